@@ -61,7 +61,7 @@ onGitHub("one patch of thirty amended: one push and three requests", async ({ t,
   const layers = names(30);
   repo.branches(...layers);
   await repo.stack("submit", "--yes");
-  repo.write("amended", "amended\n");
+  repo.write({ amended: "amended\n" });
   await repo.stack("amend", layers[0], "-A");
   repo.script(".git/hooks/pre-push", "echo pushing >&2");
   forge.requests.length = 0;

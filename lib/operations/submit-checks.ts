@@ -3,7 +3,7 @@ import { requireRemotes } from "../git/settings.ts";
 import { fetchBranches } from "../git/transport.ts";
 import { describe } from "../model/commit.ts";
 import type { Layer } from "../model/graph.ts";
-import { pullOf } from "../model/pull-request.ts";
+import { type PullRequest, pullOf } from "../model/pull-request.ts";
 import { stackOf, withBases, withDependants } from "../model/queries.ts";
 import { ghstackPullOf } from "../model/stamp.ts";
 import { LONGEST_BODY, LONGEST_TITLE } from "../plan/pull-text.ts";
@@ -113,12 +113,25 @@ export async function openForReview(
   options: SubmitOptions,
 ): Promise<Layer[]> {
   const { graph } = view;
+  const isLeftToTeammate = (layer: Layer) => {
+    const pull = pullOf(layer, desk.pulls, graph);
+    const isOver = pull ? pull.state !== "open" : !layer.remote.tip;
+    return layer.foreign || (isOver && isUnderTeammates(graph, layer));
+  };
+  // A merge below the stack's base is of an earlier use of the branch.
+  const isNewlyMerged = async (layer: Layer, pull?: PullRequest) =>
+    pull?.state === "merged" &&
+    !(pull.mergeCommit && (await isAncestor(session.repo.git, pull.mergeCommit, layer.base)));
   const held = new Set<Layer>();
   for (const layer of withBases(layers)) {
     const pull = pullOf(layer, desk.pulls, graph);
     const name = pull ? `${layer.name} (${desk.nameOf(pull)})` : layer.name;
-    if (layer.foreign || (isUnderTeammates(graph, layer) && pull?.state !== "open")) held.add(layer);
-    else if (pull?.queued) {
+    if (isLeftToTeammate(layer)) {
+      // A pull request of ours cannot aim at a branch that has been merged, and is most likely gone.
+      const carriesOurs = layers.some((each) => each.bases.includes(layer) && !isLeftToTeammate(each));
+      if (carriesOurs && (await isNewlyMerged(layer, pull))) throw syncFirst(name);
+      held.add(layer);
+    } else if (pull?.queued) {
       const isBehind = layer.remote.state !== "pushed" || layer.needsRestack;
       for (const each of isBehind ? withDependants(graph, [layer]) : [layer]) held.add(each);
       session.note(
@@ -126,9 +139,7 @@ export async function openForReview(
       );
     } else if (options.new) continue;
     else if (pull?.state === "merged") {
-      const isHistory =
-        pull.mergeCommit && (await isAncestor(session.repo.git, pull.mergeCommit, layer.base));
-      if (!isHistory) throw syncFirst(name);
+      if (await isNewlyMerged(layer, pull)) throw syncFirst(name);
     } else if (pull?.state === "closed" && layers.includes(layer)) {
       if (!options.updateOnly) throw closedError(name, pull.url);
       session.note(`The pull request of ${name} is closed, so it was left alone.`);

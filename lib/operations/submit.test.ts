@@ -161,3 +161,37 @@ onGitHub("ls --forge adds reviews and checks", async ({ t, repo, forge }) => {
   );
   t.equal(await repo.shape("#1"), "a<main:A");
 });
+
+onGitHub(
+  "the teammate's layer below ours has merged: says to sync",
+  async ({ t, repo, world, forge, refuses }) => {
+    const teammate = world.clone();
+    teammate.branches("a");
+    await teammate.stack("submit");
+    await repo.stack("get", "a");
+    repo.branches("b");
+    await repo.stack("submit");
+    forge.squashMerge(1);
+    await refuses(repo, ["submit"], 8, /a \(#1\) has been merged[\s\S]*git stack sync/);
+    await repo.stack("sync", "--push");
+    t.equal(pullsOn(forge), "1:a>main(MERGED) 2:b>main");
+  },
+);
+
+onGitHub("a layer of ours that a teammate builds on too", async ({ t, repo, world, forge, refuses }) => {
+  repo.branches("a", "b");
+  await repo.stack("push");
+  const teammate = world.clone();
+  await teammate.stack("get", "a");
+  teammate.branches("theirs");
+  await teammate.stack("push");
+  await repo.stack("get", "theirs");
+  repo.branches("c");
+  await repo.stack("submit");
+  t.equal(pullsOn(forge), "1:a>main 2:b>a 3:c>theirs", "gets its pull request");
+  forge.squashMerge(1);
+  await refuses(repo, ["submit"], 8, /a \(#1\) has been merged/);
+  await repo.stack("sync");
+  await repo.stack("submit");
+  t.equal(pullsOn(forge), "1:a>main(MERGED) 2:b>main 3:c>theirs");
+});
