@@ -1,5 +1,6 @@
 import type { Choice, Prompts } from "../lib/operations/session.ts";
-import { printable, type Terminal } from "./terminal.ts";
+import { printable } from "../lib/printable.ts";
+import type { Terminal } from "./terminal.ts";
 
 /** Questions go to stderr, so that stdout holds results alone. The library loads at the first question. */
 export function promptsOn(terminal: Terminal): Prompts {

@@ -1,13 +1,9 @@
 import { writeSync } from "node:fs";
 import { isatty } from "node:tty";
 import kleur from "kleur";
+import { printable } from "../lib/printable.ts";
 
 const PROGRESS_AFTER_MS = 1000;
-
-/** Text from commits and forges, made unable to move the cursor, set colours or turn the line around. */
-export function printable(text: string): string {
-  return text.replaceAll("\r\n", "\n").replace(/[^\n\t -~\xa0-\u2029\u202f-\u2065\u206a-\uffff]/g, "\ufffd");
-}
 
 /** Results go to stdout; messages and progress go to stderr. */
 export class Terminal {

@@ -1,11 +1,11 @@
 import kleur from "kleur";
 import type { AbsorbReport } from "../../lib/operations/absorb.ts";
 import { absorb } from "../../lib/operations/absorb.ts";
+import { printable } from "../../lib/printable.ts";
 import { defineCommand } from "../command.ts";
 import { staging, verifyCommit } from "../parameters.ts";
 import { table } from "../render/prose.ts";
 import { renderReport } from "../render/report.ts";
-import { printable } from "../terminal.ts";
 
 export default defineCommand({
   name: "absorb",

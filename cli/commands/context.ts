@@ -1,7 +1,7 @@
 import { formatBriefing } from "../../lib/model/briefing.ts";
 import { context, DEFAULT_BUDGET } from "../../lib/operations/context.ts";
+import { printable } from "../../lib/printable.ts";
 import { defineCommand } from "../command.ts";
-import { printable } from "../terminal.ts";
 
 export default defineCommand({
   name: "context",

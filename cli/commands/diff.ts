@@ -1,6 +1,7 @@
 import { diff } from "../../lib/operations/show.ts";
 import { defineCommand } from "../command.ts";
 import { selector } from "../parameters.ts";
+import { renderShown } from "../render/shown.ts";
 
 export default defineCommand({
   name: "diff",
@@ -20,5 +21,5 @@ export default defineCommand({
   changes: "nothing",
   outlastsInterrupt: true,
   run: diff,
-  render: () => [],
+  render: renderShown,
 });

@@ -1,8 +1,8 @@
 import kleur from "kleur";
 import { history } from "../../lib/operations/undo.ts";
+import { printable } from "../../lib/printable.ts";
 import { defineCommand } from "../command.ts";
 import { fit, table } from "../render/prose.ts";
-import { printable } from "../terminal.ts";
 
 export default defineCommand({
   name: "history",

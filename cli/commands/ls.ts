@@ -1,10 +1,10 @@
 import { list } from "../../lib/operations/list.ts";
 import { listTickets } from "../../lib/operations/tickets.ts";
+import { printable } from "../../lib/printable.ts";
 import { defineCommand } from "../command.ts";
 import { perCommit, scope } from "../parameters.ts";
 import { renderTickets } from "../render/tickets.ts";
 import { renderTree } from "../render/tree.ts";
-import { printable } from "../terminal.ts";
 
 export default defineCommand({
   name: "ls",

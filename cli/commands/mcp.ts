@@ -1,6 +1,6 @@
+import { printable } from "../../lib/printable.ts";
 import { StackError } from "../../lib/stack-error.ts";
 import { defineCommand } from "../command.ts";
-import { printable } from "../terminal.ts";
 
 export default defineCommand({
   name: "mcp",

@@ -1,7 +1,7 @@
 import { open } from "../../lib/operations/open.ts";
+import { printable } from "../../lib/printable.ts";
 import { defineCommand } from "../command.ts";
 import { selector } from "../parameters.ts";
-import { printable } from "../terminal.ts";
 
 export default defineCommand({
   name: "open",

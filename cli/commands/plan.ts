@@ -1,8 +1,8 @@
 import { plan } from "../../lib/operations/plan.ts";
+import { printable } from "../../lib/printable.ts";
 import { defineCommand } from "../command.ts";
 import { perCommit } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";
-import { printable } from "../terminal.ts";
 
 export default defineCommand({
   name: "plan",

@@ -1,6 +1,7 @@
 import { show } from "../../lib/operations/show.ts";
 import { defineCommand } from "../command.ts";
 import { selector } from "../parameters.ts";
+import { renderShown } from "../render/shown.ts";
 
 export default defineCommand({
   name: "show",
@@ -18,5 +19,5 @@ export default defineCommand({
   changes: "nothing",
   outlastsInterrupt: true,
   run: show,
-  render: () => [],
+  render: renderShown,
 });

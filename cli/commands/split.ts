@@ -1,9 +1,9 @@
 import { split } from "../../lib/operations/split.ts";
+import { printable } from "../../lib/printable.ts";
 import { defineCommand } from "../command.ts";
 import { message, selector, verifyCommit } from "../parameters.ts";
 import { table } from "../render/prose.ts";
 import { renderReport } from "../render/report.ts";
-import { printable } from "../terminal.ts";
 
 export default defineCommand({
   name: "split",

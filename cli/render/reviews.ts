@@ -4,9 +4,9 @@ import { short } from "../../lib/model/ids.ts";
 import type { ReviewReport, ReviewResult } from "../../lib/operations/review.ts";
 import type { Judgement, VerifyReport } from "../../lib/operations/verify.ts";
 import { plural } from "../../lib/plural.ts";
+import { printable } from "../../lib/printable.ts";
 import { describeReview, type Review, remediesFor } from "../../lib/review/standing.ts";
 import { isFavourable } from "../../lib/review/verdict.ts";
-import { printable } from "../terminal.ts";
 import { fit, prose, table } from "./prose.ts";
 import { renderReport } from "./report.ts";
 

@@ -2,7 +2,7 @@ import { stripVTControlCharacters } from "node:util";
 import kleur from "kleur";
 import { short } from "../../lib/model/ids.ts";
 import type { RunReport } from "../../lib/operations/run.ts";
-import { printable } from "../terminal.ts";
+import { printable } from "../../lib/printable.ts";
 import { fit, table } from "./prose.ts";
 import { renderReport } from "./report.ts";
 

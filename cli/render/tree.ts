@@ -3,7 +3,7 @@ import kleur from "kleur";
 import { groupBy } from "../../lib/model/group-by.ts";
 import { short } from "../../lib/model/ids.ts";
 import type { ListedLayer, Listing } from "../../lib/operations/list.ts";
-import { printable } from "../terminal.ts";
+import { printable } from "../../lib/printable.ts";
 import { fit, prose } from "./prose.ts";
 import { reviewWords } from "./reviews.ts";
 

@@ -1,8 +1,10 @@
 import type { Span } from "../git/diffs.ts";
+import type { Commit } from "../model/commit.ts";
 import type { Layer } from "../model/graph.ts";
-import type { CommitId } from "../model/ids.ts";
+import { type CommitId, toText } from "../model/ids.ts";
 import { layerWithin } from "../model/landing.ts";
 import { firstParentLine } from "../model/queries.ts";
+import { isPrintable } from "../printable.ts";
 import { interdiff, spanOfCommits } from "../rewrite/layer-change.ts";
 import { StackError } from "../stack-error.ts";
 import { selected, selectedLayer } from "./editing.ts";
@@ -12,7 +14,7 @@ import { look, type View } from "./view.ts";
 export interface ShowOptions {
   readonly selector?: string;
   readonly stat?: boolean;
-  /** Let Git print it, with its pager and colours. Otherwise it is returned as text. */
+  /** Let Git print it, with its pager and colours, where that is safe. Otherwise it is returned as text. */
   readonly paged?: boolean;
 }
 
@@ -40,14 +42,31 @@ async function display(
   return { version: 1, text: "" };
 }
 
+/** Git prints names and messages as they are, so those that could steer the terminal are not left to it. */
+function showing(commits: readonly Commit[], options: ShowOptions): ShowOptions {
+  const isSafe = ({ author, message, encoding }: Commit) =>
+    isPrintable(author.name + author.email + toText(message, encoding));
+  return { ...options, paged: options.paged && commits.every(isSafe) };
+}
+
+async function showCommits(
+  session: Session,
+  commits: readonly Commit[],
+  options: ShowOptions,
+): Promise<Shown> {
+  const oids = commits.map(({ oid }) => oid);
+  if (oids.length === 0) return { version: 1, text: "" };
+  return display(session, ["show", ...oids, "--"], oids, showing(commits, options));
+}
+
 export async function show(session: Session, options: ShowOptions): Promise<Shown> {
   const { graph } = await look(session);
-  const oids = (await selected(session, graph, options.selector, "patch")).patches.map(
-    (patch) => patch.commit.oid,
+  const { patches } = await selected(session, graph, options.selector, "patch");
+  return showCommits(
+    session,
+    patches.map((patch) => patch.commit),
+    options,
   );
-  return oids.length > 0
-    ? display(session, ["show", ...oids, "--"], oids, options)
-    : { version: 1, text: "" };
 }
 
 export async function diff(session: Session, options: ShowOptions & { remote?: boolean }): Promise<Shown> {
@@ -66,7 +85,10 @@ export async function diff(session: Session, options: ShowOptions & { remote?: b
       session,
       ["range-diff", `${pushed.from}..${pushed.to}`, `${local.from}..${local.to}`],
       [local.to],
-      options,
+      showing(
+        [pushed, local].flatMap(({ to }) => firstParentLine(view.loader.snapshot.commits, to)),
+        options,
+      ),
     );
   }
   const { kind, layers, patches } = await selected(session, view.graph, options.selector, "layer");
@@ -74,11 +96,7 @@ export async function diff(session: Session, options: ShowOptions & { remote?: b
     (patch) => patch.commit,
   );
   const span = await spanOfCommits(session.repo, commits);
-  return span
-    ? show(span)
-    : commits.length > 0
-      ? display(session, ["show", ...commits.map(({ oid }) => oid), "--"], [], options)
-      : { version: 1, text: "" };
+  return span ? show(span) : showCommits(session, commits, options);
 }
 
 export async function sincePushed({ repo }: Session, { graph, loader }: View, layer: Layer) {

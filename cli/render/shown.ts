@@ -1,0 +1,7 @@
+import type { Shown } from "../../lib/operations/show.ts";
+import { printable } from "../../lib/printable.ts";
+
+/** There is no text where Git has printed it already. */
+export function renderShown({ text }: Shown): string[] {
+  return text === "" ? [] : [printable(text).replace(/\n$/, "")];
+}
