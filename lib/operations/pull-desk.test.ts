@@ -31,13 +31,28 @@ onGitHub("rate limits are waited out", async ({ t, repo, forge }) => {
   t.equal(pullsOn(forge), "1:a>main");
 });
 
-onGitHub("a forge that stays down fails, and the next run finishes", async ({ t, repo, forge }) => {
-  repo.branches("a");
-  forge.fail({ on: "mutation", fault: "502-before", times: 4 });
-  t.match(await repo.attempt("submit"), { status: 4, stderr: /answered 502, 4 times in a row/ });
-  await repo.stack("submit");
-  t.equal(pullsOn(forge), "1:a>main");
-});
+onGitHub(
+  "a forge that stays down fails, the next run finishes, and reviewers miss no change",
+  async ({ t, repo, forge }) => {
+    repo.branches("a");
+    await repo.stack("submit");
+    repo.amend("a", { second: "second\n" });
+    forge.fail({ on: "addComment", fault: "502-before", times: 4 });
+    t.match(await repo.attempt("submit", "--comment", "Fixed"), {
+      status: 4,
+      stderr: /answered 502, 4 times in a row/,
+    });
+    await repo.stack("submit", "--comment", "Fixed");
+    t.match(forge.comments(1), { length: 2, 0: /^Fixed/, 1: /\*\*v2\*\*[\s\S]*\+second/ });
+    repo.amend("a", { third: "third\n" });
+    await repo.stack("push");
+    repo.amend("a", { fourth: "fourth\n" });
+    await repo.stack("submit");
+    t.match(forge.comments(1)[1], /Changes since v2[\s\S]*\+fourth[\s\S]*\+third/);
+    await repo.stack("submit", "--comment", "Nothing changed");
+    t.equal(forge.comments(1).length, 2);
+  },
+);
 
 onGitHub("a head that trails the push causes no second push", async ({ t, repo, forge }) => {
   repo.branches("a");

@@ -1,12 +1,15 @@
 import { digestDiffs } from "../git/diffs.ts";
+import { readReflog } from "../git/reflogs.ts";
+import { requireRemotes } from "../git/settings.ts";
+import type { SnapshotLoader } from "../git/snapshot-loader.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { layerWithin } from "../model/landing.ts";
-import { type PullRequest, pullOf } from "../model/pull-request.ts";
+import { pullOf } from "../model/pull-request.ts";
 import { firstParentLine } from "../model/queries.ts";
-import type { Snapshot } from "../model/snapshot.ts";
 import type { LayerPush } from "../plan/push.ts";
-import { onceEdit, type Revision, revisionEdit } from "../plan/revisions.ts";
+import { lastListed, onceEdit, type Revision, revisionEdit } from "../plan/revisions.ts";
 import { interdiff, spanOfCommits } from "../rewrite/layer-change.ts";
+import type { Publication } from "./publish.ts";
 import type { PullDesk } from "./pull-desk.ts";
 import type { Session } from "./session.ts";
 
@@ -14,9 +17,11 @@ import type { Session } from "./session.ts";
 async function revisionsIn(
   { repo }: Session,
   graph: Graph,
-  { commits }: Snapshot,
+  loader: SnapshotLoader,
   pushes: readonly LayerPush[],
 ): Promise<Map<Layer, Revision>> {
+  await loader.load(pushes.flatMap(({ from, to }) => (from ? [from, to] : [])));
+  const { commits } = loader.snapshot;
   const versions = [];
   for (const { layer, from, to } of pushes) {
     const spanAt = (tip: LayerPush["to"]) =>
@@ -42,32 +47,56 @@ async function revisionsIn(
   return revisions;
 }
 
+/** The latest push from this clone, as the remote-tracking reflogs have it. */
+async function lastPush({ repo }: Session, layers: readonly Layer[]): Promise<LayerPush[]> {
+  const pushes = [];
+  for (const layer of layers) {
+    const ref = `refs/remotes/${requireRemotes(repo).push}/${layer.reviewBranch}`;
+    const entry = (await readReflog(repo, ref)).at(-1);
+    if (entry?.message === "update by push") pushes.push({ ...entry, layer });
+  }
+  const latest = Math.max(...pushes.map(({ time }) => time));
+  return pushes.filter(({ time }) => time === latest);
+}
+
 /** Tells reviewers what changed: in one comment that grows, and in the user's own words if they gave any. */
 export async function commentOnChanges(
   session: Session,
   desk: PullDesk,
-  graph: Graph,
-  snapshot: Snapshot,
-  pushes: readonly LayerPush[],
+  loader: SnapshotLoader,
+  { graph, tips, pushes }: Publication,
   comment: string | undefined,
 ): Promise<void> {
   const keepsRevisions = session.repo.config.flag("stack.revisions") ?? true;
-  const isOpen = (pull: PullRequest | undefined): pull is PullRequest => pull?.state === "open";
-  const reviewed = pushes.filter(
-    ({ layer }) => (keepsRevisions || comment) && isOpen(pullOf(layer, desk.pulls, graph)),
-  );
-  const revisions = await revisionsIn(session, graph, snapshot, reviewed);
-  await desk.read({
-    numbers: [...revisions.keys()].flatMap((layer) => pullOf(layer, desk.pulls, graph)?.number ?? []),
-    comments: true,
-  });
-  await desk.settle((pulls) =>
+  if (!keepsRevisions && !comment) return;
+  const openPullOf = (layer: Layer) => {
+    const pull = pullOf(layer, desk.pulls, graph);
+    return pull?.state === "open" ? pull : undefined;
+  };
+  // A run that failed after its push has left its comment unposted.
+  const sent = pushes.length === 0 && comment ? await lastPush(session, [...tips.keys()]) : pushes;
+  const reviewed = sent.filter(({ layer }) => openPullOf(layer));
+  const revisions = await revisionsIn(session, graph, loader, reviewed);
+  const numbers = [...revisions.keys()].flatMap((layer) => openPullOf(layer)?.number ?? []);
+  await desk.read({ numbers, comments: true });
+
+  // Versions that were pushed some other way are not listed, so the diff starts at the last one that is.
+  const sinceListed = [];
+  for (const [layer, { from, to }] of revisions) {
+    const listed = lastListed(openPullOf(layer) ?? {});
+    if (listed === to && sent !== pushes) revisions.delete(layer);
+    else if (listed && listed !== from) sinceListed.push({ layer, from: listed, to });
+  }
+  for (const [layer, revision] of await revisionsIn(session, graph, loader, sinceListed))
+    revisions.set(layer, revision);
+
+  await desk.settle(() =>
     [...revisions].flatMap(([layer, revision]) => {
-      const pull = pullOf(layer, pulls, graph);
-      if (!isOpen(pull)) return [];
+      const pull = openPullOf(layer);
+      if (!pull) return [];
       return [
-        ...(keepsRevisions ? revisionEdit(pull, revision) : []),
         ...(comment ? onceEdit(pull, `comment ${revision.to}`, comment) : []),
+        ...(keepsRevisions ? revisionEdit(pull, revision) : []),
       ];
     }),
   );

@@ -77,7 +77,7 @@ async function submitLayers(
   await desk.settle((pulls) => planRetargets(graph, snapshot, pushes, pulls));
   if (!(await sendPushes(session, pushes, options))) return false;
   notes.forEach(session.note);
-  await commentOnChanges(session, desk, graph, snapshot, pushes, options.comment);
+  await commentOnChanges(session, desk, view.loader, publication, options.comment);
 
   const intent = {
     ...(await intentOf(session, desk, publication, options)),

@@ -3,7 +3,7 @@ import type { PullEdit, PullRequest } from "../model/pull-request.ts";
 import { LONGEST_BODY } from "./pull-text.ts";
 
 const HEADER = "<!-- git-stack:revisions v1 -->\n### Revisions";
-const VERSION = /^<!-- git-stack:version (\d+) (\w+) -->$/;
+const VERSION = /^<!-- git-stack:version (\d+) ([0-9a-f]+) -->$/;
 const LONGEST_DIFF = 30_000;
 const LEFT_OUT = "\n\n(Its diff has been left out, to keep this comment within its limit.)";
 
@@ -33,22 +33,32 @@ function section(number: number, oid: CommitId, diff?: string): string {
   return `<!-- git-stack:version ${number} ${oid} -->\n**v${number}** ${short(oid)}${details}`;
 }
 
-/** The one comment that lists a pull request's versions, with this one added. Old diffs give way to new ones. */
-export function revisionEdit(pull: PullRequest, { from, to, diff }: Revision): PullEdit[] {
+function listedIn(pull: Pick<PullRequest, "comments">) {
   const comment = pull.comments?.find(({ body }) => body.startsWith("<!-- git-stack:revisions"));
-  const earlier = comment?.body
+  const sections = comment?.body
     .replaceAll("\r\n", "\n")
     .split(/\n\n(?=<!-- git-stack:version )/)
-    .slice(1) ?? [section(1, from)];
-  const [, last = "0", oid] = VERSION.exec(earlier.at(-1)?.split("\n")[0] ?? "") ?? [];
+    .slice(1);
+  const [, number, oid] = VERSION.exec(sections?.at(-1)?.split("\n")[0] ?? "") ?? [];
+  return { id: comment?.id, sections, number: Number(number ?? (comment ? 0 : 1)), oid };
+}
+
+/** The last version that reviewers have been told of. */
+export function lastListed(pull: Pick<PullRequest, "comments">): CommitId | undefined {
+  return listedIn(pull).oid as CommitId | undefined;
+}
+
+/** The one comment that lists a pull request's versions, with this one added. Old diffs give way to new ones. */
+export function revisionEdit(pull: PullRequest, { from, to, diff }: Revision): PullEdit[] {
+  const { id, sections: earlier = [section(1, from)], number, oid } = listedIn(pull);
   if (oid === to) return [];
-  const sections = [...earlier, section(Number(last) + 1, to, diff)];
+  const sections = [...earlier, section(number + 1, to, diff)];
   const body = () => [HEADER, ...sections].join("\n\n");
   for (let index = 0; index < earlier.length && body().length > LONGEST_BODY; index++) {
     sections[index] = (sections[index] as string).replace(/\n\n<details>[\s\S]*/, LEFT_OUT);
   }
   while (body().length > LONGEST_BODY) sections.shift();
-  return [{ kind: "comment", pull, purpose: "revisions", body: body(), id: comment?.id }];
+  return [{ kind: "comment", pull, purpose: "revisions", body: body(), id }];
 }
 
 /** A comment that is posted once, however often the command runs. */
