@@ -5,6 +5,7 @@ import type { CommitId } from "../model/ids.ts";
 import { upstack } from "../model/queries.ts";
 import { formatTag } from "../model/reflog.ts";
 import type { Branch } from "../model/snapshot.ts";
+import { requireUtf8Name } from "../plan/garbled-names.ts";
 import { type Plan, type Step, withoutBranches } from "../plan/plan.ts";
 import { handOff } from "../rewrite/hand-off.ts";
 import { tagFor } from "../rewrite/journal.ts";
@@ -29,6 +30,7 @@ export async function carryOut(session: Session, view: View, plan: Plan): Promis
 /** Replays a plan in memory, leaving out the branches that another worktree has in use. */
 export async function prepare(session: Session, view: View, plan: Plan): Promise<Prepared> {
   const { repo } = session;
+  for (const { branch, from } of plan.moves) requireUtf8Name(branch, from);
   const signs = !session.dryRun && repo.config.flag("commit.gpgSign") === true;
   const onStep = (done: number) => session.progress(`Writing commit ${done + 1} of ${plan.steps.length}`);
   const [replayed, worktrees] = await Promise.all([

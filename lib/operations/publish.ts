@@ -7,6 +7,7 @@ import { downstack, inReviewOrder, wholeBranches, withBases, withDependants } fr
 import { isWip } from "../model/subject-marks.ts";
 import { compile } from "../plan/compile.ts";
 import { requireSettled, requireUniqueIds } from "../plan/doubts.ts";
+import { requireUtf8Name } from "../plan/garbled-names.ts";
 import type { Plan } from "../plan/plan.ts";
 import { type LayerPush, planPushes } from "../plan/push.ts";
 import { planStamps } from "../plan/stamp-in-place.ts";
@@ -66,6 +67,7 @@ export async function chooseLayers(
   const layers = wanted.filter((layer) => !held.includes(layer));
   requireSettled(graph, layers, session.command);
   requireUniqueIds(graph, layers);
+  for (const { kind, name, tip } of layers) if (kind === "branch") requireUtf8Name(name, tip);
   return { view, layers };
 }
 

@@ -1,6 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { lines, scenario } from "../../fixtures/scenario.ts";
+import { signWithSsh } from "../../fixtures/ssh-signing.ts";
 
 scenario("restack keeps the base; --trunk moves it", async ({ t, repo, world }) => {
   repo.branches("a", "b");
@@ -96,13 +97,7 @@ scenario("every byte of a message and every header survives", async ({ t, repo }
 });
 
 scenario("signed commits are all signed again, or nothing moves", async ({ t, repo, world, refuses }) => {
-  const key = join(world.root, "key");
-  await repo.exec("ssh-keygen", ["-q", "-t", "ed25519", "-N", "", "-f", key]);
-  repo.write({ "../signers": `author@example.com ${repo.read("../key.pub")}` });
-  repo.append(
-    ".git/config",
-    `[commit]\ngpgSign\n[gpg]\nformat=ssh\n[gpg "ssh"]\nallowedSignersFile=${world.root}/signers\n[user]\nsigningKey=${key}\n`,
-  );
+  const key = await signWithSsh(world);
   repo.branches("a", "b", "c");
   repo.amend("a", { "A.txt": "new\n" });
   repo.git("config", "user.signingKey", `${key}-missing`);

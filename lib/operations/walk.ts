@@ -31,7 +31,7 @@ async function goTo(session: Session, { head }: Graph, destination: Destination)
   const isBranch = "branch" in destination;
   const name = isBranch ? destination.branch : destination.commit;
   if (name === (head.branch ?? head.oid)) return session.report;
-  const args = ["switch", "--quiet", ...(isBranch ? [] : ["--detach"]), name];
+  const args = ["switch", "--quiet", ...(isBranch ? [] : ["--detach"]), "--", name];
   const outcome = session.dryRun ? undefined : await session.repo.git.attempt(args);
   if (outcome?.status)
     throw new StackError("refused", failure(args, outcome).message, [
