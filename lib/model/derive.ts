@@ -11,10 +11,11 @@ import { Knowledge } from "./knowledge.ts";
 import { type Cutting, cutLayers, type LayerDraft, lineOfDrafts } from "./layers.ts";
 import { Line } from "./line.ts";
 import { type LayerFacts, linkLayers } from "./link.ts";
-import { isBuiltAsPushed, isTeammates, remoteOf, tipOf } from "./remote-state.ts";
+import { isBuiltAsPushed, remoteOf, tipOf } from "./remote-state.ts";
 import { divideBranches, type Segment } from "./segments.ts";
 import type { Snapshot, Wants } from "./snapshot.ts";
 import { stampOf } from "./stamp.ts";
+import { foreignLayers } from "./teammates.ts";
 import { Versions } from "./versions.ts";
 
 export interface DeriveOptions {
@@ -78,7 +79,6 @@ function describeLayers(
   knowledge: Knowledge,
 ): Map<LayerDraft, LayerFacts> {
   const facts = new Map<LayerDraft, LayerFacts>();
-  const underMine = new Set<LayerDraft | undefined>();
   const bases = resolveBases(drafts, evidence, identity);
   const remotes = new Map<LayerDraft, Remote>();
   for (const [draft, basis] of bases) {
@@ -95,18 +95,12 @@ function describeLayers(
       basis.isBuilt && !isAsPushed && remote.state === "pushed" ? { ...remote, state: "changed" } : remote,
     );
   }
-  for (const draft of drafts.toReversed()) {
-    const remote = remotes.get(draft) as Remote;
-    const foreign =
-      underMine.has(draft) &&
-      !takesOver.includes(draft.reviewBranch) &&
-      isTeammates(draft, remote, evidence, knowledge);
-    if (underMine.has(draft) || draft.commits.some((commit) => evidence.isMine(commit)))
-      underMine.add(draft.parent);
+  const foreign = foreignLayers(drafts, remotes, takesOver, evidence, identity, knowledge);
+  for (const draft of drafts) {
     facts.set(draft, {
       tip: tipOf(draft),
-      remote,
-      foreign,
+      remote: remotes.get(draft) as Remote,
+      foreign: foreign.has(draft),
       copyOf: copies.get(draft.segment),
       basis: bases.get(draft) as Basis,
     });

@@ -75,21 +75,6 @@ export function remoteOf(
   return { state: nothingNewHere ? "ahead" : "diverged", tip, incoming };
 }
 
-/** Others wrote and pushed every patch of the layer, and this clone has changed none. */
-export function isTeammates(
-  draft: LayerDraft,
-  remote: Remote,
-  evidence: Evidence,
-  knowledge: Knowledge,
-): boolean {
-  if (!remote.tip || remote.state === "unrelated" || draft.commits.length === 0) return false;
-  if (draft.commits.some((commit) => evidence.isMine(commit))) return false;
-  return (
-    remote.state === "pushed" ||
-    draft.commits.every((each) => knowledge.remote(draft.reviewBranch).heldChange(each))
-  );
-}
-
 /** The remote has the same changes on the same bases, so building the review branch again would add nothing. */
 export function isBuiltAsPushed(
   draft: LayerDraft,

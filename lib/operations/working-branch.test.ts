@@ -259,3 +259,25 @@ onGitHub(
     t.equal(repo.tip("c"), remote.tip("c"));
   },
 );
+
+scenario("a teammate's layer on a working branch", async ({ t, repo, world, remote }) => {
+  commitAll(repo, "A", "B");
+  await repo.stack("push");
+  world.commitOnRemote("a", "T");
+  await repo.stack("sync");
+  await repo.stack("push");
+  await repo.stack("drop", "1");
+  await repo.stack("push");
+  t.equal(remote.subjects("main..a"), "T", "dropping our patch from it is a change of ours");
+  repo.commit("C");
+  await repo.stack("move", "2", "--after", "3");
+  t.match((await repo.json("ls")).layers, [{ name: "a", foreign: true }, { name: "c" }, { name: "b" }]);
+  repo.rebaseInteractively("origin/main", "1{h;d};2G");
+  repo.stage({ amended: "x\n" });
+  await repo.stack("amend", "1");
+  t.same(
+    [repo.subjects("origin/main..main"), repo.git("show", "main~2:amended")],
+    ["C,T,B", "x"],
+    "above a patch of ours it moves along",
+  );
+});

@@ -42,7 +42,9 @@ export class Columns {
     for (const layer of layers.filter((each) => !each.foreign)) {
       const isWorking = layer.kind === "working";
       if (isWorking && this.#columnOf.has(layer.carrier)) continue;
-      const patches = isWorking ? inBranchOrder(wholeBranches(graph, [layer])) : layer.patches;
+      const patches = isWorking
+        ? inBranchOrder(wholeBranches(graph, [layer]).filter((each) => !each.foreign))
+        : layer.patches;
       const column = this.add({
         branch: layer.kind === "implied" ? undefined : layer.carrier,
         layer: isWorking ? undefined : layer.reviewBranch,
@@ -59,7 +61,7 @@ export class Columns {
   }
 
   find(layer: Layer): Column | undefined {
-    return this.#columnOf.get(layer.kind === "working" ? layer.carrier : layer);
+    return layer.foreign ? undefined : this.#columnOf.get(layer.kind === "working" ? layer.carrier : layer);
   }
 
   of(layer: Layer): Column {
