@@ -106,7 +106,7 @@ export function setAsideReviewCopies(
           other !== line &&
           other.indexOf(patch) >= 0 &&
           isWorking(other) &&
-          other.chain.some((each) => other.making(each)),
+          other.chain.some((each) => other.making(each) && (other.isTrunk || identity.layer(each))),
       );
     return source || isWritten
       ? [{ branch: line.name, copyOf: source ? source.name : "", isReviewCopy: true }]

@@ -172,3 +172,8 @@ export function depthFirst(layers: readonly Layer[], parentOf = (layer: Layer) =
   }
   return ordered;
 }
+
+/** Such a layer stays in the stack as the teammate has it, merged or not, until the teammate restacks. */
+export function isUnderTeammates(graph: Graph, layer: Layer): boolean {
+  return graph.layers.some((each) => each.foreign && downstack(each.parent).includes(layer));
+}

@@ -2,8 +2,7 @@ import { requireRemotes } from "../git/settings.ts";
 import { fetchBranches, listRemote, pushBranches } from "../git/transport.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import type { CommitId } from "../model/ids.ts";
-import { hasLandedWork } from "../model/landing.ts";
-import { downstack, inReviewOrder, wholeBranches, withBases, withDependants } from "../model/queries.ts";
+import { inReviewOrder, wholeBranches, withBases, withDependants } from "../model/queries.ts";
 import { isWip } from "../model/subject-marks.ts";
 import { compile } from "../plan/compile.ts";
 import { requireSettled, requireUniqueIds } from "../plan/doubts.ts";
@@ -14,7 +13,7 @@ import { planStamps } from "../plan/stamp-in-place.ts";
 import { reviewTips } from "../rewrite/review-branches.ts";
 import { StackError } from "../stack-error.ts";
 import { apply, graphAfter, type Prepared, prepare } from "./carry-out.ts";
-import { findLandings } from "./landings.ts";
+import { syncFirst } from "./merged-layers.ts";
 import { assignedLayers, type RegroupOptions, regroup } from "./regroup.ts";
 import { layOutRestack } from "./restack.ts";
 import { resolveScope } from "./scope.ts";
@@ -69,32 +68,6 @@ export async function chooseLayers(
   requireUniqueIds(graph, layers);
   for (const { kind, name, tip } of layers) if (kind === "branch") requireUtf8Name(name, tip);
   return { view, layers };
-}
-
-export function syncFirst(what: string): StackError {
-  return new StackError("refused", `${what} has been merged.`, [
-    "Drop what landed with `git stack sync`, then try again.",
-  ]);
-}
-
-/** Pushing a layer that has landed would bring its deleted branch back. */
-export async function requireNotLanded(
-  { repo }: Session,
-  graph: Graph,
-  layers: readonly Layer[],
-): Promise<void> {
-  const ours = layers.filter((layer) => !layer.foreign && !isUnderTeammates(graph, layer));
-  const landings = await findLandings(repo, graph, ours);
-  const landed = ours.find((layer) => hasLandedWork(layer, landings));
-  if (landed)
-    throw syncFirst(
-      landed.patches.every((patch) => landings.has(patch)) ? landed.name : `Part of ${landed.name}`,
-    );
-}
-
-/** Such a layer stays in the stack, merged or not, until the teammate restacks. */
-export function isUnderTeammates(graph: Graph, layer: Layer): boolean {
-  return graph.layers.some((each) => each.foreign && downstack(each.parent).includes(layer));
 }
 
 /** The same layers in a later graph. */

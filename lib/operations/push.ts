@@ -9,12 +9,12 @@ import type { LayerPush } from "../plan/push.ts";
 import { shellQuote } from "../shell-quote.ts";
 import { StackError } from "../stack-error.ts";
 import { apply, prepare } from "./carry-out.ts";
+import { withoutLanded } from "./merged-layers.ts";
 import {
   chooseLayers,
   type Publication,
   type PublishOptions,
   preparePublication,
-  requireNotLanded,
   sendPushes,
   untilLeaseHolds,
 } from "./publish.ts";
@@ -29,11 +29,10 @@ export interface PushOptions extends PublishOptions {
 
 export async function push(session: Session, options: PushOptions): Promise<Report> {
   await untilLeaseHolds(async () => {
-    const choice = await chooseLayers(session, options);
-    const { view, layers } = choice;
+    const { view, layers: chosen } = await chooseLayers(session, options);
     if (!options.local) requireRemotes(session.repo);
-    await requireNotLanded(session, view.graph, layers);
-    const publication = (await preparePublication(session, choice, options, false)) as Publication;
+    const layers = await withoutLanded(session, view.graph, chosen);
+    const publication = (await preparePublication(session, { view, layers }, options, false)) as Publication;
     if (options.local) return writeLocally(session, view, publication);
     const { prepared, graph, pushes, notes } = publication;
     await requireSameOrder(session, graph, view.loader.snapshot, pushes);

@@ -3,7 +3,8 @@ import { baseOf } from "../plan/pulls.ts";
 import { shellQuote } from "../shell-quote.ts";
 import { StackError } from "../stack-error.ts";
 import { apply } from "./carry-out.ts";
-import { type Choice, preparePublication, requireNotLanded, sendPushes } from "./publish.ts";
+import { withoutLanded } from "./merged-layers.ts";
+import { type Choice, preparePublication, sendPushes } from "./publish.ts";
 import type { Session } from "./session.ts";
 import type { SubmitOptions } from "./submit-checks.ts";
 
@@ -14,8 +15,8 @@ export async function submitByCommand(
   choice: Choice,
   options: SubmitOptions,
 ): Promise<boolean> {
-  await requireNotLanded(session, choice.view.graph, choice.layers);
-  const publication = await preparePublication(session, choice, options, true);
+  const layers = await withoutLanded(session, choice.view.graph, choice.layers);
+  const publication = await preparePublication(session, { ...choice, layers }, options, true);
   if (!publication) return true;
   await apply(session, publication.prepared);
   if (!(await sendPushes(session, publication.pushes, options))) return false;

@@ -2,9 +2,9 @@ import { isAncestor } from "../git/history.ts";
 import { requireRemotes } from "../git/settings.ts";
 import { fetchBranches } from "../git/transport.ts";
 import { describe } from "../model/commit.ts";
-import type { Layer } from "../model/graph.ts";
-import { type PullRequest, pullOf } from "../model/pull-request.ts";
-import { stackOf, withBases, withDependants } from "../model/queries.ts";
+import type { Graph, Layer } from "../model/graph.ts";
+import { pullOf } from "../model/pull-request.ts";
+import { isUnderTeammates, stackOf, withBases, withDependants } from "../model/queries.ts";
 import { ghstackPullOf } from "../model/stamp.ts";
 import { LONGEST_BODY, LONGEST_TITLE } from "../plan/pull-text.ts";
 import { listedElsewhere } from "../plan/pulls.ts";
@@ -12,14 +12,9 @@ import { plural } from "../plural.ts";
 import { shellQuote } from "../shell-quote.ts";
 import { StackError } from "../stack-error.ts";
 import { confirm } from "./confirm.ts";
+import { awaitingSync, syncFirst, withoutLanded } from "./merged-layers.ts";
 import { formerLayerNames } from "./prune.ts";
-import {
-  type Choice,
-  isUnderTeammates,
-  type PublishOptions,
-  requireNotLanded,
-  syncFirst,
-} from "./publish.ts";
+import type { Choice, PublishOptions } from "./publish.ts";
 import type { PullDesk } from "./pull-desk.ts";
 import type { Session } from "./session.ts";
 
@@ -113,50 +108,61 @@ export async function openForReview(
   options: SubmitOptions,
 ): Promise<Layer[]> {
   const { graph } = view;
-  const isLeftToTeammate = (layer: Layer) => {
+  const nameOf = (layer: Layer) => {
     const pull = pullOf(layer, desk.pulls, graph);
-    const isOver = pull ? pull.state !== "open" : !layer.remote.tip;
-    return layer.foreign || (isOver && isUnderTeammates(graph, layer));
+    return pull ? `${layer.name} (${desk.nameOf(pull)})` : layer.name;
   };
-  // A merge below the stack's base is of an earlier use of the branch.
-  const isNewlyMerged = async (layer: Layer, pull?: PullRequest) =>
-    pull?.state === "merged" &&
-    !(pull.mergeCommit && (await isAncestor(session.repo.git, pull.mergeCommit, layer.base)));
-  const held = new Set<Layer>();
-  for (const layer of withBases(layers)) {
+  const merged = await mergedOnForge(session, desk, graph, withBases(layers), options);
+  const unsynced = awaitingSync(graph, layers, merged);
+  if (unsynced) throw syncFirst(nameOf(unsynced));
+
+  const held = new Set(merged);
+  for (const layer of withBases(layers).filter((each) => !each.foreign && !held.has(each))) {
     const pull = pullOf(layer, desk.pulls, graph);
-    const name = pull ? `${layer.name} (${desk.nameOf(pull)})` : layer.name;
-    if (isLeftToTeammate(layer)) {
-      // A pull request of ours cannot aim at a branch that has been merged, and is most likely gone.
-      const carriesOurs = layers.some((each) => each.bases.includes(layer) && !isLeftToTeammate(each));
-      if (carriesOurs && (await isNewlyMerged(layer, pull))) throw syncFirst(name);
-      held.add(layer);
-    } else if (pull?.queued) {
+    if (pull?.queued) {
       const isBehind = layer.remote.state !== "pushed" || layer.needsRestack;
       for (const each of isBehind ? withDependants(graph, [layer]) : [layer]) held.add(each);
       session.note(
-        `${name} is in the merge queue, so it was left alone${isBehind ? ", with what builds on it" : ""}.`,
+        `${nameOf(layer)} is in the merge queue, so it was left alone${isBehind ? ", with what builds on it" : ""}.`,
       );
     } else if (options.new) continue;
-    else if (pull?.state === "merged") {
-      if (await isNewlyMerged(layer, pull)) throw syncFirst(name);
-    } else if (pull?.state === "closed" && layers.includes(layer)) {
-      if (!options.updateOnly) throw closedError(name, pull.url);
-      session.note(`The pull request of ${name} is closed, so it was left alone.`);
+    else if (pull?.state === "closed" && layers.includes(layer)) {
+      if (!options.updateOnly && !isUnderTeammates(graph, layer)) throw closedError(nameOf(layer), pull.url);
+      session.note(`The pull request of ${nameOf(layer)} is closed, so it was left alone.`);
       held.add(layer);
     } else if (!pull && !options.updateOnly) requireNoOtherPull(desk, layer);
   }
   const hasPull = (layer: Layer) => pullOf(layer, desk.pulls, graph)?.state === "open";
-  const free = layers.filter((layer) => !held.has(layer));
-  await requireNotLanded(session, graph, free);
-  const fresh = options.updateOnly ? 0 : free.filter((layer) => !hasPull(layer)).length;
+  const free = await withoutLanded(
+    session,
+    graph,
+    layers.filter((layer) => layer.foreign || !held.has(layer)),
+  );
+  const fresh = options.updateOnly ? 0 : free.filter((layer) => !layer.foreign && !hasPull(layer)).length;
   const trunk = layers[0]?.trunk.name;
   if (fresh > MOST_UNASKED)
     await confirm(session, options, `Open ${plural(fresh, "pull request")}?`, [
       `If ${trunk} is the wrong trunk, set stack.trunk.`,
     ]);
   const wanted = new Set(options.updateOnly ? withBases(layers.filter(hasPull)) : layers);
-  return layers.filter((layer) => wanted.has(layer) && (layer.foreign || !held.has(layer)));
+  return free.filter((layer) => wanted.has(layer));
+}
+
+/** A merge below the stack's base was of an earlier use of the branch. `--new` passes over our own. */
+async function mergedOnForge(
+  { repo }: Session,
+  desk: PullDesk,
+  graph: Graph,
+  layers: readonly Layer[],
+  options: SubmitOptions,
+): Promise<Layer[]> {
+  const merged: Layer[] = [];
+  for (const layer of layers.filter((each) => each.foreign || !options.new)) {
+    const pull = pullOf(layer, desk.pulls, graph);
+    if (pull?.state !== "merged") continue;
+    if (!pull.mergeCommit || !(await isAncestor(repo.git, pull.mergeCommit, layer.base))) merged.push(layer);
+  }
+  return merged;
 }
 
 function closedError(name: string, url: string): StackError {

@@ -170,6 +170,10 @@ onGitHub(
     await teammate.stack("submit");
     await repo.stack("get", "a");
     repo.branches("b");
+    t.match(await repo.json("ls"), {
+      layers: [{ name: "a", branch: "a", foreign: true }],
+      leftAlone: { length: 0 },
+    });
     await repo.stack("submit");
     forge.squashMerge(1);
     await refuses(repo, ["submit"], 8, /a \(#1\) has been merged[\s\S]*git stack sync/);
@@ -177,6 +181,20 @@ onGitHub(
     t.equal(pullsOn(forge), "1:a>main(MERGED) 2:b>main");
   },
 );
+
+onGitHub("a new layer of ours below a teammate's is submitted", async ({ t, repo, world, forge }) => {
+  repo.branches("a");
+  await repo.stack("submit");
+  const teammate = world.clone();
+  teammate.git("switch", "a");
+  teammate.branches("theirs");
+  await teammate.stack("push");
+  await repo.stack("get", "theirs");
+  repo.branches("b", "first");
+  await repo.stack("move", "first", "--before", "a");
+  await repo.stack("submit", "--all");
+  t.equal(pullsOn(forge), "1:a>first 2:first>main 3:b>theirs");
+});
 
 onGitHub("a layer of ours that a teammate builds on too", async ({ t, repo, world, forge, refuses }) => {
   repo.branches("a", "b");
@@ -194,4 +212,8 @@ onGitHub("a layer of ours that a teammate builds on too", async ({ t, repo, worl
   await repo.stack("sync");
   await repo.stack("submit");
   t.equal(pullsOn(forge), "1:a>main(MERGED) 2:b>main 3:c>theirs");
+  repo.git("switch", "c");
+  await repo.stack("push");
+  t.equal(world.remote.localBranches(), "b c main theirs", "its branch does not come back");
+  await refuses(repo, ["drop", "a"], 8, /a is here only as part of a teammate's layer/);
 });

@@ -1,6 +1,14 @@
 import type { Graph, Layer, Patch } from "../model/graph.ts";
-import type { CommitId } from "../model/ids.ts";
-import { downstack, inBranchOrder, oidOf, upstack, wholeBranches } from "../model/queries.ts";
+import { type CommitId, short } from "../model/ids.ts";
+import {
+  downstack,
+  inBranchOrder,
+  isUnderTeammates,
+  oidOf,
+  upstack,
+  wholeBranches,
+} from "../model/queries.ts";
+import { shellQuote } from "../shell-quote.ts";
 import { StackError } from "../stack-error.ts";
 import { Layout, type Place, type Slot } from "./layout.ts";
 import { inheritBases } from "./restack.ts";
@@ -86,6 +94,13 @@ export class Columns {
 
   /** Takes patches out of their columns. */
   take(patches: readonly Patch[]): Slot[] {
+    const layers = [...new Set(patches.map((patch) => patch.layer))];
+    const stuck = layers.find((layer) => layer.kind === "implied" && isUnderTeammates(this.graph, layer));
+    if (stuck) {
+      throw new StackError("refused", `${stuck.name} is here only as part of a teammate's layer.`, [
+        `Give it a branch first: \`git branch ${shellQuote(stuck.name)} ${short(stuck.tip)}\`.`,
+      ]);
+    }
     const slots = patches.map((patch) => this.layout.slotOf(patch));
     for (const column of this.all) column.slots = column.slots.filter((slot) => !slots.includes(slot));
     return slots;

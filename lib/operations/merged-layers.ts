@@ -1,0 +1,39 @@
+import type { Graph, Layer } from "../model/graph.ts";
+import { hasLandedWork } from "../model/landing.ts";
+import { isUnderTeammates } from "../model/queries.ts";
+import { StackError } from "../stack-error.ts";
+import { findLandings } from "./landings.ts";
+import type { Session } from "./session.ts";
+
+export function syncFirst(what: string): StackError {
+  return new StackError("refused", `${what} has been merged.`, [
+    "Drop what landed with `git stack sync`, then try again.",
+  ]);
+}
+
+/** The first of the merged layers that a sync would take out from under the layers that are to be sent. */
+export function awaitingSync(
+  graph: Graph,
+  layers: readonly Layer[],
+  merged: readonly Layer[],
+): Layer | undefined {
+  const ours = layers.filter((layer) => !layer.foreign && !merged.includes(layer));
+  return merged.find(
+    (layer) =>
+      !(layer.foreign || isUnderTeammates(graph, layer)) || ours.some((each) => each.bases.includes(layer)),
+  );
+}
+
+/** Pushing a layer that has landed would bring its deleted branch back. */
+export async function withoutLanded(
+  { repo }: Session,
+  graph: Graph,
+  layers: readonly Layer[],
+): Promise<Layer[]> {
+  const ours = layers.filter((layer) => !layer.foreign);
+  const landings = await findLandings(repo, graph, ours);
+  const landed = ours.filter((layer) => hasLandedWork(layer, landings));
+  const first = awaitingSync(graph, layers, landed);
+  if (!first) return layers.filter((layer) => !landed.includes(layer));
+  throw syncFirst(first.patches.every((patch) => landings.has(patch)) ? first.name : `Part of ${first.name}`);
+}
