@@ -49,7 +49,7 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
   const factsOf = (draft: LayerDraft) => facts.get(draft) as LayerFacts;
 
   const draftsOf = groupBy(cutting.drafts, (draft) => draft.segment);
-  const versions = new Versions(evidence, identity, knowledge);
+  const versions = new Versions(evidence, identity, knowledge, (draft) => factsOf(draft).foreign);
   for (const segment of members.filter((each) => each.parent)) {
     const first = draftsOf.get(segment)?.[0];
     versions.takeFromBranch(segment, first ? first.parent : cutting.topOf.get(segment));

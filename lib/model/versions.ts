@@ -31,6 +31,7 @@ export class Versions {
     private readonly evidence: Evidence,
     private readonly identity: Identity,
     private readonly knowledge: Knowledge,
+    private readonly isForeign: (draft: LayerDraft) => boolean,
   ) {}
 
   /** Takes in what was done, on this branch, to the layers that it sits on. */
@@ -126,7 +127,9 @@ export class Versions {
 
   #choose(draft: LayerDraft, ours: Commit, theirs: Commit, witness: Witness, sawEverything: boolean): Commit {
     if (ours === theirs || witness.ours(draft).held(theirs)) return ours;
-    if (this.evidence.sameChange(ours, theirs)) return sawEverything ? theirs : ours;
+    // A rebase of ours copies a teammate's layer too, but only the teammate moves it.
+    const mayMove = sawEverything && (witness.isRemote || !this.isForeign(draft));
+    if (this.evidence.sameChange(ours, theirs)) return mayMove ? theirs : ours;
     if (this.knowledge.keep.has(theirs.oid)) return theirs;
     if (this.knowledge.keep.has(ours.oid) || this.#hadChange(draft, theirs, witness)) return ours;
     if (witness.past.heldChange(ours)) return theirs;

@@ -65,10 +65,11 @@ export async function layOutRestack(
     );
     return layOutMerges(graph, snapshot, { ...intent, layers, draft });
   }
-  const layout = new Layout(graph, layers);
-  if (!intent.landings) return layout;
+  const { landings } = intent;
+  if (!landings) return new Layout(graph, layers);
+  const layout = new Layout(graph, layers, (layer) => isMerged(layer, landings));
   moveOntoTrunk(layout, layers);
-  dropLanded(layout, new Map([...(intent.absorbed ?? []), ...intent.landings]));
+  dropLanded(layout, new Map([...(intent.absorbed ?? []), ...landings]));
   return layout;
 }
 

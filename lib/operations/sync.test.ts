@@ -317,3 +317,25 @@ scenario("with no remote, sync restacks onto the local trunk", async ({ t, repo 
   await repo.stack("sync");
   t.same([await repo.shape(), repo.localBranches()], ["b<main:B", "b main"]);
 });
+
+scenario(
+  "a teammate's layer stays put through our rebase, and goes once it has landed",
+  async ({ t, repo, world }) => {
+    const teammate = world.clone();
+    teammate.branches("theirs");
+    await teammate.stack("push");
+    await repo.stack("get", "theirs");
+    repo.branches("mine");
+    teammate.git("switch", "main");
+    teammate.commit("Trunk");
+    teammate.git("push");
+    repo.git("pull", "--rebase", "origin", "main");
+    await repo.stack("sync");
+    t.equal(repo.git("rev-parse", "theirs", "mine~"), teammate.git("rev-parse", "theirs", "theirs"));
+    teammate.git("merge", "--squash", "theirs");
+    teammate.git("commit", "-m", "Squashed, and its branch kept");
+    teammate.git("push");
+    await repo.stack("sync");
+    t.same([await repo.shape(), repo.tip("mine~")], ["mine<main:MINE", teammate.tip()]);
+  },
+);

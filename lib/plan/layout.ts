@@ -44,9 +44,11 @@ export class Layout {
   constructor(
     readonly graph: Graph,
     layers: readonly Layer[],
+    /** Teammates' layers stay as they are, unless this says that they go. */
+    goes: (layer: Layer) => boolean = () => false,
   ) {
     const whole = wholeBranches(graph, layers);
-    const patches = whole.filter((layer) => !layer.foreign).flatMap((layer) => layer.patches);
+    const patches = whole.filter((layer) => !layer.foreign || goes(layer)).flatMap((layer) => layer.patches);
     for (const patch of patches) this.#slotOf.set(patch, this.add(slotFor(patch)));
     for (const patch of patches) this.slotOf(patch).below = this.placeOf(patch.below);
     const inScope = new Set<Layer | undefined>(whole);
