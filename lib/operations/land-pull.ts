@@ -41,6 +41,8 @@ export class Merger {
     for (let asked = false; ; ) {
       const pull = await this.#refresh();
       if (pull.state === "merged") return "merged";
+      if (pull.base !== this.layer.trunk.name)
+        throw this.#blocked({ kind: "final", reason: `its base has been changed to ${pull.base}` });
       const isHandedOver = pull.queued || pull.autoMerges;
       const blocker = blockerOf(pull, this.layer.remote.tip, hadChecks);
       if (blocker?.kind === "final") throw this.#blocked(blocker);

@@ -166,3 +166,33 @@ scenario("--direct is a checked fast-forward", async ({ t, repo, remote, world, 
     ["Start,T,A", "b<main:B", "b main"],
   );
 });
+
+onGitHub(
+  "a teammate's layers land on trunk, where merged branches are kept",
+  async ({ t, repo, world, forge }) => {
+    forge.settings.deleteBranchOnMerge = false;
+    const teammate = world.clone();
+    teammate.branches("a", "b");
+    await teammate.stack("submit");
+    await repo.stack("get", "b");
+    repo.branches("c");
+    await repo.stack("submit");
+    await repo.stack("land", "--all", "--yes");
+    t.same([pullsOn(forge), files(world.remote)], [ALL_MERGED, "A.txt B.txt C.txt README.md"]);
+  },
+);
+
+onGitHub(
+  "a layer that was merged into a merged branch has not landed",
+  async ({ t, repo, forge, refuses }) => {
+    forge.settings.deleteBranchOnMerge = false;
+    repo.branches("a", "b");
+    await repo.stack("submit");
+    forge.squashMerge(1);
+    await repo.stack("sync");
+    forge.squashMerge(2);
+    await refuses(repo, ["land", "--yes"], 8, /b \(#2\) has been merged into a, not into main/);
+    await repo.followHint(await refuses(repo, ["submit"], 8, /merged into a/), /--new/);
+    t.equal(pullsOn(forge), "1:a>main(MERGED) 2:b>a(MERGED) 3:b>main");
+  },
+);

@@ -1,4 +1,5 @@
 import type { MergeMethod } from "../forge/forge.ts";
+import { isAncestor } from "../git/history.ts";
 import { readRebase } from "../git/rebase-state.ts";
 import type { Layer } from "../model/graph.ts";
 import { type PullRequest, pullOf } from "../model/pull-request.ts";
@@ -10,6 +11,7 @@ import { landDirectly } from "./land-directly.ts";
 import { type Goal, type GoalOptions, goalOf, logFinished, requireSubmitted } from "./land-goal.ts";
 import { type MergeOptions, Merger } from "./land-pull.ts";
 import { requireApproved } from "./layer-reviews.ts";
+import { mergedAside } from "./merged-layers.ts";
 import { closeAndDelete } from "./prune.ts";
 import { layersIn } from "./publish.ts";
 import { PullDesk } from "./pull-desk.ts";
@@ -47,6 +49,12 @@ export async function land(session: Session, options: LandOptions): Promise<Repo
         "Open one with `git stack submit`, or use `--direct`.",
       ]);
     if (pulls.get(layer.name)?.state === "open") await requireSubmitted(session, view, layer);
+  }
+  for (const { name, trunk } of layersIn(view.graph, goal.layers)) {
+    const pull = pulls.get(name);
+    if (!pull?.mergeCommit || pull.state !== "merged" || pull.base === trunk.name) continue;
+    if (!(await isAncestor(session.repo.git, pull.mergeCommit, trunk.oid)))
+      throw mergedAside(`${name} (${desk.nameOf(pull)})`, pull.base, trunk.name);
   }
   await requireApproved(session.repo, view.graph, layersIn(view.graph, open));
   const method = open.length > 0 ? methodFor(desk, options.method) : "merge";
@@ -112,6 +120,7 @@ class Lander {
     for (let isBehind = false; pull && pull.state !== "merged"; isBehind = true) {
       const layer = await this.#readied(planned, pull, isBehind);
       if (!layer) return true;
+      await this.#aimAtTrunk(layer, pull);
       // What has landed meanwhile may have changed the policy, or the lines that a verdict was bound to.
       if (this.#hasChanged) await requireApproved(session.repo, (await lookToChange(session)).graph, [layer]);
       const outcome = await new Merger(session, desk, layer, pull, options).land(pull.checks !== undefined);
@@ -163,6 +172,15 @@ class Lander {
     this.#hasChanged = true;
     await submit(session, { updateOnly: true, refresh: isBehind }, { desk, layers: [layer] });
     return look();
+  }
+
+  /** A submit leaves a teammate's pull request aimed at the layer below. */
+  #aimAtTrunk({ trunk }: Layer, { number }: PullRequest): Promise<void> {
+    return this.desk.settle((pulls) =>
+      pulls
+        .filter((pull) => pull.number === number && pull.state === "open" && pull.base !== trunk.name)
+        .map((pull) => ({ kind: "update", pull, base: trunk.name })),
+    );
   }
 
   /** Pull requests into the merged branch move to trunk before that branch goes. */

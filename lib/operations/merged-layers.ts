@@ -11,6 +11,14 @@ export function syncFirst(what: string): StackError {
   ]);
 }
 
+/** The pull request went into the layer below, which may have been merged before it. */
+export function mergedAside(name: string, base: string, trunk: string): StackError {
+  return new StackError("refused", `${name} has been merged into ${base}, not into ${trunk}.`, [
+    "Take that in with `git stack sync`, then try again.",
+    `If it is still here after that, it missed ${trunk}: \`git stack submit --new\` opens another pull request.`,
+  ]);
+}
+
 /** The first of the merged layers that a sync would take out from under the layers that are to be sent. */
 export function awaitingSync(
   graph: Graph,

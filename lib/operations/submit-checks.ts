@@ -3,7 +3,7 @@ import { requireRemotes } from "../git/settings.ts";
 import { fetchBranches } from "../git/transport.ts";
 import { describe } from "../model/commit.ts";
 import type { Graph, Layer } from "../model/graph.ts";
-import { pullOf } from "../model/pull-request.ts";
+import { type PullRequest, pullOf } from "../model/pull-request.ts";
 import { isUnderTeammates, stackOf, withBases, withDependants } from "../model/queries.ts";
 import { ghstackPullOf } from "../model/stamp.ts";
 import { LONGEST_BODY, LONGEST_TITLE } from "../plan/pull-text.ts";
@@ -12,7 +12,7 @@ import { plural } from "../plural.ts";
 import { shellQuote } from "../shell-quote.ts";
 import { StackError } from "../stack-error.ts";
 import { confirm } from "./confirm.ts";
-import { awaitingSync, syncFirst, withoutLanded } from "./merged-layers.ts";
+import { awaitingSync, mergedAside, syncFirst, withoutLanded } from "./merged-layers.ts";
 import { formerLayerNames } from "./prune.ts";
 import type { Choice, PublishOptions } from "./publish.ts";
 import type { PullDesk } from "./pull-desk.ts";
@@ -87,9 +87,8 @@ export async function readPulls(
 
   const stale = layers.filter((layer) => {
     const pull = pullOf(layer, desk.pulls, graph);
-    return (
-      pull?.state !== "merged" && (pull?.state === "open" ? pull.headOid : undefined) !== layer.remote.tip
-    );
+    if (pull?.state === "merged") return layer.foreign;
+    return (pull?.state === "open" ? pull.headOid : undefined) !== layer.remote.tip;
   });
   if (stale.length === 0 || session.dryRun) return false;
   await fetchBranches(
@@ -114,7 +113,11 @@ export async function openForReview(
   };
   const merged = await mergedOnForge(session, desk, graph, withBases(layers), options);
   const unsynced = awaitingSync(graph, layers, merged);
-  if (unsynced) throw syncFirst(nameOf(unsynced));
+  if (unsynced) {
+    const { base } = pullOf(unsynced, desk.pulls, graph) as PullRequest;
+    const trunk = unsynced.trunk.name;
+    throw base === trunk ? syncFirst(nameOf(unsynced)) : mergedAside(nameOf(unsynced), base, trunk);
+  }
 
   const held = new Set(merged);
   for (const layer of withBases(layers).filter((each) => !each.foreign && !held.has(each))) {
@@ -159,7 +162,8 @@ async function mergedOnForge(
   const merged: Layer[] = [];
   for (const layer of layers.filter((each) => each.foreign || !options.new)) {
     const pull = pullOf(layer, desk.pulls, graph);
-    if (pull?.state !== "merged") continue;
+    // We can go on building on a teammate's branch that has not reached trunk.
+    if (pull?.state !== "merged" || (layer.foreign && pull.base !== layer.trunk.name)) continue;
     if (!pull.mergeCommit || !(await isAncestor(repo.git, pull.mergeCommit, layer.base))) merged.push(layer);
   }
   return merged;
