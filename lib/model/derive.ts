@@ -56,7 +56,8 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
   }
   for (const draft of options.takeInRemote ? cutting.drafts : []) {
     const { state, tip } = factsOf(draft).remote;
-    if (tip && (state === "ahead" || state === "diverged")) versions.takeFromRemote(draft, tip);
+    if (tip && (state === "ahead" || state === "diverged"))
+      versions.takeFromRemote(draft, tip, cutting.drafts);
   }
 
   const graph: Graph = {

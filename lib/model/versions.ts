@@ -49,19 +49,38 @@ export class Versions {
   }
 
   /** Takes in what others did on the layer's remote branch. */
-  takeFromRemote(draft: LayerDraft, tip: CommitId): void {
+  takeFromRemote(draft: LayerDraft, tip: CommitId, all: readonly LayerDraft[]): void {
     const line = lineOfDrafts(draft);
+    const others = all.filter((each) => !line.includes(each));
     const pushedTo = (commit: Commit) =>
       line.find((each) => this.knowledge.remote(each.reviewBranch).held(commit));
     this.#take(line, {
       name: `the remote's ${draft.reviewBranch}`,
       isRemote: true,
-      commits: this.#flattened(tip),
+      commits: this.#withoutFormerBases(this.#flattened(tip), draft, others),
       past: this.knowledge.remote(draft.reviewBranch),
       ours: (each) => this.knowledge.clone(each),
       home: (commit) => pushedTo(commit) ?? draft,
       repeats: (commit) => (pushedTo(commit) ?? draft) !== draft,
     });
+  }
+
+  /** The remote branch may still sit on layers that are elsewhere now. What others added to those is theirs. */
+  #withoutFormerBases(
+    commits: readonly Commit[],
+    draft: LayerDraft,
+    others: readonly LayerDraft[],
+  ): Commit[] {
+    const { identity, knowledge } = this;
+    const start = commits.findIndex((commit) => identity.layer(commit) === draft.reviewBranch);
+    const isElsewhere = (commit: Commit) => {
+      const name = identity.layer(commit);
+      const hasIt = (other: LayerDraft) =>
+        other.reviewBranch === name ||
+        other.commits.some((each) => identity.lineage(each) === identity.lineage(commit));
+      return name !== undefined && others.some(hasIt) && knowledge.remote(name).held(commit);
+    };
+    return commits.filter((commit, index) => index >= start || !isElsewhere(commit));
   }
 
   /** A merge that could have been a fast-forward, as the forge makes them, stands for the commits it merged. */

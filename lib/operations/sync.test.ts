@@ -339,3 +339,20 @@ scenario(
     t.same([await repo.shape(), repo.tip("mine~")], ["mine<main:MINE", teammate.tip()]);
   },
 );
+
+scenario(
+  "a teammate's commit stays in its layer, though the one above has moved off it",
+  async ({ t, repo, world }) => {
+    repo.branches("a", "b");
+    await repo.stack("push");
+    const teammate = world.clone();
+    await teammate.stack("get", "b");
+    teammate.git("switch", "a");
+    teammate.commit("T");
+    await teammate.stack("restack");
+    await teammate.stack("push");
+    await repo.stack("move", "b", "--onto", "main");
+    await repo.stack("sync", "--all");
+    t.same([repo.subjects("main..a"), repo.subjects("main..b")], ["A,T", "B"]);
+  },
+);
