@@ -62,6 +62,12 @@ export class Line {
     return this.#made.get(this.identity.lineage(commit));
   }
 
+  /** The reflog entry by which a patch that the branch no longer holds left it. */
+  leaving(commit: Commit): ReflogEntry | undefined {
+    const isVersion = (each: Commit) => this.identity.lineage(each) === this.identity.lineage(commit);
+    return this.branch.reflog.findLast((entry) => this.evidence.chain(entry.from).some(isVersion));
+  }
+
   picked(commit: Commit): boolean {
     const making = this.hasPicks ? this.making(commit) : undefined;
     return making !== undefined && isPick(making);

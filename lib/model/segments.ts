@@ -84,7 +84,8 @@ function yields(line: Line, commit: Commit, stakeholder: Line, claims: Claims, e
       !isTop || !stakeholder.hasWholePast || stakeholder.past.heldChange(commit) || squashedInto(line, commit)
     );
   }
-  if (isTop || stakeholder.isTrunk) return false;
+  if (stakeholder.isTrunk) return false;
+  if (isTop) return foldedAway(commit, stakeholder, evidence);
   if (!stakeholder.hasWholePast) return true;
   return stakeholder.past.heldChange(commit) && !startedAfterDrop(line, commit, stakeholder, evidence);
 }
@@ -92,6 +93,13 @@ function yields(line: Line, commit: Commit, stakeholder: Line, claims: Claims, e
 /** The branch had work of its own, which a rebase has since folded into this commit. */
 function squashedInto(line: Line, commit: Commit): boolean {
   return line.branch.reflog.some(isMaking) && !line.making(commit);
+}
+
+/** The patch left the branch and the files stayed the same, so its change is in another patch there. */
+function foldedAway(commit: Commit, former: Line, evidence: Evidence): boolean {
+  const entry = former.leaving(commit);
+  const [before, after] = [evidence.commit(entry?.from), evidence.commit(entry?.to)];
+  return before !== undefined && before.tree === after?.tree && former.past.heldChange(commit);
 }
 
 /** `git branch next; git reset --hard HEAD~` hands a commit over. It is a drop only if `next` had work by then. */

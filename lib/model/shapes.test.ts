@@ -281,3 +281,12 @@ scenario("a stack belongs to the trunk that it grew from", async ({ t, repo, wor
   repo.branches("fix");
   t.equal(await repo.shape(), "fix<release:FIX");
 });
+
+scenario("a fixup in a layer leaves nothing behind on an empty branch above it", async ({ t, repo }) => {
+  repo.branches("a:A1,A2");
+  repo.git("branch", "next");
+  repo.rebaseInteractively("main", "2s/^pick/fixup/");
+  repo.git("switch", "next");
+  await repo.stack("restack");
+  t.same([await repo.shape(), repo.tip()], ["a<main:A1 next<a:", repo.tip("a")]);
+});
