@@ -1,5 +1,5 @@
 import type { Graph, Layer, Patch } from "../model/graph.ts";
-import { type CommitId, short } from "../model/ids.ts";
+import type { CommitId } from "../model/ids.ts";
 import {
   downstack,
   inBranchOrder,
@@ -44,6 +44,10 @@ export class Columns {
         "To take it over, change it with plain Git; from then on it is yours to push.",
       ]);
     }
+    requireOwnBranch(
+      graph,
+      touched.filter((layer) => layer.remote.state !== "pushed"),
+    );
     const layers = upstack(graph, wholeBranches(graph, touched));
     this.layout = new Layout(graph, layers);
     for (const layer of touched) this.layout.essential.add(layer.carrier);
@@ -94,13 +98,7 @@ export class Columns {
 
   /** Takes patches out of their columns. */
   take(patches: readonly Patch[]): Slot[] {
-    const layers = [...new Set(patches.map((patch) => patch.layer))];
-    const stuck = layers.find((layer) => layer.kind === "implied" && isUnderTeammates(this.graph, layer));
-    if (stuck) {
-      throw new StackError("refused", `${stuck.name} is here only as part of a teammate's layer.`, [
-        `Give it a branch first: \`git branch ${shellQuote(stuck.name)} ${short(stuck.tip)}\`.`,
-      ]);
-    }
+    requireOwnBranch(this.graph, [...new Set(patches.map((patch) => patch.layer))]);
     const slots = patches.map((patch) => this.layout.slotOf(patch));
     for (const column of this.all) column.slots = column.slots.filter((slot) => !slots.includes(slot));
     return slots;
@@ -153,6 +151,15 @@ export class Columns {
       column.slots.at(-1);
     return slot ?? this.#placeOf(column.footing);
   }
+}
+
+/** The copy of a layer inside a teammate's cannot lose a patch, and may be an old version. */
+function requireOwnBranch(graph: Graph, layers: readonly Layer[]): void {
+  const copy = layers.find((layer) => layer.kind === "implied" && isUnderTeammates(graph, layer));
+  if (!copy) return;
+  throw new StackError("refused", `${copy.name} is here only as part of a teammate's layer.`, [
+    `Unless it has been merged, \`git stack get ${shellQuote(copy.name)}\` gives it a branch to work on.`,
+  ]);
 }
 
 function joinLayer(slot: Slot, layer: string | undefined): void {

@@ -22,7 +22,9 @@ export function planStamps(
     snapshot.preferences.strategy === "merge" ? graph.layers.flatMap((layer) => layer.remote.tip ?? []) : [];
   const frozen = ancestry(snapshot.commits, pushed);
   const layout = new Layout(graph, []);
-  const places = new Map<CommitId, Place>();
+  // What sits on a teammate's layer stays on it, whatever that holds of ours.
+  const theirs = graph.layers.flatMap((layer) => (layer.foreign ? layer.patches : []));
+  const places = new Map<CommitId, Place>(theirs.map(({ commit: { oid } }) => [oid, oid]));
 
   const placeOf = (tip: CommitId): Place => {
     const pending = [];
