@@ -148,6 +148,10 @@ export class SnapshotLoader {
         );
       }
       await this.load(tips);
+      for (const name of remoteReflogs) {
+        const tip = this.refs.remoteBranches.get(name) as CommitId;
+        if (this.#settled.has(tip)) this.#settled.set(tip, await repo.reader.commit(tip));
+      }
       return true;
     }
     const spans = [...diffs].map(spanOf);

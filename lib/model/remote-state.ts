@@ -6,6 +6,7 @@ import type { Identity } from "./identity.ts";
 import type { CommitId } from "./ids.ts";
 import type { Knowledge } from "./knowledge.ts";
 import { type LayerDraft, lineOfDrafts } from "./layers.ts";
+import { stampOf } from "./stamp.ts";
 import { onReviewBranch } from "./subject-marks.ts";
 
 /** Where a layer ends, before any version from elsewhere is taken in. */
@@ -40,7 +41,9 @@ export function remoteOf(
       ? !belowLineages.has(identity.lineage(commit))
       : identity.layer(commit) === draft.reviewBranch;
   const top = chain.at(-1);
+  const merged = evidence.snapshot.settled.get(tip);
   const isRelated =
+    (merged !== undefined && stampOf(merged).layer === draft.reviewBranch) ||
     (draft.kind === "branch" && (!top || line.past.held(top))) ||
     draft.commits.some((commit) => theirs.heldPatch(commit)) ||
     chain.some((commit) => isThisLayers(commit) && line.past.heldPatch(commit)) ||

@@ -281,3 +281,17 @@ scenario("a teammate's layer on a working branch", async ({ t, repo, world, remo
     "above a patch of ours it moves along",
   );
 });
+
+onGitHub(
+  "what differs from a merged layer reuses its branch, where that was kept",
+  async ({ t, repo, forge }) => {
+    forge.settings.deleteBranchOnMerge = false;
+    repo.commit("A");
+    await repo.stack("submit");
+    repo.amend("main", { later: "x\n" });
+    forge.merge(1);
+    await repo.stack("sync");
+    await repo.stack("submit");
+    t.same([pullsOn(forge), diffs(forge)], ["1:a>main(MERGED) 2:a>main", "a:later"]);
+  },
+);
