@@ -173,7 +173,10 @@ export function depthFirst(layers: readonly Layer[], parentOf = (layer: Layer) =
   return ordered;
 }
 
-/** Such a layer stays in the stack as the teammate has it, merged or not, until the teammate restacks. */
-export function isUnderTeammates(graph: Graph, layer: Layer): boolean {
-  return graph.layers.some((each) => each.foreign && downstack(each.parent).includes(layer));
+/** It has no branch here, and stays in the stack as a teammate's layer holds it until the teammate restacks. */
+export function isOnlyInTeammates(graph: Graph, layer: Layer): boolean {
+  return (
+    layer.kind === "implied" &&
+    graph.layers.some((each) => each.foreign && downstack(each.parent).includes(layer))
+  );
 }

@@ -44,7 +44,7 @@ export interface Snapshot {
   readonly preferences: Preferences;
   /** Commits that are not on trunk. With a commit come all such ancestors. */
   readonly commits: ReadonlyMap<CommitId, Commit>;
-  /** Commits known to be on trunk, or gone. The value is there for tips of local branches, and of remote ones whose reflogs were read. */
+  /** Commits known to be on trunk, or gone. Tips of local branches, and of remote ones in question, have a value. */
   readonly settled: ReadonlyMap<CommitId, Commit | undefined>;
   readonly remoteReflogs: ReadonlyMap<string, readonly ReflogEntry[]>;
   readonly diffs: ReadonlyMap<CommitId, Diff>;

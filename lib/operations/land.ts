@@ -50,12 +50,8 @@ export async function land(session: Session, options: LandOptions): Promise<Repo
       ]);
     if (pulls.get(layer.name)?.state === "open") await requireSubmitted(session, view, layer);
   }
-  for (const { name, trunk } of layersIn(view.graph, goal.layers)) {
-    const pull = pulls.get(name);
-    if (!pull?.mergeCommit || pull.state !== "merged" || pull.base === trunk.name) continue;
-    if (!(await isAncestor(session.repo.git, pull.mergeCommit, trunk.oid)))
-      throw mergedAside(`${name} (${desk.nameOf(pull)})`, pull.base, trunk.name);
-  }
+  for (const layer of layersIn(view.graph, goal.layers))
+    await requireNotMergedAside(session, desk, layer, pulls.get(layer.name));
   await requireApproved(session.repo, view.graph, layersIn(view.graph, open));
   const method = open.length > 0 ? methodFor(desk, options.method) : "merge";
   const plan = open.map(({ name }) => `${desk.nameOf(pulls.get(name) as PullRequest)} ${name}`);
@@ -74,6 +70,17 @@ export async function land(session: Session, options: LandOptions): Promise<Repo
   }
   await new Lander(session, desk, goal, { ...options, method }).landAll(pulls);
   return compacted(session.report);
+}
+
+async function requireNotMergedAside(
+  { repo }: Session,
+  desk: PullDesk,
+  { name, trunk }: Layer,
+  pull?: PullRequest,
+) {
+  if (pull?.state !== "merged" || !pull.mergeCommit || pull.base === trunk.name) return;
+  if (await isAncestor(repo.git, pull.mergeCommit, trunk.oid)) return;
+  throw mergedAside(`${name} (${desk.nameOf(pull)})`, pull.base, trunk.name);
 }
 
 function methodFor({ forge }: PullDesk, wanted: MergeMethod | undefined): MergeMethod {

@@ -1,6 +1,6 @@
 import type { Graph, Layer } from "../model/graph.ts";
 import { hasLandedWork } from "../model/landing.ts";
-import { isUnderTeammates } from "../model/queries.ts";
+import { isOnlyInTeammates } from "../model/queries.ts";
 import { StackError } from "../stack-error.ts";
 import { findLandings } from "./landings.ts";
 import type { Session } from "./session.ts";
@@ -28,7 +28,7 @@ export function awaitingSync(
   const ours = layers.filter((layer) => !layer.foreign && !merged.includes(layer));
   return merged.find(
     (layer) =>
-      !(layer.foreign || isUnderTeammates(graph, layer)) || ours.some((each) => each.bases.includes(layer)),
+      !(layer.foreign || isOnlyInTeammates(graph, layer)) || ours.some((each) => each.bases.includes(layer)),
   );
 }
 

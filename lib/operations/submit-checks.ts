@@ -4,7 +4,7 @@ import { fetchBranches } from "../git/transport.ts";
 import { describe } from "../model/commit.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { type PullRequest, pullOf } from "../model/pull-request.ts";
-import { isUnderTeammates, stackOf, withBases, withDependants } from "../model/queries.ts";
+import { isOnlyInTeammates, stackOf, withBases, withDependants } from "../model/queries.ts";
 import { ghstackPullOf } from "../model/stamp.ts";
 import { LONGEST_BODY, LONGEST_TITLE } from "../plan/pull-text.ts";
 import { listedElsewhere } from "../plan/pulls.ts";
@@ -130,7 +130,7 @@ export async function openForReview(
       );
     } else if (options.new) continue;
     else if (pull?.state === "closed" && layers.includes(layer)) {
-      if (!options.updateOnly && !isUnderTeammates(graph, layer)) throw closedError(nameOf(layer), pull.url);
+      if (!options.updateOnly && !isOnlyInTeammates(graph, layer)) throw closedError(nameOf(layer), pull.url);
       session.note(`The pull request of ${nameOf(layer)} is closed, so it was left alone.`);
       held.add(layer);
     } else if (!pull && !options.updateOnly) requireNoOtherPull(desk, layer);

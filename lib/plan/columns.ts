@@ -3,7 +3,7 @@ import type { CommitId } from "../model/ids.ts";
 import {
   downstack,
   inBranchOrder,
-  isUnderTeammates,
+  isOnlyInTeammates,
   oidOf,
   upstack,
   wholeBranches,
@@ -155,7 +155,7 @@ export class Columns {
 
 /** The copy of a layer inside a teammate's cannot lose a patch, and may be an old version. */
 function requireOwnBranch(graph: Graph, layers: readonly Layer[]): void {
-  const copy = layers.find((layer) => layer.kind === "implied" && isUnderTeammates(graph, layer));
+  const copy = layers.find((layer) => isOnlyInTeammates(graph, layer));
   if (!copy) return;
   throw new StackError("refused", `${copy.name} is here only as part of a teammate's layer.`, [
     `Unless it has been merged, \`git stack get ${shellQuote(copy.name)}\` gives it a branch to work on.`,
