@@ -6,6 +6,7 @@ import type { Identity } from "./identity.ts";
 import type { CommitId } from "./ids.ts";
 import type { Knowledge } from "./knowledge.ts";
 import { type LayerDraft, lineOfDrafts } from "./layers.ts";
+import { isOwnPush, type ReflogEntry } from "./reflog.ts";
 import { stampOf } from "./stamp.ts";
 import { onReviewBranch } from "./subject-marks.ts";
 
@@ -47,7 +48,12 @@ export function remoteOf(
     (draft.kind === "branch" && (!top || line.past.held(top))) ||
     draft.commits.some((commit) => theirs.heldPatch(commit)) ||
     chain.some((commit) => isThisLayers(commit) && line.past.heldPatch(commit)) ||
-    (draft.kind === "branch" && [...theirs.tips].some((oid) => oid !== line.base && ownedOnce(oid)));
+    (draft.kind === "branch" && [...theirs.tips].some((oid) => oid !== line.base && ownedOnce(oid))) ||
+    (draft.kind === "branch" && evidence.remoteReflog(draft.reviewBranch).some(isBuiltOnOurPush));
+
+  function isBuiltOnOurPush(entry: ReflogEntry): boolean {
+    return isOwnPush(entry) && line.past.tips.has(entry.to) && chain.some(({ oid }) => oid === entry.to);
+  }
 
   function ownedOnce(oid: CommitId): boolean {
     const commit = evidence.commit(oid);

@@ -129,3 +129,18 @@ scenario("a server that refuses one branch gets none", async ({ t, repo, remote 
   t.match(await repo.attempt("push"), { status: 4, stderr: /not b/ });
   t.equal(remote.localBranches(), "main");
 });
+
+scenario(
+  "a branch that we pushed stays ours when a new layer is cut from under it",
+  async ({ t, repo, world, refuses }) => {
+    repo.branches("a");
+    await repo.stack("push");
+    world.commitOnRemote("a", "T");
+    repo.commit("A2");
+    repo.git("branch", "lower", "HEAD~");
+    repo.git("fetch");
+    await refuses(repo, ["push"], 8, /a has work that a push would erase/);
+    await repo.stack("sync");
+    t.equal(await repo.shape(), "lower<main:A a<lower:T,A2");
+  },
+);
