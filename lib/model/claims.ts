@@ -5,7 +5,7 @@ import type { Identity, Lineage } from "./identity.ts";
 import type { Line } from "./line.ts";
 import { memoized } from "./memoized.ts";
 import { tipsIn } from "./past.ts";
-import { createdFrom, isReset } from "./reflog.ts";
+import { createdFrom, isReset, parseTag } from "./reflog.ts";
 
 /** The grounds on which one local branch can say that a commit, found in several, is its own. */
 export class Claims {
@@ -40,7 +40,15 @@ export class Claims {
     const commit = upper.chain[index];
     if (!lower.top || !commit || commit === upper.top) return false;
     if (commit !== lower.top && !this.#shareHistory(lower, lower.top, upper, commit)) return false;
-    return !this.isBookmark(lower);
+    return !this.isBookmark(lower) && !this.#wasEmptiedOnto(lower, upper, commit);
+  }
+
+  /** One of our commands took its last patch away, which left it at what was then the other's tip. */
+  #wasEmptiedOnto(lower: Line, upper: Line, commit: Commit): boolean {
+    if (this.#stakeholder(commit) !== upper || !upper.past.tips.has(commit.oid)) return false;
+    const { reflog } = lower.branch;
+    const hadWork = reflog.some((entry) => lower.isMaking(entry));
+    return hadWork && !lower.isTrunk && parseTag(reflog.at(-1)?.message ?? "") !== undefined;
   }
 
   /** The branch with a stake in this commit: by its trailer, by having made it, or by having pushed it. */

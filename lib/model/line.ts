@@ -50,12 +50,16 @@ export class Line {
     return this.#positions.get(this.identity.lineage(commit)) ?? -1;
   }
 
+  /** The entry's commit came into being on this branch, by Git or by one of our commands. */
+  isMaking(entry: ReflogEntry): boolean {
+    return isMaking(entry) || factsOf(parseTag(entry.message), "made").includes(this.name);
+  }
+
   /** The reflog entry by which this patch came into being on this branch. */
   making(commit: Commit): ReflogEntry | undefined {
     this.#made ??= new Map(
       this.branch.reflog.flatMap((entry) => {
-        const isOurs = factsOf(parseTag(entry.message), "made").includes(this.name);
-        const made = isMaking(entry) || isOurs ? this.evidence.commit(entry.to) : undefined;
+        const made = this.isMaking(entry) ? this.evidence.commit(entry.to) : undefined;
         return made ? [[this.identity.lineage(made), entry] as const] : [];
       }),
     );

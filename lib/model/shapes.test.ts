@@ -290,3 +290,13 @@ scenario("a fixup in a layer leaves nothing behind on an empty branch above it",
   await repo.stack("restack");
   t.same([await repo.shape(), repo.tip()], ["a<main:A1 next<a:", repo.tip("a")]);
 });
+
+scenario("a layer that was emptied stays above its parent when that grows", async ({ t, repo }) => {
+  repo.branches("a", "b");
+  await repo.stack("push");
+  await repo.stack("drop", "2");
+  repo.git("switch", "a");
+  repo.commit("A2");
+  await repo.stack("restack");
+  t.same([await repo.shape(), repo.tip("b")], ["a<main:A,A2 b<a:", repo.tip("a")]);
+});
