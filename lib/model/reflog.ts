@@ -75,7 +75,11 @@ export function withoutUndone(reflog: readonly ReflogEntry[]): readonly ReflogEn
     if (tag.command === "undo") hidden.add(subject);
     else hidden.delete(subject);
   }
-  return hidden.size === 0 ? reflog : reflog.filter((_, index) => !hidden.has(tags[index]?.operation));
+  // A redo that made the branch anew is all that is left of its creation.
+  const isRemade = (index: number) => index === 0 && tags[0]?.command === "redo" && !reflog[0]?.from;
+  return hidden.size === 0
+    ? reflog
+    : reflog.filter((_, index) => isRemade(index) || !hidden.has(tags[index]?.operation));
 }
 
 /** A branch's earlier names. One that undo brought back has them in that entry, having lost its own reflog. */

@@ -144,3 +144,19 @@ scenario(
     t.equal(await repo.shape(), "lower<main:A a<lower:T,A2");
   },
 );
+
+scenario(
+  "fetching a layer above does not count as having had a teammate's edit",
+  async ({ repo, world, refuses }) => {
+    repo.branches("a");
+    await repo.stack("push");
+    const teammate = world.clone();
+    teammate.amend("a", { theirs: "x\n" });
+    teammate.branches("b");
+    await teammate.stack("push");
+    repo.write({ ".git/logs": null });
+    repo.amend("a", { ours: "x\n" });
+    await repo.stack("get", "b", "--no-checkout");
+    await refuses(repo, ["push", "a"], 8, /a has work that a push would erase/);
+  },
+);
