@@ -4,7 +4,7 @@ import type { Graph } from "./graph.ts";
 import { groupBy } from "./group-by.ts";
 import type { Identity } from "./identity.ts";
 import type { Line } from "./line.ts";
-import { createdFrom, factsOf, isAmend, isMaking, parseTag } from "./reflog.ts";
+import { createdFrom, factsOf, isAmend, isMaking, parseTag, wasFetched } from "./reflog.ts";
 import type { Segment } from "./segments.ts";
 import type { Branch } from "./snapshot.ts";
 import { stampOf } from "./stamp.ts";
@@ -95,7 +95,7 @@ export function setAsideReviewCopies(
     const [first] = line.branch.reflog;
     const tag = parseTag(first?.message ?? "");
     const isWritten = factsOf(tag, "review").includes(line.name);
-    if (!isWritten && tag?.command !== "get" && !createdFrom(first)?.endsWith(`/${line.name}`)) return [];
+    if (!isWritten && !wasFetched(line.branch)) return [];
     const patch = line.chain.findLast((commit) => identity.layer(commit) === line.name);
     const isWorking = (other: Line) =>
       other.isTrunk || other.chain.every((commit) => identity.layer(commit) !== other.reviewBranch);

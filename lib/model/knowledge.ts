@@ -6,15 +6,7 @@ import type { LayerDraft } from "./layers.ts";
 import type { Line } from "./line.ts";
 import { memoized } from "./memoized.ts";
 import { Past, tipsIn } from "./past.ts";
-import { createdFrom, factsOf, isOwnPush, parseTag } from "./reflog.ts";
-import type { Branch } from "./snapshot.ts";
-
-/** It started as a copy of the remote's, so what it holds may be others' work that was never taken in. */
-function wasFetched({ name, reflog: [first] }: Branch): boolean {
-  return (
-    parseTag(first?.message ?? "")?.command === "get" || Boolean(createdFrom(first)?.endsWith(`/${name}`))
-  );
-}
+import { factsOf, isOwnPush, parseTag, wasFetched } from "./reflog.ts";
 
 /** Which versions each side has seen. Of two versions, the newer is the one whose side saw the other. */
 export class Knowledge {
@@ -41,6 +33,7 @@ export class Knowledge {
   readonly clone = memoized(({ segment: { line }, reviewBranch }: LayerDraft): Past => {
     const pushes = this.evidence.remoteReflog(reviewBranch).filter(isOwnPush);
     const others = line.hasWholePast ? [] : this.evidence.snapshot.branches;
+    // A fetched branch may hold others' work that was never taken in.
     const stale = others.filter((branch) => !wasFetched(branch) && this.#buildsOn(branch.tip, line));
     return line.past.plus([
       ...pushes.map((entry) => entry.to),

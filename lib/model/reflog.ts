@@ -53,6 +53,19 @@ export function createdFrom(entry: ReflogEntry | undefined): string | undefined 
   return /^branch: (?:Created from |copied refs\/heads\/)(\S+)/i.exec(entry?.message ?? "")?.[1];
 }
 
+/** The branch started as a copy of the remote's. */
+export function wasFetched({
+  name,
+  reflog: [first],
+}: {
+  name: string;
+  reflog: readonly ReflogEntry[];
+}): boolean {
+  return (
+    parseTag(first?.message ?? "")?.command === "get" || Boolean(createdFrom(first)?.endsWith(`/${name}`))
+  );
+}
+
 export function renamedFrom(entry: ReflogEntry): string | undefined {
   return /^branch: renamed refs\/heads\/(\S+) to /i.exec(entry.message)?.[1];
 }

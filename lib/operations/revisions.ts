@@ -6,6 +6,7 @@ import type { Graph, Layer } from "../model/graph.ts";
 import { layerWithin } from "../model/landing.ts";
 import { pullOf } from "../model/pull-request.ts";
 import { firstParentLine } from "../model/queries.ts";
+import { isOwnPush } from "../model/reflog.ts";
 import type { LayerPush } from "../plan/push.ts";
 import { lastListed, onceEdit, type Revision, revisionEdit } from "../plan/revisions.ts";
 import { interdiff, spanOfCommits } from "../rewrite/layer-change.ts";
@@ -53,7 +54,7 @@ async function lastPush({ repo }: Session, layers: readonly Layer[]): Promise<La
   for (const layer of layers) {
     const ref = `refs/remotes/${requireRemotes(repo).push}/${layer.reviewBranch}`;
     const entry = (await readReflog(repo, ref)).at(-1);
-    if (entry?.message === "update by push") pushes.push({ ...entry, layer });
+    if (entry && isOwnPush(entry)) pushes.push({ ...entry, layer });
   }
   const latest = Math.max(...pushes.map(({ time }) => time));
   return pushes.filter(({ time }) => time === latest);
