@@ -50,6 +50,7 @@ import ui from "./commands/ui.ts";
 import undo from "./commands/undo.ts";
 import up from "./commands/up.ts";
 import verify from "./commands/verify.ts";
+import why from "./commands/why.ts";
 
 /** In the order that help shows them. */
 export const commands: readonly Command[] = [
@@ -93,6 +94,7 @@ export const commands: readonly Command[] = [
   undo,
   redo,
   history,
+  why,
   doctor,
   ui,
   start,

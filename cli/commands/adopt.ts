@@ -5,15 +5,22 @@ import { renderReport } from "../render/report.ts";
 export default defineCommand({
   name: "adopt",
   group: "Share",
-  summary: "Make a stack of existing pull requests",
+  summary: "Take over branches, or make a stack of pull requests",
   description:
-    "Gives each pull request a local branch and stacks them: by their bases where those are among them, and otherwise in the order given. Then it submits, which restacks their branches and sets their bases.",
+    "Gives each pull request a local branch and stacks them: by their bases where those are among them, and otherwise in the order given. Then it submits, which restacks their branches and sets their bases.\n\nA branch's name needs no forge. The branch becomes a layer of yours where it stands, whoever wrote it: its commits are stamped and force-pushed, which tells every clone. Several are stacked in the order given.",
   examples: [
     ["adopt 12 15 14", "three pull requests, 12 at the bottom"],
+    ["adopt fix-login", "take over a teammate's branch"],
     ["adopt '#20' --onto auth-api", "on top of a layer of yours"],
   ],
   parameters: {
-    pulls: { type: "list", positional: true, required: true, value: "#PR", describe: "The pull requests" },
+    pulls: {
+      type: "list",
+      positional: true,
+      required: true,
+      value: "#PR|branch",
+      describe: "The pull requests or branches",
+    },
     onto: { type: "string", value: "selector", describe: "Put the first on this layer" },
     submit: { type: "boolean", negated: true, describe: "Only stack the local branches" },
   },

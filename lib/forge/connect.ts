@@ -1,6 +1,6 @@
 import { badConfig } from "../git/config.ts";
+import { requireRemotes } from "../git/remotes.ts";
 import type { Repository } from "../git/repository.ts";
-import { requireRemotes } from "../git/settings.ts";
 import { StackError } from "../stack-error.ts";
 import type { Forge } from "./forge.ts";
 import { findSite } from "./site.ts";

@@ -70,6 +70,8 @@ export interface Forge {
     pulls: readonly PullRequest[],
     always: boolean,
   ): Promise<"registered" | "unavailable" | undefined>;
+  /** Those of these branches that the forge protects. None, where it will not say. */
+  protectedAmong(branches: readonly string[]): Promise<string[]>;
   issue(number: number): Promise<Issue | undefined>;
   openThreads(pull: PullRequest): Promise<Thread[]>;
 }

@@ -1,7 +1,7 @@
 import { badConfig } from "../git/config.ts";
 import type { Environment } from "../git/git.ts";
+import { findRemotes } from "../git/remotes.ts";
 import type { Repository } from "../git/repository.ts";
-import { findRemotes } from "../git/settings.ts";
 import { withoutCredentials } from "../git/transport.ts";
 import type { Site } from "./forge.ts";
 import { parseRemoteUrl, type RemoteAddress } from "./remote-url.ts";

@@ -24,9 +24,13 @@ export function headerValues({ headers }: RawCommit, key: string): string[] {
 }
 
 /** The parts that must come from the bytes, since decoders change line endings and encodings. */
-export function exactParts(raw: RawCommit): Pick<Commit, "message" | "encoding" | "changeId"> {
+export function exactParts(
+  raw: RawCommit,
+): Pick<Commit, "message" | "encoding" | "changeId" | "committerEmail"> {
   const changeId = headerValues(raw, "change-id").find((id) => /^[k-z]{32}$/.test(id));
-  return { message: raw.message, encoding: headerValues(raw, "encoding")[0], changeId };
+  const [encoding] = headerValues(raw, "encoding");
+  const committerEmail = /<([^>]*)>/.exec(toText(headerValues(raw, "committer")[0] ?? "", encoding))?.[1];
+  return { message: raw.message, encoding, changeId, committerEmail };
 }
 
 export function decodeCommit(oid: CommitId, content: Buffer): Commit {

@@ -30,6 +30,11 @@ export async function readReflog(repo: Repository, ref: string): Promise<ReflogE
   return entries;
 }
 
+/** With reftable no gap can be seen, so a reflog is taken to have one once `git gc` could have made it. */
+export function mayHaveBeenPruned({ usesReftable }: Repository, [first]: readonly ReflogEntry[]): boolean {
+  return usesReftable && first !== undefined && Date.now() / 1000 - first.time > 30 * 86_400;
+}
+
 /** Git does not print old values, so each entry takes the value of the one before. */
 export async function askGit({ git }: Repository, ref: string): Promise<ReflogEntry[]> {
   const format = ["--no-show-signature", "--date=unix", "--format=%H %gd %gs"];

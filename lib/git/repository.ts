@@ -12,6 +12,7 @@ import { ObjectStore } from "./object-store.ts";
 import { plumbingReader } from "./plumbing-reader.ts";
 import type { Reader } from "./reader.ts";
 import { listRefs } from "./refs.ts";
+import { findForkSource } from "./remotes.ts";
 
 const OLDEST_GIT = 2.038;
 
@@ -28,6 +29,8 @@ export interface Repository {
   readonly gitVersion: string;
   readonly usesReftable: boolean;
   readonly config: Config;
+  /** The remote of the project, where `origin` is a fork of it. */
+  readonly forkOf?: string;
   readonly objects: ObjectStore;
   readonly reader: Reader;
   /** Local and remote-tracking branches. The first call gets a listing that was started as the repository opened. */
@@ -44,8 +47,9 @@ export async function openRepository(
     throw new StackError("no-repository", `There is no folder ${cwd}.`, ["Check the path given to -C."]);
   }
   const here = new Git(cwd, { ...env }, headStart);
-  const early = [listRefs(here)];
-  early[0]?.catch(() => {});
+  const listing = listRefs(here);
+  const early = [listing];
+  listing.catch(() => {});
   const opening = Promise.allSettled([checkVersion(here), locate(here), Config.read(here)]);
   const catFile = new CatFile(here);
   catFile.start();
@@ -68,6 +72,7 @@ export async function openRepository(
     gitVersion,
     usesReftable,
     config: settled(config),
+    forkOf: await findForkSource(git, settled(config), listing).catch(() => undefined),
     objects,
     reader,
     takeRefs: () => early.pop() ?? listRefs(git),

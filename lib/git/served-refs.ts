@@ -1,7 +1,7 @@
 import type { CommitId } from "../model/ids.ts";
 import type { Tip } from "./policy-files.ts";
+import { USUAL_TRUNKS } from "./remotes.ts";
 import type { Repository } from "./repository.ts";
-import { USUAL_TRUNKS } from "./settings.ts";
 
 /** A repository as those who push to it see it. */
 export interface ServedRefs {

@@ -2,33 +2,29 @@ import type { Commit } from "../model/commit.ts";
 import { type DeriveOptions, derive } from "../model/derive.ts";
 import type { Graph } from "../model/graph.ts";
 import type { CommitId, PatchId } from "../model/ids.ts";
-import { formerNamesIn, type ReflogEntry, sinceCopied, withoutUndone } from "../model/reflog.ts";
-import type { Branch, Diff, Preferences, Snapshot, Wants } from "../model/snapshot.ts";
+import type { ReflogEntry } from "../model/reflog.ts";
+import type { Branch, Diff, Snapshot, Trunk, Wants } from "../model/snapshot.ts";
 import { stampOf } from "../model/stamp.ts";
 import { StackError } from "../stack-error.ts";
 import { digestDiffs, spanOf } from "./diffs.ts";
 import { dormantBranches } from "./dormant.ts";
-import { isAncestor, listCommits } from "./history.ts";
+import { listCommits } from "./history.ts";
 import { decodeCommit } from "./raw-commit.ts";
+import { type RefOptions, type Refs, readRefs } from "./read-refs.ts";
 import { readReflog } from "./reflogs.ts";
-import { listRefs, refsUnder, resolveCommit } from "./refs.ts";
+import { listRefs, refsUnder } from "./refs.ts";
+import { findRemotes } from "./remotes.ts";
 import type { Repository } from "./repository.ts";
-import { findRemotes, findTrunks, ignoredBranches, readPreferences } from "./settings.ts";
 import type { FetchedRefs } from "./transport.ts";
+import { TrunkFinder } from "./trunk-under.ts";
+import { unlandedCommits } from "./unlanded.ts";
 
 export const MOST_PATCHES = 10_000;
 
-export interface LoadOptions {
-  readonly preferences?: Partial<Preferences>;
-  /** Read as if this branch were checked out, as it was before a rebase detached HEAD. */
-  readonly currentBranch?: string;
+export interface LoadOptions extends RefOptions {
   /** The caller needs no other stack, so old branches need not be traced back to trunk. */
   readonly onlyStackAtHead?: boolean;
-  /** Read as if this fetch had happened. */
-  readonly fetched?: FetchedRefs;
 }
-
-type Refs = Omit<Snapshot, "commits" | "settled" | "remoteReflogs" | "diffs" | "containing" | "remoteIds">;
 
 /** Reads a snapshot from Git, and adds to it whatever a derivation turns out to want. */
 export class SnapshotLoader {
@@ -36,7 +32,8 @@ export class SnapshotLoader {
   readonly #settled = new Map<CommitId, Commit | undefined>();
   readonly #remoteReflogs = new Map<string, readonly ReflogEntry[]>();
   readonly #diffs = new Map<CommitId, Diff>();
-  readonly #containing = new Map<CommitId, string[]>();
+  readonly #trunksUnder = new Map<string, Trunk>();
+  #finder?: TrunkFinder;
   #remoteIds?: Map<PatchId, string[]>;
 
   private constructor(
@@ -58,7 +55,7 @@ export class SnapshotLoader {
       settled: this.#settled,
       remoteReflogs: this.#remoteReflogs,
       diffs: this.#diffs,
-      containing: this.#containing,
+      trunksUnder: this.#trunksUnder,
       remoteIds: this.#remoteIds,
     };
   }
@@ -77,26 +74,73 @@ export class SnapshotLoader {
     if (unknown.length > 0) await this.#add(unknown, await this.#offTrunk(unknown));
   }
 
+  async digest(commits: Iterable<Commit>): Promise<void> {
+    const spans = [...commits].map(spanOf);
+    const digests = await digestDiffs(this.repo, spans);
+    for (const [index, { to, from }] of spans.entries())
+      this.#diffs.set(to, to === from ? to : (digests[index] ?? to));
+  }
+
+  async remoteReflog(name: string): Promise<readonly ReflogEntry[]> {
+    if (!this.refs.remoteBranches.has(name)) return [];
+    const ref = `refs/remotes/${findRemotes(this.repo)?.push}/${name}`;
+    return this.#remoteReflogs.get(name) ?? readReflog(this.repo, ref);
+  }
+
   async #pretendFetched(fetched: FetchedRefs): Promise<void> {
     if (fetched.size === 0) return;
     const prefix = `refs/remotes/${findRemotes(this.repo)?.push}/`;
     for (const [name, from] of refsUnder(await listRefs(this.repo.git), prefix)) {
       const to = fetched.get(prefix + name);
-      const entry = to && { from, to, time: 0, message: "fetch" };
+      const entry = to && to !== from && { from, to, time: 0, message: "fetch: forced-update" };
       if (entry) this.#remoteReflogs.set(name, [...(await readReflog(this.repo, prefix + name)), entry]);
     }
   }
 
   #offTrunk(tips: readonly CommitId[]): Promise<Map<CommitId, CommitId[]>> {
-    const trunks = this.refs.trunks.map((trunk) => trunk.oid);
+    const trunks = this.refs.trunks.flatMap((trunk) => [trunk.oid, ...trunk.formerTips]);
     return listCommits(this.repo.objects.gitSeeing(tips), tips, trunks);
+  }
+
+  get #trunkFinder(): TrunkFinder {
+    this.#finder ??= new TrunkFinder(this.repo.git, this.refs.trunks);
+    return this.#finder;
+  }
+
+  /** The commits under these tips that no trunk has or had, and those that are patches all the same. */
+  async #patchesUnder(
+    tips: readonly CommitId[],
+    branches: readonly Branch[],
+  ): Promise<Map<CommitId, CommitId[]>> {
+    const { git } = this.repo;
+    const [first, ...others] = this.refs.trunks;
+    // One walk also shows which former tips were really force-pushed away, where there is one trunk.
+    const parents = await listCommits(
+      git,
+      [...tips, ...first.formerTips],
+      [first.oid, ...others.map(({ oid }) => oid)],
+    );
+    const withPurged = async (trunk: Trunk): Promise<Trunk> => {
+      const isWalked = others.length === 0 || trunk.formerTips.length === 0;
+      const lacking = isWalked ? parents : await listCommits(git, trunk.formerTips, [trunk.oid]);
+      const formerTips = trunk.formerTips.filter((tip) => lacking.has(tip));
+      const purged = new Set(formerTips);
+      for (const oid of purged)
+        for (const parent of lacking.get(oid) ?? []) if (lacking.has(parent)) purged.add(parent);
+      return { ...trunk, formerTips, purged };
+    };
+    this.refs = { ...this.refs, trunks: await Promise.all([withPurged(first), ...others.map(withPurged)]) };
+    for (const { purged } of this.refs.trunks) for (const oid of purged) parents.delete(oid);
+    const unlanded = await unlandedCommits(this.repo, this.#trunkFinder, { ...this.refs, branches }, parents);
+    for (const [oid, below] of unlanded) parents.set(oid, below);
+    return parents;
   }
 
   async #loadBranches(onlyStackAtHead = false): Promise<void> {
     const { head, trunks } = this.refs;
     const dormant = onlyStackAtHead ? await dormantBranches(this.repo, this.refs) : new Set<string>();
     const branches = this.refs.branches.filter(({ name }) => !dormant.has(name));
-    const parents = await this.#offTrunk([head.oid, ...branches.map((branch) => branch.tip)]);
+    const parents = await this.#patchesUnder([head.oid, ...branches.map((branch) => branch.tip)], branches);
     const heights = heightsAboveTrunk(parents);
     const isStack = (tip: CommitId) => (heights.get(tip) ?? 0) <= MOST_PATCHES;
     if (head.branch && !isStack(head.oid))
@@ -106,7 +150,8 @@ export class SnapshotLoader {
       .map(({ name }) => name);
     this.refs = { ...this.refs, branches: branches.filter((branch) => isStack(branch.tip)), unread };
     const tips = this.refs.branches.map((branch) => branch.tip);
-    for (const trunk of trunks) this.#settled.set(trunk.oid, undefined);
+    for (const trunk of trunks.filter(({ oid }) => !parents.has(oid)))
+      this.#settled.set(trunk.oid, undefined);
     await this.#add(tips, parents);
     const onTrunk = tips.filter((tip) => !parents.has(tip));
     for (const commit of await Promise.all(onTrunk.map((tip) => this.repo.reader.commit(tip)))) {
@@ -131,21 +176,15 @@ export class SnapshotLoader {
   }
 
   /** Diffs wait for the rest, since a fuller past often makes them needless. */
-  async #supply({ tips, remoteReflogs, containing, remoteIds, diffs }: Wants): Promise<boolean> {
+  async #supply({ tips, remoteReflogs, trunksUnder, remoteIds, diffs }: Wants): Promise<boolean> {
     const { repo } = this;
-    if (tips.size + remoteReflogs.size + containing.size + remoteIds.size > 0) {
+    if (tips.size + remoteReflogs.size + trunksUnder.size + remoteIds.size > 0) {
       if (remoteIds.size > 0) this.#remoteIds = await branchesById(repo, this.refs.remoteBranches);
-      const remote = findRemotes(repo)?.push;
-      for (const name of remoteReflogs)
-        this.#remoteReflogs.set(name, await readReflog(repo, `refs/remotes/${remote}/${name}`));
-      for (const oid of containing) {
-        const holds = await Promise.all(
-          this.refs.trunks.map((trunk) => isAncestor(repo.git, oid, trunk.oid)),
-        );
-        this.#containing.set(
-          oid,
-          this.refs.trunks.filter((_, index) => holds[index]).map((trunk) => trunk.name),
-        );
+      for (const name of remoteReflogs) this.#remoteReflogs.set(name, await this.remoteReflog(name));
+      // Until every tip is loaded, a commit that is merely unread looks like one on a trunk.
+      for (const key of tips.size === 0 ? trunksUnder : []) {
+        const [oid, ...names] = key.split(" ");
+        this.#trunksUnder.set(key, await this.#trunkFinder.under(oid as CommitId, names));
       }
       await this.load(tips);
       for (const name of remoteReflogs) {
@@ -154,50 +193,9 @@ export class SnapshotLoader {
       }
       return true;
     }
-    const spans = [...diffs].map(spanOf);
-    const digests = await digestDiffs(repo, spans);
-    for (const [index, { to, from }] of spans.entries())
-      this.#diffs.set(to, to === from ? to : (digests[index] ?? to));
+    await this.digest(diffs);
     return diffs.size > 0;
   }
-}
-
-async function readRefs(repo: Repository, options: LoadOptions): Promise<Refs> {
-  const [listed, headRef] = await Promise.all([repo.takeRefs(), repo.reader.symbolicRef("HEAD")]);
-  // The branch may have been made since that listing was started.
-  const refs = headRef && !listed.has(headRef) ? await listRefs(repo.git) : listed;
-  for (const [ref, oid] of options.fetched ?? []) {
-    if (oid) refs.set(ref, oid);
-    else refs.delete(ref);
-  }
-  const branch = options.currentBranch ?? headRef?.replace("refs/heads/", "");
-  const oid = branch ? refs.get(`refs/heads/${branch}`) : await resolveCommit(repo.git, "HEAD");
-  if (!oid) {
-    throw new StackError(
-      "no-stack",
-      `${refs.size > 0 ? `The branch ${branch}` : "This repository"} has no commits yet.`,
-      ["Make one with `git commit`."],
-    );
-  }
-  const { push: remote, upstream: source } = findRemotes(repo) ?? {};
-  const trunks = await findTrunks(repo, refs);
-  const isIgnored = ignoredBranches(repo);
-  const readBranch = async ([name, tip]: [string, CommitId]): Promise<Branch> => {
-    const tracksRemote = [remote, source].includes(repo.config.get(`branch.${name}.remote`));
-    const upstream = tracksRemote
-      ? repo.config.get(`branch.${name}.merge`)?.replace("refs/heads/", "")
-      : undefined;
-    const reflog = sinceCopied(await readReflog(repo, `refs/heads/${name}`));
-    return { name, tip, upstream, reflog: withoutUndone(reflog), formerNames: formerNamesIn(name, reflog) };
-  };
-  const locals = [...refsUnder(refs, "refs/heads/")].filter(([name]) => name === branch || !isIgnored(name));
-  return {
-    trunks,
-    head: { branch, oid },
-    branches: await Promise.all(locals.map(readBranch)),
-    remoteBranches: remote ? refsUnder(refs, `refs/remotes/${remote}/`) : new Map(),
-    preferences: { ...readPreferences(repo), ...options.preferences },
-  };
 }
 
 async function branchesById(

@@ -75,6 +75,23 @@ export async function listRemote({ git }: Repository, remote: string, branches: 
   return new Map(Array.from(lines, ([, oid, name = ""]) => [name, oid as CommitId]));
 }
 
+/** The remote's default branch; or, where its HEAD names none, the first of these that it has. */
+export async function askForHead({ git }: Repository, remote: string, usual: readonly string[]) {
+  const outcome = await git.attempt([
+    "ls-remote",
+    "--symref",
+    "--",
+    remote,
+    "HEAD",
+    ...usual.map((name) => `refs/heads/${name}`),
+  ]);
+  if (outcome.status !== 0) throw unreachable(`reach ${remote}`, outcome);
+  const listing = outcome.stdout.toString();
+  const has = (ref: string) => listing.split("\n").some((line) => /^\w+\t(.*)/.exec(line)?.[1] === ref);
+  const head = has("HEAD") ? /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(listing)?.[1] : undefined;
+  return head ?? usual.find((name) => has(`refs/heads/${name}`));
+}
+
 /** Fetches the commits behind refs such as `refs/pull/1/head`, and keeps no ref to them. */
 export async function fetchCommits(
   { git }: Repository,

@@ -4,7 +4,8 @@ import type { Graph } from "./graph.ts";
 import { groupBy } from "./group-by.ts";
 import type { Identity } from "./identity.ts";
 import type { Line } from "./line.ts";
-import { createdFrom, factsOf, isAmend, isMaking, parseTag, wasFetched } from "./reflog.ts";
+import { createdFrom, factsOf, isAmend, isMaking, parseTag, placedAt, wasFetched } from "./reflog.ts";
+import { ruleOn } from "./role-table.ts";
 import type { Segment } from "./segments.ts";
 import type { Branch } from "./snapshot.ts";
 import { stampOf } from "./stamp.ts";
@@ -39,6 +40,19 @@ export function setAsideBystanders(
     return originals.every(Boolean) ? originals.at(-1) : undefined;
   };
 
+  const isStampedOnRemote = ({ reviewBranch }: Line) =>
+    evidence
+      .chain(evidence.snapshot.remoteBranches.get(reviewBranch))
+      .some((commit) => identity.writtenLayer(commit) === reviewBranch);
+  // A backup may outlive the branch that it was made of, whose patches still name that.
+  const neverHadWork = ({ line, own }: Segment) =>
+    own.length === 0
+      ? !line.branch.reflog.some((entry) => line.isMaking(entry))
+      : line.hasWholePast &&
+        line.branch.reflog.every((entry) => placedAt(entry) !== undefined) &&
+        !wasFetched(line.branch) &&
+        own.every((commit) => (identity.layer(commit) ?? line.reviewBranch) !== line.reviewBranch);
+
   const needed = new Set<Segment | undefined>();
   const leftAlone: Graph["leftAlone"][number][] = [];
   const copies = new Map<Segment, string>();
@@ -47,12 +61,16 @@ export function setAsideBystanders(
     const original = originalOf(segment);
     if (original) copies.set(segment, original.line.name);
     const isWanted = needed.has(segment) || line.isTrunk || line.name === evidence.snapshot.head.branch;
-    if (!isWanted && !isCreatedByUs(line)) {
-      if (!line.top && !isMergedByAncestry(line, evidence)) continue;
-      const source = line.top && claims.isBookmark(line) ? claims.stakeholder(line.top, line) : undefined;
+    if (!isWanted && !line.isCreatedByUs) {
+      const source = line.top && claims.isParked(line) ? claims.stakeholder(line.top, line) : undefined;
       const copyOf = source ?? (original && rootOf(original) === rootOf(segment) ? original.line : undefined);
-      if (copyOf) {
-        leftAlone.unshift({ branch: line.name, copyOf: copyOf.name });
+      const isIdle = line.top
+        ? !isStampedOnRemote(line) && (copyOf !== undefined || neverHadWork(segment))
+        : !isMergedByAncestry(line, evidence);
+      const name = (copyOf ?? (segment.own.length === 0 ? segment.parent?.line : undefined))?.name;
+      const ruling = ruleOn({ name: line.name, isIdle, copyOf: name });
+      if (ruling.role === "bookmark") {
+        leftAlone.unshift({ branch: line.name, copyOf: name ?? "", ruling });
         continue;
       }
     }
@@ -73,10 +91,6 @@ export function isMergedByAncestry(line: Line, evidence: Evidence): boolean {
   const commit = evidence.snapshot.settled.get(tip);
   if (commit && stampOf(commit).layer === line.reviewBranch) return true;
   return evidence.snapshot.remoteBranches.get(line.reviewBranch) === tip && reflog.some(isMaking);
-}
-
-function isCreatedByUs(line: Line): boolean {
-  return parseTag(line.branch.reflog[0]?.message ?? "")?.command === "create";
 }
 
 function rootOf(segment: Segment): Segment {
@@ -108,8 +122,9 @@ export function setAsideReviewCopies(
           isWorking(other) &&
           other.chain.some((each) => other.making(each) && (other.isTrunk || identity.layer(each))),
       );
+    const ruling = ruleOn({ name: line.name, isIdle: true, copyOf: source?.name });
     return source || isWritten
-      ? [{ branch: line.name, copyOf: source ? source.name : "", isReviewCopy: true }]
+      ? [{ branch: line.name, copyOf: source?.name ?? "", isReviewCopy: true, ruling }]
       : [];
   });
   return {

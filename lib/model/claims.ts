@@ -5,7 +5,8 @@ import type { Identity, Lineage } from "./identity.ts";
 import type { Line } from "./line.ts";
 import { memoized } from "./memoized.ts";
 import { tipsIn } from "./past.ts";
-import { createdFrom, isReset, parseTag } from "./reflog.ts";
+import { cutsOnPurpose } from "./placement.ts";
+import { createdFrom, wasFetched } from "./reflog.ts";
 
 /** The grounds on which one local branch can say that a commit, found in several, is its own. */
 export class Claims {
@@ -33,22 +34,14 @@ export class Claims {
     return cuts.find((each) => each === stakeholder) ?? cuts.find((each) => each.top === commit) ?? cuts[0];
   }
 
-  /** `lower` ends strictly inside `upper`, and is more than a bookmark. */
+  /** `lower` ends strictly inside `upper`, and is not merely parked there. */
   cuts(lower: Line, upper: Line): boolean {
     const isExact = upper.chain[lower.chain.length - 1] === lower.top;
     const index = isExact ? lower.chain.length - 1 : lower.top ? upper.indexOf(lower.top) : -1;
     const commit = upper.chain[index];
     if (!lower.top || !commit || commit === upper.top) return false;
     if (commit !== lower.top && !this.#shareHistory(lower, lower.top, upper, commit)) return false;
-    return !this.isBookmark(lower) && !this.#wasEmptiedOnto(lower, upper, commit);
-  }
-
-  /** One of our commands took its last patch away, which left it at what was then the other's tip. */
-  #wasEmptiedOnto(lower: Line, upper: Line, commit: Commit): boolean {
-    if (this.#stakeholder(commit) !== upper || !upper.past.tips.has(commit.oid)) return false;
-    const { reflog } = lower.branch;
-    const hadWork = reflog.some((entry) => lower.isMaking(entry));
-    return hadWork && !lower.isTrunk && parseTag(reflog.at(-1)?.message ?? "") !== undefined;
+    return !this.isParked(lower);
   }
 
   /** The branch with a stake in this commit: by its trailer, by having made it, or by having pushed it. */
@@ -65,7 +58,8 @@ export class Claims {
       return named;
     return (
       this.lines.find((line) => line.making(commit) && !line.picked(commit)) ??
-      this.lines.find((line) => this.#pushed(line, commit))
+      this.lines.find((line) => this.#pushed(line, commit)) ??
+      (named && wasFetched(named.branch) ? named : undefined)
     );
   });
 
@@ -75,15 +69,17 @@ export class Claims {
     return line.past.plus(pushed && !line.hasWholePast ? [pushed] : []).heldPatch(commit);
   }
 
-  /** A backup, or a branch with no work yet: it was put on another's tip and has no stake in what is there. */
-  readonly isBookmark = memoized((line: Line): boolean => {
+  /** A backup, or a layer that is empty: it points into another's work, and was not put there to cut a layer. */
+  readonly isParked = memoized((line: Line): boolean => {
     const { top } = line;
     if (!top || this.#named(top) === line) return false;
     if (line.isTrunk) return this.#named(top) !== undefined;
-    if (!this.#startedAtATip(line) || this.evidence.snapshot.remoteBranches.has(line.reviewBranch))
-      return false;
     const stakeholder = this.stakeholder(top, line);
     if (!stakeholder || stakeholder === line) return false;
+    // Pushing a branch says that it is a layer, where no trailer says otherwise.
+    if (this.evidence.snapshot.remoteBranches.has(line.reviewBranch) && !this.identity.layer(top))
+      return false;
+    if (cutsOnPurpose(line, stakeholder, this.lines, this.evidence)) return false;
     const isCurrent = this.evidence.snapshot.head.branch === line.name;
     if (stakeholder.indexOf(top) < 0) return !isCurrent && !stakeholder.isTrunk;
     // Commits made on trunk's branch by mistake go to the branch that the user then switched to.
@@ -106,7 +102,10 @@ export class Claims {
             all.includes(this.stakeholder(above, line) as Line) && this.stakeholder(above, line) !== line,
         );
     const holders = all.length > 1 ? all.filter((line) => !sitsOnAnother(line)) : all;
-    const weight = (line: Line) => line.chain.length + (line.isTrunk ? 0.5 : 0);
+    const { head, remoteBranches } = this.evidence.snapshot;
+    const isInUse = ({ name, reviewBranch }: Line) =>
+      name === head.branch || remoteBranches.has(reviewBranch);
+    const weight = (line: Line) => line.chain.length + (line.isTrunk ? 0.5 : isInUse(line) ? 0 : 0.25);
     return holders.reduce((best, line) => (weight(line) < weight(best) ? line : best), holders[0] ?? asking);
   }
 
@@ -116,7 +115,8 @@ export class Claims {
 
   #shareHistory(lower: Line, top: Commit, upper: Line, commit: Commit): boolean {
     if (lower.past.tips.has(commit.oid) || this.#named(commit) === lower) return !upper.picked(commit);
-    return !lower.picked(top) && (upper.past.held(top) || lower.past.held(commit));
+    const mayHaveHeld = (line: Line, version: Commit) => line.past.held(version) || !line.hasWholePast;
+    return !lower.picked(top) && !upper.picked(commit) && (upper.past.held(top) || mayHaveHeld(lower, commit));
   }
 
   #pushed(line: Line, commit: Commit): boolean {
@@ -132,7 +132,7 @@ export class Claims {
   }
 
   #heldBeforeCreationOf(asking: Line, commit: Commit): Line | undefined {
-    const start = (line: Line) => (line.hasWholePast ? line.branch.reflog[0] : undefined);
+    const start = (line: Line) => (line.branch.reflog[0]?.from ? undefined : line.branch.reflog[0]);
     const creation = start(asking);
     if (creation?.to !== commit.oid) return undefined;
     return this.lines.find((line) => {
@@ -140,19 +140,4 @@ export class Claims {
       return start(line)?.to !== commit.oid || createdFrom(creation) === line.name;
     });
   }
-
-  /** `git branch backup` starts at a tip; `git branch part HEAD~2` does not, and means to cut a layer. */
-  #startedAtATip(line: Line): boolean {
-    const [creation] = line.branch.reflog;
-    const start = createdFrom(creation);
-    if (!creation || !start || line.branch.reflog.some(isReset)) return false;
-    if (start !== "HEAD")
-      return this.lines.some((other) => other.name === start.replace(/^refs\/heads\//, ""));
-    return this.lines.some((other) => other !== line && wasAt(other, creation.to, creation.time));
-  }
-}
-
-function wasAt({ branch: { reflog, tip } }: Line, oid: string, time: number): boolean {
-  if (tip === oid || (reflog[0]?.from === oid && reflog[0].time >= time)) return true;
-  return reflog.some((entry, index) => entry.to === oid && (reflog[index + 1]?.time ?? time) >= time);
 }

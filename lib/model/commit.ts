@@ -5,6 +5,7 @@ export interface Commit {
   readonly tree: TreeId;
   readonly parents: readonly CommitId[];
   readonly author: { readonly name: string; readonly email: string; readonly time: number };
+  readonly committerEmail?: string;
   readonly message: Bytes;
   readonly encoding?: string;
   /** jj keeps its ID in a header, not in the message. */

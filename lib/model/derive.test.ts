@@ -1,6 +1,7 @@
 import tap from "tap";
 import { derive } from "./derive.ts";
 import { numberedPatches } from "./queries.ts";
+import { nothingLearnt } from "./snapshot.ts";
 
 /** Commits as `{ name: "parent trailers…" }`, branches as `{ name: [tip, …reflog entries] }`. T is trunk. */
 function snapshotOf(commits, branches, extra = {}) {
@@ -24,7 +25,7 @@ function snapshotOf(commits, branches, extra = {}) {
     return { name, tip: reflog.at(-1).to, reflog };
   };
   return {
-    trunks: [{ name: "main", ref: "refs/remotes/origin/main", oid: oid("T") }],
+    trunks: [{ name: "main", ref: "refs/remotes/origin/main", oid: oid("T"), branch: "main" }],
     head: { branch: Object.keys(branches).at(-1), oid: oid("T") },
     branches: Object.entries(branches).map(branchOf),
     remoteBranches: new Map(),
@@ -33,7 +34,8 @@ function snapshotOf(commits, branches, extra = {}) {
     settled: new Map([[oid("T"), undefined]]),
     remoteReflogs: new Map(),
     diffs: new Map(),
-    containing: new Map(),
+    trunksUnder: new Map(),
+    learnt: nothingLearnt(),
     ...extra,
   };
 }

@@ -6,24 +6,21 @@ import { Evidence } from "./evidence.ts";
 import type { Doubt, Graph, Remote } from "./graph.ts";
 import { groupBy } from "./group-by.ts";
 import { type Assignments, Identity } from "./identity.ts";
-import { type CommitId, patchIdFrom } from "./ids.ts";
+import type { CommitId } from "./ids.ts";
 import { Knowledge } from "./knowledge.ts";
+import { LayerRoles } from "./layer-roles.ts";
 import { type Cutting, cutLayers, type LayerDraft, lineOfDrafts } from "./layers.ts";
 import { Line } from "./line.ts";
 import { type LayerFacts, linkLayers } from "./link.ts";
 import { isBuiltAsPushed, remoteOf, tipOf } from "./remote-state.ts";
 import { divideBranches, type Segment } from "./segments.ts";
 import type { Snapshot, Wants } from "./snapshot.ts";
-import { stampOf } from "./stamp.ts";
-import { foreignLayers } from "./teammates.ts";
 import { Versions } from "./versions.ts";
 
 export interface DeriveOptions {
   /** Commits that the user chose, to settle doubts. */
   readonly keep?: readonly CommitId[];
   readonly assigned?: Assignments;
-  /** Review branches that count as ours, whoever wrote their patches. */
-  readonly takesOver?: readonly string[];
   /** Merge what is on the remote branches into the layers, as `sync` does. */
   readonly takeInRemote?: boolean;
 }
@@ -45,18 +42,21 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
   const segments = divideBranches(lines, claims, evidence);
   const { members, leftAlone, copies } = setAsideBystanders(segments, claims, evidence, identity);
   const cutting = cutLayers(members, lines, evidence, identity);
-  const facts = describeLayers(cutting.drafts, copies, options, evidence, identity, knowledge);
+  const facts = describeLayers(cutting.drafts, copies, evidence, identity, knowledge);
   const factsOf = (draft: LayerDraft) => facts.get(draft) as LayerFacts;
 
   const draftsOf = groupBy(cutting.drafts, (draft) => draft.segment);
   const versions = new Versions(evidence, identity, knowledge, (draft) => factsOf(draft).foreign);
   for (const segment of members.filter((each) => each.parent)) {
     const first = draftsOf.get(segment)?.[0];
-    versions.takeFromBranch(segment, first ? first.parent : cutting.topOf.get(segment));
+    versions.takeFromBranch(segment, first ? first.parent : cutting.topOf.get(segment), first);
   }
   for (const draft of options.takeInRemote ? cutting.drafts : []) {
-    const { state, tip } = factsOf(draft).remote;
-    if (tip && (state === "ahead" || state === "diverged"))
+    const {
+      remote: { state, tip },
+      foreign,
+    } = factsOf(draft);
+    if (tip && (state === "ahead" || state === "diverged" || (foreign && state === "changed")))
       versions.takeFromRemote(draft, tip, cutting.drafts);
   }
 
@@ -66,7 +66,7 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
     ...linkLayers(cutting, factsOf, evidence, identity),
     leftAlone: [...reviewCopies, ...leftAlone],
     doubts: [...versions.doubts, ...unclaimedCommits(cutting, identity)],
-    lineageOf: (commit) => identity.lineageOfId(stampOf(commit).id ?? patchIdFrom(commit.oid)),
+    lineageOf: (commit) => identity.lineageOfAny(commit),
   };
   return { graph, wants: evidence.wants };
 }
@@ -74,7 +74,6 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
 function describeLayers(
   drafts: readonly LayerDraft[],
   copies: ReadonlyMap<Segment, string>,
-  { takesOver = [] }: DeriveOptions,
   evidence: Evidence,
   identity: Identity,
   knowledge: Knowledge,
@@ -89,19 +88,20 @@ function describeLayers(
       isBuiltAsPushed(draft, basis, evidence, identity);
     const tip = evidence.snapshot.remoteBranches.get(draft.reviewBranch);
     const remote: Remote = isAsPushed
-      ? { state: "pushed", tip, incoming: [] }
+      ? { state: "pushed", tip, incoming: [], withdrawn: [] }
       : remoteOf(draft, evidence, identity, knowledge);
     remotes.set(
       draft,
       basis.isBuilt && !isAsPushed && remote.state === "pushed" ? { ...remote, state: "changed" } : remote,
     );
   }
-  const foreign = foreignLayers(drafts, remotes, takesOver, evidence, identity, knowledge);
+  const roles = new LayerRoles(drafts, remotes, evidence, identity, knowledge);
   for (const draft of drafts) {
     facts.set(draft, {
       tip: tipOf(draft),
       remote: remotes.get(draft) as Remote,
-      foreign: foreign.has(draft),
+      ...roles.of(draft),
+      isAsFetched: (commit) => roles.isAsFetched(draft, commit),
       copyOf: copies.get(draft.segment),
       basis: bases.get(draft) as Basis,
     });

@@ -1,7 +1,7 @@
 import type { Commit } from "./commit.ts";
 import type { CommitId, PatchId } from "./ids.ts";
 import type { ReflogEntry } from "./reflog.ts";
-import type { Branch, Snapshot, Trunk, Wants } from "./snapshot.ts";
+import type { Snapshot, Trunk, Wants } from "./snapshot.ts";
 import { withoutPlacement } from "./stamp.ts";
 import { withoutTopic } from "./subject-marks.ts";
 
@@ -14,10 +14,11 @@ export class Evidence {
     tips: new Set(),
     remoteReflogs: new Set(),
     diffs: new Set(),
-    containing: new Set(),
+    trunksUnder: new Set(),
     remoteIds: new Set(),
   };
   readonly #chains = new Map<CommitId, Commit[]>();
+  #trunkNames?: Set<string>;
 
   constructor(readonly snapshot: Snapshot) {}
 
@@ -61,18 +62,22 @@ export class Evidence {
     return commit.author.email.toLowerCase() === this.snapshot.preferences.email.toLowerCase();
   }
 
-  isTrunkName(name: string): boolean {
-    return this.snapshot.trunks.some((trunk) => trunk.name === name);
+  isCommittedByMe({ committerEmail }: Commit): boolean {
+    return committerEmail?.toLowerCase() === this.snapshot.preferences.email.toLowerCase();
   }
 
-  /** Of the trunks that contain `base`, the branch's own or its upstream, else the first. */
-  trunkUnder(base: CommitId, branch: Branch): Trunk {
-    const { trunks, containing } = this.snapshot;
+  isTrunkName(name: string): boolean {
+    this.#trunkNames ??= new Set(this.snapshot.trunks.flatMap((trunk) => [trunk.name, trunk.branch]));
+    return this.#trunkNames.has(name);
+  }
+
+  /** The trunk that a commit on one of them belongs to. Of those that hold it, the first in `names` wins. */
+  trunkUnder(oid: CommitId, names: readonly string[]): Trunk {
+    const { trunks, trunksUnder } = this.snapshot;
     if (trunks.length === 1) return trunks[0];
-    if (!containing.has(base)) this.wants.containing.add(base);
-    const holders = trunks.filter((trunk) => containing.get(base)?.includes(trunk.name));
-    const named = holders.find((trunk) => trunk.name === branch.name || trunk.name === branch.upstream);
-    return named ?? holders[0] ?? trunks[0];
+    const key = [oid, ...names.filter((name) => this.isTrunkName(name))].join(" ");
+    if (!trunksUnder.has(key)) this.wants.trunksUnder.add(key);
+    return trunksUnder.get(key) ?? trunks[0];
   }
 
   sameDiff(a: Commit, b: Commit): boolean {
@@ -94,6 +99,6 @@ export class Evidence {
   }
 }
 
-function wordsOf({ message }: Commit): string {
-  return withoutTopic(withoutPlacement(message)).trim();
+function wordsOf({ author, message }: Commit): string {
+  return `${author.name} <${author.email}> ${withoutTopic(withoutPlacement(message)).trim()}`;
 }

@@ -1,6 +1,7 @@
 import type { Commit } from "./commit.ts";
 import type { Lineage } from "./identity.ts";
 import type { CommitId, PatchId } from "./ids.ts";
+import type { Ruling } from "./role-table.ts";
 import type { Snapshot, Trunk } from "./snapshot.ts";
 
 export interface Patch {
@@ -13,6 +14,8 @@ export interface Patch {
   readonly below: Patch | CommitId;
   /** A merge that only brings in trunk or the layer below. It is no change of its own. */
   readonly catchUp?: "trunk" | "parent";
+  /** It is a teammate's, and only the teammate moves it. What we added on top of their layer is not. */
+  readonly isFixed: boolean;
 }
 
 export type RemoteState = "unpushed" | "pushed" | "changed" | "ahead" | "diverged" | "unrelated";
@@ -20,8 +23,12 @@ export type RemoteState = "unpushed" | "pushed" | "changed" | "ahead" | "diverge
 export interface Remote {
   readonly state: RemoteState;
   readonly tip?: CommitId;
+  /** The branch has it as its upstream, and the remote has deleted it. */
+  readonly isGone?: boolean;
   /** Commits on the remote branch whose change this clone has never had. */
   readonly incoming: readonly Commit[];
+  /** Commits of the layer that someone has taken off the remote branch. */
+  readonly withdrawn: readonly Commit[];
 }
 
 export interface Layer {
@@ -51,10 +58,13 @@ export interface Layer {
   readonly remote: Remote;
   /** Where it has ended before, newest first. */
   readonly formerTips: readonly CommitId[];
-  /** Commits that a restack leaves out, since they were dropped or replaced on another branch. */
-  readonly discarded: readonly Commit[];
-  /** A teammate's layer that ours build on: it follows the remote, and is neither rewritten nor pushed. */
+  readonly ruling: Ruling;
+  /** Its role is `theirs`: it follows the remote, and is neither restacked nor pushed. */
   readonly foreign: boolean;
+  /** It is theirs and ours build on it, so not even an edit that names it changes it. */
+  readonly locked: boolean;
+  /** The layers whose patches it holds through a merge, and not by sitting on them. */
+  readonly merges: readonly Layer[];
   /** All its patches are copies of those in this layer. */
   readonly copyOf?: string;
   /** Its commits are on trunk themselves. */
@@ -68,6 +78,8 @@ export interface Head {
   readonly target: Patch | CommitId;
   /** The topmost layer on it. Trunk's branch has none while it has no patches. */
   readonly layer?: Layer;
+  /** For trunk's branch with no patches: the trunk that it can be moved up to. */
+  readonly follows?: Trunk;
 }
 
 /** Something that the evidence does not settle. Reading goes on; changing the layer is refused. */
@@ -89,11 +101,13 @@ export interface Graph {
   /** Parents first. */
   readonly layers: readonly Layer[];
   readonly heads: readonly Head[];
-  /** Branches that only hold copies of a layer's patches. Nothing touches them. */
+  /** The bookmarks. Nothing touches them. */
   readonly leftAlone: readonly {
     readonly branch: string;
+    /** Empty if it points into no other branch. */
     readonly copyOf: string;
     readonly isReviewCopy?: boolean;
+    readonly ruling: Ruling;
   }[];
   readonly doubts: readonly Doubt[];
   readonly lineageOf: (commit: Pick<Commit, "oid" | "message">) => Lineage;

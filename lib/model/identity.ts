@@ -2,6 +2,7 @@ import { type Commit, subjectOf } from "./commit.ts";
 import type { Evidence } from "./evidence.ts";
 import { type CommitId, type PatchId, patchIdFrom } from "./ids.ts";
 import { isAmend, isMaking, parseTag, type ReflogEntry } from "./reflog.ts";
+import { repeatedIds } from "./repeated-ids.ts";
 import type { Branch } from "./snapshot.ts";
 import { type Stamp, stampOf } from "./stamp.ts";
 
@@ -18,6 +19,7 @@ export class Identity {
   readonly #predecessors = new Map<CommitId, Commit>();
   readonly #renamed = new Map<string, string>();
   readonly #anyUnstamped: boolean;
+  readonly #repeats: ReadonlyMap<CommitId, number>;
   readonly #sameAs = new Map<Lineage, Lineage>();
 
   constructor(
@@ -27,9 +29,16 @@ export class Identity {
     this.#anyUnstamped = [...evidence.snapshot.commits.values()].some(
       (commit) => !this.#written(commit).layer,
     );
-    for (const branch of evidence.snapshot.branches.filter((each) => this.#touchesUnstamped(each))) {
-      for (const entry of branch.reflog) this.#follow(entry);
+    this.#repeats = repeatedIds(evidence.snapshot.commits, (commit) => this.#written(commit).id);
+    const { branches, remoteBranches } = evidence.snapshot;
+    const unstamped = branches.filter((each) => this.#touchesUnstamped(each));
+    for (const { name, tip, reflog } of unstamped) {
+      for (const entry of reflog) this.#follow(entry);
+      for (const entry of remoteBranches.get(name) === tip ? [] : evidence.remoteReflog(name))
+        if (entry.message.endsWith("forced-update")) this.#follow(entry);
     }
+    for (const branch of unstamped.filter((each) => each.hasGaps))
+      for (const other of branches) if (other !== branch) this.#pair(other.tip, branch.tip, false);
   }
 
   lineage(commit: Commit): Lineage {
@@ -57,6 +66,15 @@ export class Identity {
     return layer && !this.evidence.isTrunkName(layer) ? (this.#renamed.get(layer) ?? layer) : undefined;
   }
 
+  /** What its own message says, which is all that another clone can see. */
+  writtenLayer(commit: Commit): string | undefined {
+    return this.#written(commit).layer;
+  }
+
+  hasId(commit: Commit): boolean {
+    return this.#written(commit).id !== undefined;
+  }
+
   bases(commit: Commit): readonly string[] | undefined {
     const { bases } = this.assigned.get(this.lineage(commit)) ?? this.#stamp(commit);
     return bases?.map((name) => this.#renamed.get(name) ?? name);
@@ -70,6 +88,7 @@ export class Identity {
   /** The commit's stamp, or the one that a rewrite such as `commit --amend -m` took from it. */
   #stamp(commit: Commit): Stamp {
     let best = this.#written(commit);
+    if (this.#repeats.has(commit.oid)) return { id: best.id };
     const seen = new Set<Commit>();
     let older = this.#predecessors.get(commit.oid);
     for (; older && !best.layer && !seen.has(older); older = this.#predecessors.get(older.oid)) {
@@ -89,7 +108,15 @@ export class Identity {
   }
 
   #ownId(commit: Commit): PatchId {
-    return this.#written(commit).id ?? patchIdFrom(commit.oid);
+    const id = this.#written(commit).id ?? patchIdFrom(commit.oid);
+    const repeat = this.#repeats.get(commit.oid);
+    return repeat ? (`${id} ${repeat}` as PatchId) : id;
+  }
+
+  /** The same for a commit that may be outside the snapshot. */
+  lineageOfAny(commit: Pick<Commit, "oid" | "message">): Lineage {
+    const known = this.evidence.snapshot.commits.get(commit.oid);
+    return known ? this.lineage(known) : this.lineageOfId(stampOf(commit).id ?? patchIdFrom(commit.oid));
   }
 
   #touchesUnstamped(branch: Branch): boolean {
@@ -104,18 +131,20 @@ export class Identity {
 
   #follow(entry: ReflogEntry): void {
     if (!entry.from || isMaking(entry) || parseTag(entry.message)?.command === "abandon") return;
-    const before = this.evidence.chain(entry.from);
-    const after = this.evidence.chain(entry.to);
-    const [old, rewritten] = [before.at(-1), after.at(-1)];
-    if (!old || !rewritten) return;
-    if (isAmend(entry)) {
-      if (!this.#written(rewritten).layer) this.#link(old, rewritten);
+    if (!isAmend(entry)) {
+      this.#pair(entry.from, entry.to, /rebase|^git-stack /.test(entry.message));
       return;
     }
+    const [old, rewritten] = [this.evidence.commit(entry.from), this.evidence.commit(entry.to)];
+    if (old && rewritten && !this.#written(rewritten).layer) this.#link(old, rewritten);
+  }
+
+  /** Links the unstamped commits under `to` with their other versions under `from`. */
+  #pair(from: CommitId, to: CommitId, isRebase: boolean): void {
+    const [before, after] = [this.evidence.chain(from), this.evidence.chain(to)];
     const gone = this.#missingFrom(after, before);
     for (const commit of this.#missingFrom(before, after).filter((each) => !this.#written(each).layer)) {
-      const rebased = /rebase|^git-stack /.test(entry.message);
-      const match = this.#formerSelf(commit, gone, rebased ? [before, after] : undefined);
+      const match = this.#formerSelf(commit, gone, isRebase ? [before, after] : undefined);
       if (match) this.#link(gone.splice(gone.indexOf(match), 1)[0] ?? match, commit);
     }
   }

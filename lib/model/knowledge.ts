@@ -6,9 +6,9 @@ import type { LayerDraft } from "./layers.ts";
 import type { Line } from "./line.ts";
 import { memoized } from "./memoized.ts";
 import { Past, tipsIn } from "./past.ts";
-import { factsOf, isOwnPush, parseTag, wasFetched } from "./reflog.ts";
+import { factsOf, isOwnPush, parseTag } from "./reflog.ts";
 
-/** Which versions each side has seen. Of two versions, the newer is the one whose side saw the other. */
+/** Which versions each side has seen. Only what a reflog shows counts: what it lacks may still have happened. */
 export class Knowledge {
   constructor(
     private readonly evidence: Evidence,
@@ -24,26 +24,21 @@ export class Knowledge {
     return new Past(this.evidence, this.identity, tips);
   });
 
-  /** What a local branch has seen. Where its reflog is cut short, what it pushed stands in. */
-  readonly branch = memoized((line: Line): Past => {
-    return line.hasWholePast ? line.past : line.past.plus(this.remote(line.reviewBranch).tips);
+  /** What a local branch has held, or pushed. */
+  readonly branch = memoized((line: Line): Past => this.#withPushes(line, line.reviewBranch));
+
+  /** The same for a layer, which may be one of several on its branch. */
+  readonly ours = memoized(({ segment: { line }, reviewBranch }: LayerDraft): Past => {
+    return reviewBranch === line.reviewBranch ? this.branch(line) : this.#withPushes(line, reviewBranch);
   });
 
-  /** What this clone has had of a layer, on its branch or by pushing it. */
-  readonly clone = memoized(({ segment: { line }, reviewBranch }: LayerDraft): Past => {
-    const pushes = this.evidence.remoteReflog(reviewBranch).filter(isOwnPush);
-    const others = line.hasWholePast ? [] : this.evidence.snapshot.branches;
-    // A fetched branch may hold others' work that was never taken in.
-    const stale = others.filter((branch) => !wasFetched(branch) && this.#buildsOn(branch.tip, line));
-    return line.past.plus([
-      ...pushes.map((entry) => entry.to),
-      ...stale.flatMap((branch) => [branch.tip, ...tipsIn(branch.reflog)]),
-    ]);
-  });
+  had(draft: LayerDraft, commit: Commit): boolean {
+    return this.ours(draft).heldChange(commit) || this.tookIn(draft, commit.oid);
+  }
 
   /** A sync took this remote commit in, even if a conflict changed it on the way. */
-  tookIn(draft: LayerDraft, commit: Commit): boolean {
-    return this.#takenIn(draft.segment.line).some((prefix) => commit.oid.startsWith(prefix));
+  tookIn(draft: LayerDraft, oid: CommitId): boolean {
+    return this.#takenIn(draft.segment.line).some((prefix) => oid.startsWith(prefix));
   }
 
   /** The user chose this clone's version of the patch over this one. */
@@ -58,14 +53,33 @@ export class Knowledge {
     });
   }
 
+  /** The layer's commits that someone has taken off its remote branch, or back to a version that we had before. */
+  readonly withdrawn = memoized((draft: LayerDraft): Commit[] => {
+    const { evidence, identity } = this;
+    const reflog = evidence.remoteReflog(draft.reviewBranch);
+    const settled = reflog.findLastIndex((entry) => isOwnPush(entry) || this.tookIn(draft, entry.to));
+    const since = reflog.slice(settled + 1).flatMap((entry) => entry.from ?? []);
+    const before = new Past(evidence, identity, since);
+    const now = new Past(
+      evidence,
+      identity,
+      [evidence.snapshot.remoteBranches.get(draft.reviewBranch) ?? []].flat(),
+    );
+    const isWithdrawn = (commit: Commit) =>
+      before.heldPatch(commit) &&
+      !now.heldChange(commit) &&
+      now.versionsOf(commit).every((version) => before.heldChange(commit) && this.had(draft, version)) &&
+      !this.isOverruled(draft, commit) &&
+      !draft.segment.line.picked(commit);
+    return since.length === 0 ? [] : draft.commits.filter(isWithdrawn);
+  });
+
+  #withPushes(line: Line, remoteBranch: string): Past {
+    const pushes = this.evidence.remoteReflog(remoteBranch).filter(isOwnPush);
+    return line.past.plus(pushes.map((entry) => entry.to));
+  }
+
   readonly #takenIn = memoized((line: Line): string[] =>
     line.branch.reflog.flatMap((entry) => factsOf(parseTag(entry.message), "took")).filter(Boolean),
   );
-
-  #buildsOn(tip: CommitId, line: Line): boolean {
-    const chain = this.evidence.chain(tip);
-    const top = chain.at(-1);
-    const isOwnWork = top && line.indexOf(top) < 0 && this.identity.layer(top) !== line.reviewBranch;
-    return Boolean(isOwnWork) && chain.some((commit) => line.indexOf(commit) >= 0);
-  }
 }

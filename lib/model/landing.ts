@@ -4,11 +4,38 @@ import type { CommitId } from "./ids.ts";
 import { changesOf, downstack } from "./queries.ts";
 import { idsIn, stampOf } from "./stamp.ts";
 
-/** `amended`: another version landed. `nominated`: only its ID is on trunk, which proves nothing. */
+/** The change from one commit to another is in the commit `by`, which is under `under`. */
+export interface Proof {
+  readonly from: CommitId;
+  readonly to: CommitId;
+  readonly by: CommitId;
+  readonly under: CommitId;
+  /** On the word of the forge, the user or a replay, where content cannot show it. */
+  readonly isAttested?: boolean;
+}
+
 export type Landing =
-  | { readonly kind: "landed" }
+  /** `isReplaced`: as another version, which saw this one. */
+  | { readonly kind: "landed"; readonly proof: Proof; readonly isReplaced?: boolean }
+  /** An earlier version of ours landed. */
   | { readonly kind: "amended"; readonly version: CommitId }
-  | { readonly kind: "nominated" };
+  /** A trunk commit has its ID and other content, which proves nothing. */
+  | { readonly kind: "nominated"; readonly by: CommitId };
+
+export function proofsIn(landings: Landings): Proof[] {
+  return [...landings.values()].flatMap((landing) => (landing.kind === "landed" ? landing.proof : []));
+}
+
+export function attested(
+  { commit, layer }: Patch,
+  by: CommitId,
+  under = layer.trunk.oid,
+): Landing & { kind: "landed" } {
+  return {
+    kind: "landed",
+    proof: { from: commit.parents[0] as CommitId, to: commit.oid, by, under, isAttested: true },
+  };
+}
 
 export type Landings = ReadonlyMap<Patch, Landing>;
 

@@ -19,7 +19,6 @@ export interface LayerDraft {
   commits: readonly Commit[];
   /** The IDs that merges on the branch say have landed, and the trunk commit that has them. */
   readonly landed?: { readonly ids: ReadonlySet<string>; readonly at?: CommitId };
-  readonly discarded: Commit[];
 }
 
 export interface Cutting {
@@ -46,14 +45,15 @@ export function cutLayers(
   const drafts: LayerDraft[] = [];
   const topOf = new Map<Segment, LayerDraft | undefined>();
   for (const segment of segments) {
-    const { own, landed } = withoutLanded(segment, evidence, identity);
+    const { own: left, landed } = withoutLanded(segment, evidence, identity);
+    const own = withoutMergedDown(left, segment, evidence);
     const { line, inherited } = segment;
     const fork = inherited.at(-1);
     const parentTop = segment.parent && topOf.get(segment.parent);
     const holdsFork = (draft: LayerDraft) =>
       draft.commits.some((commit) => fork && identity.lineage(commit) === identity.lineage(fork));
     let parent =
-      parentTop && holdsFork(parentTop)
+      parentTop && (segment.isLinked || holdsFork(parentTop))
         ? parentTop
         : (lineOfDrafts(parentTop).findLast(holdsFork) ?? parentTop);
 
@@ -72,7 +72,6 @@ export function cutLayers(
         parent,
         commits,
         landed,
-        discarded: [],
       };
       drafts.push(parent);
     }
@@ -98,4 +97,15 @@ function withoutLanded(
     own: left,
     landed: { ids: landed, at: left.length < own.length ? trunkMerge?.parents[1] : undefined },
   };
+}
+
+/** A `git merge` of a layer into the one below hands its patches over. */
+function withoutMergedDown(
+  own: readonly Commit[],
+  { parent }: Segment,
+  evidence: Evidence,
+): readonly Commit[] {
+  const merges = parent?.line.chain.filter(isMerge) ?? [];
+  const merged = new Set(merges.flatMap((merge) => evidence.chain(merge.parents[1])));
+  return merged.size === 0 ? own : own.filter((commit) => !merged.has(commit));
 }

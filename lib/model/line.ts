@@ -12,9 +12,10 @@ export class Line {
   readonly chain: readonly Commit[];
   readonly top: Commit | undefined;
   readonly past: Past;
-  /** The reflog goes back to the branch's creation, so what it does not show did not happen. */
+  /** The reflog runs unbroken from the branch's creation, which alone makes its silence evidence. */
   readonly hasWholePast: boolean;
   readonly isTrunk: boolean;
+  readonly isCreatedByUs: boolean;
   readonly hasPicks: boolean;
   /** The branch on the remote that this one is pushed to, and that its patches' trailers name. */
   readonly reviewBranch: string;
@@ -31,11 +32,12 @@ export class Line {
     this.chain = evidence.chain(branch.tip);
     this.top = this.chain.at(-1);
     this.past = new Past(evidence, identity, [...tipsIn(branch.reflog), branch.tip]);
-    this.hasWholePast = branch.reflog.length > 0 && branch.reflog[0]?.from === undefined;
-    this.hasPicks = branch.reflog.some(isPick);
+    this.hasWholePast = branch.reflog.length > 0 && !branch.reflog[0]?.from && !branch.hasGaps;
+    this.isCreatedByUs = parseTag(branch.reflog[0]?.message ?? "")?.command === "create";
     this.isTrunk = evidence.isTrunkName(branch.name);
     this.formerNames = (branch.formerNames ?? []).filter((name) => this.#isFreeName(name));
-    this.reviewBranch = this.#formerName() ?? this.#upstreamName() ?? branch.name;
+    this.hasPicks = branch.reflog.some((entry) => this.#isCopying(entry));
+    this.reviewBranch = this.#upstreamName() ?? this.#formerName() ?? branch.name;
   }
 
   /** The trunk commit that the branch sits on. */
@@ -74,7 +76,17 @@ export class Line {
 
   picked(commit: Commit): boolean {
     const making = this.hasPicks ? this.making(commit) : undefined;
-    return making !== undefined && isPick(making);
+    return making !== undefined && this.#isCopying(making);
+  }
+
+  /** A cherry-pick, or a `git commit -C` that took the trailers of a patch which this branch never had. */
+  #isCopying(entry: ReflogEntry): boolean {
+    if (!entry.message.startsWith("commit: ")) return isPick(entry);
+    const commit = this.evidence.snapshot.commits.get(entry.to);
+    const named = commit && this.identity.hasId(commit) && this.identity.writtenLayer(commit);
+    if (!named || [this.name, this.branch.upstream, ...this.formerNames].includes(named)) return false;
+    const earlier = tipsIn(this.branch.reflog.slice(0, this.branch.reflog.indexOf(entry)));
+    return !new Past(this.evidence, this.identity, earlier).heldPatch(commit);
   }
 
   /** Its trailer came with a cherry-pick, and so speaks of another stack. */
@@ -95,12 +107,12 @@ export class Line {
   /** An upstream is also what a branch was started from, so it counts only if this branch's work is there. */
   #upstreamName(): string | undefined {
     const { upstream, reflog } = this.branch;
+    if (upstream === this.name) return this.#remoteTop(upstream) && upstream;
     if (upstream === undefined || !this.#isFreeName(upstream)) return undefined;
     if (createdFrom(reflog[0])?.endsWith(`/${upstream}`)) return undefined;
     const pushed = this.#remoteTop(upstream);
-    if (!pushed || this.#remoteTop(this.name)) return undefined;
-    const named = !this.hasWholePast && this.top !== undefined && this.identity.layer(this.top) === upstream;
-    return named || this.making(pushed) ? upstream : undefined;
+    const named = this.top !== undefined && this.identity.layer(this.top) === upstream;
+    return pushed && (this.making(pushed) || (named && !this.hasWholePast)) ? upstream : undefined;
   }
 
   #remoteTop(name: string): Commit | undefined {

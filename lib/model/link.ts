@@ -1,19 +1,24 @@
 import type { Basis } from "./bases.ts";
 import { isMergedByAncestry } from "./bystanders.ts";
-import type { Commit } from "./commit.ts";
+import { type Commit, isMerge } from "./commit.ts";
 import type { Evidence } from "./evidence.ts";
 import type { Head, Layer, Patch } from "./graph.ts";
 import { groupBy } from "./group-by.ts";
 import type { Identity } from "./identity.ts";
 import type { CommitId } from "./ids.ts";
+import type { Ownership } from "./layer-roles.ts";
 import { type Cutting, type LayerDraft, lineOfDrafts } from "./layers.ts";
+import type { Line } from "./line.ts";
 import { tipsIn } from "./past.ts";
 import { depthFirst, isSeated, oidOf } from "./queries.ts";
 import type { Segment } from "./segments.ts";
+import type { Trunk } from "./snapshot.ts";
+import { trunksNamedBy } from "./trunk-names.ts";
 
 type Writable<Type> = { -readonly [Key in keyof Type]: Type[Key] };
 type Growing = Writable<Layer> & { patches: Patch[] };
-export type LayerFacts = Pick<Layer, "tip" | "remote" | "foreign" | "copyOf"> & { readonly basis: Basis };
+export type LayerFacts = Pick<Layer, "tip" | "remote" | "copyOf"> &
+  Ownership & { readonly basis: Basis; readonly isAsFetched: (commit: Commit) => boolean };
 
 /** Puts every patch on the one that it belongs on, and every branch on its last patch. */
 export function linkLayers(
@@ -36,23 +41,54 @@ export function linkLayers(
     let below = own[0] ? endOf(layerOf(own[0])) : forkIn(top, segment, identity);
     for (const { draft, commit } of asTheyLie(own)) {
       const layer = layerOf(draft);
-      const catchUp = catchUpOf(commit, draft, evidence, identity);
-      below = { id: identity.id(commit), lineage: identity.lineage(commit), commit, layer, below, catchUp };
+      const catchUp = catchUpOf(commit, draft, layer, evidence, identity);
+      const isFixed =
+        layer.foreign && layer.patches.at(-1)?.isFixed !== false && factsOf(draft).isAsFetched(commit);
+      below = {
+        id: identity.id(commit),
+        lineage: identity.lineage(commit),
+        commit,
+        layer,
+        below,
+        catchUp,
+        isFixed,
+      };
       layer.patches.push(below);
     }
     for (const layer of own.map(layerOf))
       layer.needsRestack = !layer.foreign && !layer.patches.every(isSeated);
     if (top && own.length > 0 && !top.foreign && oidOf(below) !== line.branch.tip) top.needsRestack = true;
-    heads.push({ branch: line.name, tip: line.branch.tip, target: below, layer: top });
+    const follows = line.isTrunk && !top ? trunkFollowedBy(line, evidence) : undefined;
+    heads.push({ branch: line.name, tip: line.branch.tip, target: below, layer: top, follows });
   }
+  linkMerges(drafts.map(layerOf), evidence, identity);
   for (const draft of drafts) layerOf(draft).bases = factsOf(draft).basis.bases.map(layerOf);
   return { layers: depthFirst(drafts.map(layerOf)), heads };
+}
+
+/** None if the branch has been moved along another trunk, as for a release that is not pushed yet. */
+function trunkFollowedBy({ name, branch }: Line, evidence: Evidence): Trunk | undefined {
+  const own = evidence.snapshot.trunks.find((trunk) => trunk.branch === name);
+  return own && (own.oid === branch.tip || evidence.trunkUnder(branch.tip, [own.name]).name === own.name)
+    ? own
+    : undefined;
+}
+
+function linkMerges(layers: readonly Growing[], evidence: Evidence, identity: Identity): void {
+  const patches = layers.flatMap((layer) => layer.patches);
+  const merges = patches.filter(({ commit, catchUp }) => isMerge(commit) && !catchUp);
+  for (const { commit, layer } of merges) {
+    const sides = commit.parents.slice(1).flatMap((parent) => evidence.chain(parent));
+    const lineages = new Set(sides.map((each) => identity.lineage(each)));
+    const merged = patches.filter((patch) => patch.layer !== layer && lineages.has(patch.lineage));
+    (layer as Growing).merges = [...new Set([...layer.merges, ...merged.map((patch) => patch.layer)])];
+  }
 }
 
 function newLayer(
   draft: LayerDraft,
   parent: Layer | undefined,
-  { basis, ...facts }: LayerFacts,
+  { basis, isAsFetched: _, ...facts }: LayerFacts,
   evidence: Evidence,
 ): Growing {
   const { line } = draft.segment;
@@ -68,12 +104,14 @@ function newLayer(
     bases: [],
     declaresBases: basis.isDeclared,
     isBuilt: basis.isBuilt,
-    trunk: parent?.trunk ?? evidence.trunkUnder(base, line.branch),
+    trunk:
+      parent?.trunk ??
+      evidence.trunkUnder(base, trunksNamedBy(line.branch, draft.reviewBranch, evidence.snapshot)),
     base,
     patches: [],
     needsRestack: false,
     formerTips: [...new Set(tipsIn(line.branch.reflog).reverse())],
-    discarded: [...new Set(draft.discarded)],
+    merges: [],
     mergedByAncestry: isMergedByAncestry(line, evidence),
   };
 }
@@ -107,12 +145,16 @@ function asTheyLie(drafts: readonly LayerDraft[]): { draft: LayerDraft; commit: 
 function catchUpOf(
   commit: Commit,
   draft: LayerDraft,
+  { trunk }: Layer,
   evidence: Evidence,
   identity: Identity,
 ): Patch["catchUp"] {
   if (commit.parents.length !== 2) return undefined;
   const merged = evidence.commit(commit.parents[1]);
-  if (!merged) return "trunk";
+  if (!merged)
+    return evidence.trunkUnder(commit.parents[1] as CommitId, [trunk.name]).name === trunk.name
+      ? "trunk"
+      : undefined;
   const lastChange = evidence.chain(merged.oid).findLast((each) => each.parents.length === 1);
   if (lastChange && draft.landed?.ids.has(identity.id(lastChange))) return "parent";
   const others = lineOfDrafts(draft.parent).filter((each) => each.segment !== draft.segment);

@@ -25,25 +25,25 @@ export class Past {
   }
 
   held(commit: Commit): boolean {
-    return this.tips.has(commit.oid) || this.#all().has(commit);
+    return this.tips.has(commit.oid) || this.commits.has(commit);
   }
 
   heldPatch(commit: Commit): boolean {
-    return this.tips.has(commit.oid) || this.#versionsOf(commit).length > 0;
+    return this.tips.has(commit.oid) || this.versionsOf(commit).length > 0;
   }
 
   heldChange(commit: Commit): boolean {
     return (
-      this.held(commit) || this.#versionsOf(commit).some((each) => this.evidence.sameChange(each, commit))
+      this.held(commit) || this.versionsOf(commit).some((each) => this.evidence.sameChange(each, commit))
     );
   }
 
-  #versionsOf(commit: Commit): Commit[] {
-    this.#versions ??= groupBy(this.#all(), (each) => this.identity.lineage(each));
+  versionsOf(commit: Commit): Commit[] {
+    this.#versions ??= groupBy(this.commits, (each) => this.identity.lineage(each));
     return this.#versions.get(this.identity.lineage(commit)) ?? [];
   }
 
-  #all(): Set<Commit> {
+  get commits(): ReadonlySet<Commit> {
     if (this.#commits) return this.#commits;
     const commits = new Set<Commit>();
     const pending = [...this.tips];

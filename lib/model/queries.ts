@@ -3,7 +3,7 @@ import type { Graph, Layer, Patch } from "./graph.ts";
 import { groupBy } from "./group-by.ts";
 import type { CommitId, PatchId } from "./ids.ts";
 import type { Snapshot } from "./snapshot.ts";
-import type { Stamp } from "./stamp.ts";
+import { type Stamp, stampOf } from "./stamp.ts";
 import { isWip } from "./subject-marks.ts";
 
 export function oidOf(place: Patch | CommitId): CommitId {
@@ -109,6 +109,11 @@ export function stampFor({ id, layer, commit }: Patch): Stamp & { id: PatchId } 
   };
 }
 
+/** Its own message names its layer. */
+export function isStamped({ commit, layer }: Patch): boolean {
+  return stampOf(commit).layer === layer.reviewBranch;
+}
+
 /** Groups of patches in one stack that share an ID. */
 export function duplicatesIn(layers: readonly Layer[]): Patch[][] {
   const stacks = groupBy(layers, rootOf);
@@ -122,6 +127,15 @@ export function duplicatesIn(layers: readonly Layer[]): Patch[][] {
 export function wholeBranches(graph: Graph, layers: readonly Layer[]): Layer[] {
   const carriers = new Set(layers.map((layer) => layer.carrier));
   return graph.layers.filter((layer) => carriers.has(layer.carrier));
+}
+
+/** All that has to be rewritten when these layers are: their branches, what sits on those, and what merged them. */
+export function movedBy(graph: Graph, layers: readonly Layer[]): Layer[] {
+  const moved = upstack(graph, wholeBranches(graph, layers));
+  const mergers = graph.layers.filter(
+    (layer) => layer.merges.some((each) => moved.includes(each)) && !moved.includes(layer),
+  );
+  return mergers.length > 0 ? movedBy(graph, [...moved, ...mergers]) : moved;
 }
 
 /** The patches of one local branch's layers as they lie on it, bottom first. */
@@ -174,9 +188,13 @@ export function depthFirst(layers: readonly Layer[], parentOf = (layer: Layer) =
 }
 
 /** It has no branch here, and stays in the stack as a teammate's layer holds it until the teammate restacks. */
-export function isOnlyInTeammates(graph: Graph, layer: Layer): boolean {
+export function isOnlyInTeammates(
+  graph: Graph,
+  layer: Layer,
+  stays = (each: Layer) => each.foreign,
+): boolean {
   return (
     layer.kind === "implied" &&
-    graph.layers.some((each) => each.foreign && downstack(each.parent).includes(layer))
+    graph.layers.some((each) => stays(each) && downstack(each.parent).includes(layer))
   );
 }

@@ -53,6 +53,20 @@ export function createdFrom(entry: ReflogEntry | undefined): string | undefined 
   return /^branch: (?:Created from |copied refs\/heads\/)(\S+)/i.exec(entry?.message ?? "")?.[1];
 }
 
+/** The revision as it was typed, where the entry created the branch or put it somewhere else. */
+export function placedAt(entry: ReflogEntry): string | undefined {
+  return createdFrom(entry) ?? /^(?:reset: moving to|branch: Reset to) (.+)/.exec(entry.message)?.[1];
+}
+
+/** Whether entries are missing: each should start where the one before it ended. */
+export function hasGaps(reflog: readonly ReflogEntry[], tip: CommitId): boolean {
+  const isRename = (entry: ReflogEntry) => /^branch: renamed /i.test(entry.message);
+  return (
+    reflog.at(-1)?.to !== tip ||
+    reflog.some((entry, index) => entry.from !== reflog[index - 1]?.to && !(index > 0 && isRename(entry)))
+  );
+}
+
 /** The branch started as a copy of the remote's. */
 export function wasFetched({
   name,

@@ -1,4 +1,5 @@
 import type { Basis } from "./bases.ts";
+import { isMergedByAncestry } from "./bystanders.ts";
 import { type Commit, isMerge } from "./commit.ts";
 import type { Evidence } from "./evidence.ts";
 import type { Remote } from "./graph.ts";
@@ -6,7 +7,7 @@ import type { Identity } from "./identity.ts";
 import type { CommitId } from "./ids.ts";
 import type { Knowledge } from "./knowledge.ts";
 import { type LayerDraft, lineOfDrafts } from "./layers.ts";
-import { isOwnPush, type ReflogEntry } from "./reflog.ts";
+import { isOwnPush, wasFetched } from "./reflog.ts";
 import { stampOf } from "./stamp.ts";
 import { onReviewBranch } from "./subject-marks.ts";
 
@@ -16,7 +17,7 @@ export function tipOf(draft: LayerDraft): CommitId {
   return draft.commits.at(-1)?.oid ?? draft.segment.line.branch.tip;
 }
 
-/** Compares a layer with its remote branch. A push may overwrite it only while nothing is `incoming`. */
+/** Compares a layer with its remote branch. A push may overwrite that only while nothing is incoming or withdrawn. */
 export function remoteOf(
   draft: LayerDraft,
   evidence: Evidence,
@@ -24,64 +25,77 @@ export function remoteOf(
   knowledge: Knowledge,
 ): Remote {
   const tip = evidence.snapshot.remoteBranches.get(draft.reviewBranch);
-  if (!tip) return { state: "unpushed", incoming: [] };
-  if (tip === tipOf(draft)) return { state: "pushed", tip, incoming: [] };
+  const calm = { tip, incoming: [], withdrawn: [] };
   const { line } = draft.segment;
-  const changed: Remote = { state: "changed", tip, incoming: [] };
-  if (draft.kind === "branch" && line.past.tips.has(tip)) return changed;
+  if (!tip) return { ...calm, state: "unpushed", isGone: line.branch.upstream === draft.reviewBranch };
+  if (tip === tipOf(draft)) return { ...calm, state: "pushed" };
+  const withdrawn = knowledge.withdrawn(draft);
+  const changed: Remote = { ...calm, state: "changed" };
+  if (withdrawn.length === 0 && draft.kind === "branch" && line.past.tips.has(tip)) return changed;
 
   const chain = evidence.chain(tip);
-  const ours = knowledge.clone(draft);
-  const theirs = knowledge.remote(draft.reviewBranch);
-  const below = lineOfDrafts(draft.parent);
-  const belowLineages = new Set(
-    below.flatMap((each) => each.commits.map((commit) => identity.lineage(commit))),
-  );
-  const isThisLayers = (commit: Commit) =>
-    draft.kind === "branch"
-      ? !belowLineages.has(identity.lineage(commit))
-      : identity.layer(commit) === draft.reviewBranch;
-  const top = chain.at(-1);
-  const merged = evidence.snapshot.settled.get(tip);
-  const isRelated =
-    (merged !== undefined && stampOf(merged).layer === draft.reviewBranch) ||
-    (draft.kind === "branch" && (!top || line.past.held(top))) ||
-    draft.commits.some((commit) => theirs.heldPatch(commit)) ||
-    chain.some((commit) => isThisLayers(commit) && line.past.heldPatch(commit)) ||
-    (draft.kind === "branch" && [...theirs.tips].some((oid) => oid !== line.base && ownedOnce(oid))) ||
-    (draft.kind === "branch" && evidence.remoteReflog(draft.reviewBranch).some(isBuiltOnOurPush));
+  if (!isRelated(draft, tip, evidence, identity, knowledge))
+    return { ...calm, state: "unrelated", incoming: chain.filter((commit) => !line.past.held(commit)) };
+  const [ours, theirs] = [knowledge.ours(draft), knowledge.remote(draft.reviewBranch)];
+  const [ourTop, top] = [draft.commits.at(-1), chain.at(-1)];
+  if (withdrawn.length === 0 && (!top || ours.held(top))) return changed;
 
-  function isBuiltOnOurPush(entry: ReflogEntry): boolean {
-    return isOwnPush(entry) && line.past.tips.has(entry.to) && chain.some(({ oid }) => oid === entry.to);
-  }
-
-  function ownedOnce(oid: CommitId): boolean {
-    const commit = evidence.commit(oid);
-    return commit !== undefined && isThisLayers(commit) && line.past.held(commit);
-  }
-
+  const isInLayerBelow = (commit: Commit) =>
+    lineOfDrafts(draft.parent).some(
+      (each) =>
+        knowledge.ours(each).heldChange(commit) ||
+        evidence.chain(evidence.snapshot.remoteBranches.get(each.reviewBranch)).includes(commit),
+    );
   const isKnown = (commit: Commit) =>
-    ours.heldChange(commit) ||
-    knowledge.tookIn(draft, commit) ||
-    knowledge.isOverruled(draft, commit) ||
-    below.some((each) => knowledge.clone(each).heldChange(commit) || isOnRemote(each, commit));
-
-  function isOnRemote(other: LayerDraft, commit: Commit): boolean {
-    return evidence.chain(evidence.snapshot.remoteBranches.get(other.reviewBranch)).includes(commit);
-  }
-
-  if (!isRelated)
-    return { state: "unrelated", tip, incoming: chain.filter((commit) => !line.past.held(commit)) };
-  if (!top || ours.held(top)) return changed;
+    knowledge.had(draft, commit) || knowledge.isOverruled(draft, commit) || isInLayerBelow(commit);
   const incoming = chain.filter((commit) => !isKnown(commit));
-  const ourTop = draft.commits.at(-1);
-  const remoteSawOurTip = ourTop !== undefined && theirs.held(ourTop);
-  if (incoming.length === 0)
-    return draft.kind !== "working" && remoteSawOurTip && !knowledge.tookIn(draft, top)
+  const sawOurTip = ourTop !== undefined && theirs.held(ourTop);
+  if (incoming.length + withdrawn.length === 0)
+    return draft.kind !== "working" && sawOurTip && !knowledge.tookIn(draft, tip)
       ? { ...changed, state: "ahead" }
       : changed;
-  const nothingNewHere = remoteSawOurTip || draft.commits.every((commit) => theirs.heldChange(commit));
-  return { state: nothingNewHere ? "ahead" : "diverged", tip, incoming };
+  const nothingNewHere = sawOurTip || draft.commits.every((commit) => theirs.heldChange(commit));
+  return { state: nothingNewHere ? "ahead" : "diverged", tip, incoming, withdrawn };
+}
+
+/** Whether the remote branch of this name is this layer's, and not someone's who chose the same name. */
+function isRelated(
+  draft: LayerDraft,
+  tip: CommitId,
+  evidence: Evidence,
+  identity: Identity,
+  knowledge: Knowledge,
+): boolean {
+  const { reviewBranch, kind, commits } = draft;
+  const { line } = draft.segment;
+  if (evidence.snapshot.learnt.reusedNames.has(reviewBranch)) return false;
+  const theirs = knowledge.remote(reviewBranch);
+  const top = evidence.commit(tip);
+
+  const sharePatch = () => {
+    if (commits.some((commit) => theirs.heldPatch(commit))) return true;
+    const below = lineOfDrafts(draft.parent).flatMap((each) => each.commits);
+    const isThisLayers = (commit: Commit) =>
+      kind === "branch"
+        ? below.every((each) => identity.lineage(each) !== identity.lineage(commit))
+        : identity.layer(commit) === reviewBranch;
+    return [...theirs.commits].some((commit) => line.past.heldPatch(commit) && isThisLayers(commit));
+  };
+  const hasNothingToLose = () => {
+    const landed = evidence.snapshot.settled.get(tip);
+    return kind === "branch" ? !top || line.past.held(top) : landed && stampOf(landed).layer === reviewBranch;
+  };
+  const startedTogether = () => {
+    const start = line.branch.reflog[0]?.to;
+    const pushes = evidence.remoteReflog(reviewBranch).filter(isOwnPush);
+    const shared = [...pushes.map(({ to }) => to), ...(start && wasFetched(line.branch) ? [start] : [])];
+    const isUnder = (oid: CommitId) =>
+      evidence.commit(oid)
+        ? evidence.chain(tip).some((commit) => commit.oid === oid)
+        : oid === start && !isMergedByAncestry(line, evidence);
+    return kind === "branch" && shared.some((oid) => line.past.tips.has(oid) && isUnder(oid));
+  };
+  return Boolean(hasNothingToLose() || sharePatch() || startedTogether());
 }
 
 /** The remote has the same changes on the same bases, so building the review branch again would add nothing. */

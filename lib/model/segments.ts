@@ -1,6 +1,8 @@
 import type { Claims } from "./claims.ts";
 import type { Commit } from "./commit.ts";
+import { emptyParentOf } from "./empty-parents.ts";
 import type { Evidence } from "./evidence.ts";
+import { groupBy } from "./group-by.ts";
 import type { Line } from "./line.ts";
 import { isMaking } from "./reflog.ts";
 
@@ -13,6 +15,8 @@ export interface Segment {
   readonly own: readonly Commit[];
   /** It shares commits with its parent, and nothing says which of the two they belong to. */
   readonly unclaimed: boolean;
+  /** It belongs on the end of its parent, though it holds none of the parent's own commits. */
+  readonly isLinked?: boolean;
 }
 
 interface Fork {
@@ -20,11 +24,18 @@ interface Fork {
   /** How many of the branch's commits are inherited. */
   readonly length: number;
   readonly unclaimed?: boolean;
+  readonly isLinked?: boolean;
 }
 
 /** Divides every branch. Parents come first. */
 export function divideBranches(lines: readonly Line[], claims: Claims, evidence: Evidence): Segment[] {
   const forks = new Map(lines.map((line) => [line, findFork(line, claims, evidence, new Set())]));
+  for (const siblings of groupBy(lines, (line) => forks.get(line)?.parent).values()) {
+    for (const line of siblings.length > 1 ? siblings : []) {
+      const parent = emptyParentOf(line, siblings, claims, evidence);
+      if (parent) forks.set(line, { length: 0, ...forks.get(line), parent, isLinked: true });
+    }
+  }
   breakCycles(forks, (line, barred) => findFork(line, claims, evidence, barred));
 
   const segments = new Map<Line, Segment>();
@@ -36,7 +47,14 @@ export function divideBranches(lines: readonly Line[], claims: Claims, evidence:
     let length = fork?.length ?? 0;
     while (parent?.own.includes(line.chain[length] as Commit)) length++;
     const [inherited, own] = [line.chain.slice(0, length), line.chain.slice(length)];
-    const segment = { line, parent, inherited, own, unclaimed: fork?.unclaimed ?? false };
+    const segment = {
+      line,
+      parent,
+      inherited,
+      own,
+      unclaimed: fork?.unclaimed ?? false,
+      isLinked: fork?.isLinked,
+    };
     segments.set(line, segment);
     return segment;
   };
@@ -61,7 +79,7 @@ function findFork(
     const stakeholder = claims.stakeholder(commit, line);
     if (stakeholder === line) {
       // Whatever sits on top of this branch's own work is its own too, wherever it came from.
-      if (!claims.isBookmark(line)) fork = undefined;
+      if (!claims.isParked(line)) fork = undefined;
     } else if (stakeholder) {
       if (fork || !mayClaim(stakeholder) || !yields(line, commit, stakeholder, claims, evidence)) continue;
       fork = { parent: stakeholder, length };
@@ -77,7 +95,7 @@ function findFork(
 /** Whether `line` gives up a commit that another branch has a stake in. */
 function yields(line: Line, commit: Commit, stakeholder: Line, claims: Claims, evidence: Evidence): boolean {
   const isTop = commit === line.top;
-  if (stakeholder.isTrunk && isTop && !claims.isBookmark(line)) return false;
+  if (stakeholder.isTrunk && isTop && !claims.isParked(line)) return false;
   if (stakeholder.indexOf(commit) >= 0) {
     // A tip that was edited here is an experiment on a copy: the edit is carried nowhere.
     return (
@@ -86,7 +104,7 @@ function yields(line: Line, commit: Commit, stakeholder: Line, claims: Claims, e
   }
   if (stakeholder.isTrunk) return false;
   if (isTop) return foldedAway(commit, stakeholder, evidence);
-  if (!stakeholder.hasWholePast) return true;
+  if (!stakeholder.hasWholePast || !stakeholder.past.heldPatch(commit)) return true;
   return stakeholder.past.heldChange(commit) && !startedAfterDrop(line, commit, stakeholder, evidence);
 }
 

@@ -1,12 +1,44 @@
 import type { Commit } from "./commit.ts";
 import type { CommitId, PatchId } from "./ids.ts";
 import type { ReflogEntry } from "./reflog.ts";
+import type { Ruling } from "./role-table.ts";
 
 export interface Trunk {
   readonly name: string;
   /** The full ref: remote-tracking, or local where there is no remote. */
   readonly ref: string;
   readonly oid: CommitId;
+  readonly remote?: string;
+  /** A dry run has fetched this tip, and has not moved the ref to it. */
+  readonly isPreview?: boolean;
+  /** The local branch that follows it, which keeps its old name when trunk is renamed. */
+  readonly branch: string;
+  /** Where it was before a force-push, and the commits that it lost by that. */
+  readonly formerTips: readonly CommitId[];
+  readonly purged: ReadonlySet<CommitId>;
+  readonly ruling: Ruling;
+}
+
+/** What a command has been told by the remote, the forge or its own arguments. No ref shows these. */
+export interface Learnt {
+  /** Empty if the remote has been asked and has no HEAD. */
+  readonly remoteHead?: string;
+  readonly protectedBranches: ReadonlySet<string>;
+  /** The base of each review branch's pull request. */
+  readonly pullBases: ReadonlyMap<string, string>;
+  /** Review branches that count as ours, whoever wrote their patches. */
+  readonly takenOver: ReadonlySet<string>;
+  /** Review branches whose layer has landed, and under whose name the remote now has other work. */
+  readonly reusedNames: ReadonlySet<string>;
+}
+
+export function nothingLearnt() {
+  const [protectedBranches, takenOver, reusedNames] = [
+    new Set<string>(),
+    new Set<string>(),
+    new Set<string>(),
+  ];
+  return { protectedBranches, takenOver, reusedNames, pullBases: new Map<string, string>() };
 }
 
 export interface Branch {
@@ -15,6 +47,10 @@ export interface Branch {
   /** The branch on the remote that Git's own upstream setting names. */
   readonly upstream?: string;
   readonly reflog: readonly ReflogEntry[];
+  /** The reflog has lost entries, or may have, as `git gc` prunes those of rewritten commits after 30 days. */
+  readonly hasGaps?: boolean;
+  /** The branch that it was created from. */
+  readonly startedOn?: string;
   /** Oldest first. */
   readonly formerNames?: readonly string[];
 }
@@ -34,22 +70,26 @@ export interface Preferences {
 
 /** Everything that a graph is derived from. */
 export interface Snapshot {
+  /** Trunks and bases. The first is the default. */
   readonly trunks: readonly [Trunk, ...Trunk[]];
   readonly head: { readonly branch?: string; readonly oid: CommitId };
   readonly branches: readonly Branch[];
   /** Local branches that were not looked into, being in no stack that matters. Their names are taken all the same. */
   readonly unread?: readonly string[];
+  /** Those that `stack.ignore` hides. */
+  readonly ignored?: readonly string[];
   /** The branches of the remote that we push to. */
   readonly remoteBranches: ReadonlyMap<string, CommitId>;
   readonly preferences: Preferences;
+  readonly learnt: Learnt;
   /** Commits that are not on trunk. With a commit come all such ancestors. */
   readonly commits: ReadonlyMap<CommitId, Commit>;
   /** Commits known to be on trunk, or gone. Tips of local branches, and of remote ones in question, have a value. */
   readonly settled: ReadonlyMap<CommitId, Commit | undefined>;
   readonly remoteReflogs: ReadonlyMap<string, readonly ReflogEntry[]>;
   readonly diffs: ReadonlyMap<CommitId, Diff>;
-  /** With several trunks: those that contain a commit. */
-  readonly containing: ReadonlyMap<CommitId, readonly string[]>;
+  /** With several trunks: the one under a commit. A key is the commit, then the names that speak for a trunk. */
+  readonly trunksUnder: ReadonlyMap<string, Trunk>;
   /** The remote branches by the ID of their tips, to find those that another tool pushed. */
   readonly remoteIds?: ReadonlyMap<PatchId, readonly string[]>;
 }
@@ -59,6 +99,6 @@ export interface Wants {
   readonly tips: Set<CommitId>;
   readonly remoteReflogs: Set<string>;
   readonly diffs: Set<Commit>;
-  readonly containing: Set<CommitId>;
+  readonly trunksUnder: Set<string>;
   readonly remoteIds: Set<PatchId>;
 }

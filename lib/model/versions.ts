@@ -6,6 +6,7 @@ import type { CommitId } from "./ids.ts";
 import type { Knowledge } from "./knowledge.ts";
 import { type LayerDraft, lineOfDrafts } from "./layers.ts";
 import type { Past } from "./past.ts";
+import { wasFetched } from "./reflog.ts";
 import type { Segment } from "./segments.ts";
 import { idsIn } from "./stamp.ts";
 
@@ -15,12 +16,10 @@ interface Witness {
   readonly isRemote: boolean;
   readonly commits: readonly Commit[];
   readonly past: Past;
-  /** What the layer's own side has seen. */
-  readonly ours: (draft: LayerDraft) => Past;
   /** The layer of a commit that no layer knows. */
   readonly home: (commit: Commit, previous: LayerDraft) => LayerDraft;
-  /** The witness only repeats what it fetched, and did not edit this commit itself. */
-  readonly repeats: (commit: Commit) => boolean;
+  /** The layer that the witness is the branch, or the remote branch, of. */
+  readonly of?: LayerDraft;
 }
 
 /** Settles which version of each patch counts. Dates decide nothing: a version wins by having seen the other. */
@@ -35,16 +34,19 @@ export class Versions {
   ) {}
 
   /** Takes in what was done, on this branch, to the layers that it sits on. */
-  takeFromBranch({ line, inherited, parent }: Segment, below: LayerDraft | undefined): void {
+  takeFromBranch(
+    { line, inherited, parent }: Segment,
+    below: LayerDraft | undefined,
+    own?: LayerDraft,
+  ): void {
     if (parent?.line.chain.includes(inherited.at(-1) as Commit)) return;
     this.#take(lineOfDrafts(below), {
       name: line.name,
       isRemote: false,
       commits: inherited,
       past: this.knowledge.branch(line),
-      ours: (draft) => this.knowledge.branch(draft.segment.line),
       home: (_, previous) => previous,
-      repeats: (commit) => this.knowledge.remote(line.reviewBranch).held(commit),
+      of: own,
     });
   }
 
@@ -59,9 +61,8 @@ export class Versions {
       isRemote: true,
       commits: this.#withoutFormerBases(this.#flattened(tip), draft, others),
       past: this.knowledge.remote(draft.reviewBranch),
-      ours: (each) => this.knowledge.clone(each),
       home: (commit) => pushedTo(commit) ?? draft,
-      repeats: (commit) => (pushedTo(commit) ?? draft) !== draft,
+      of: draft,
     });
   }
 
@@ -103,11 +104,7 @@ export class Versions {
     if (!previous) return;
     for (const commit of witness.commits) {
       const known = layerOf.get(this.identity.lineage(commit));
-      const dropper = known ? undefined : line.find((draft) => this.#hadChange(draft, commit, witness));
-      if (dropper) {
-        if (!witness.isRemote) dropper.discarded.push(commit);
-        continue;
-      }
+      if (!known && line.some((draft) => this.knowledge.had(draft, commit))) continue;
       const named = line.find((draft) => draft.reviewBranch === this.identity.layer(commit));
       previous = known ?? named ?? witness.home(commit, previous);
       views.get(previous)?.push(commit);
@@ -115,23 +112,28 @@ export class Versions {
     for (const [draft, view] of views) this.#merge(draft, view, witness);
   }
 
-  #hadChange(draft: LayerDraft, commit: Commit, witness: Witness): boolean {
-    return witness.ours(draft).heldChange(commit) || this.knowledge.tookIn(draft, commit);
-  }
-
   #merge(draft: LayerDraft, view: readonly Commit[], witness: Witness): void {
+    const { knowledge } = this;
     const [ourTop, theirTop] = [draft.commits.at(-1), view.at(-1)];
-    if (!theirTop || theirTop === ourTop || witness.ours(draft).held(theirTop)) return;
+    const withdrawn = witness.isRemote && witness.of === draft ? knowledge.withdrawn(draft) : [];
+    const isOld = () =>
+      !theirTop ||
+      theirTop === ourTop ||
+      draft.segment.line.past.tips.has(theirTop.oid) ||
+      knowledge.ours(draft).held(theirTop);
+    if (withdrawn.length === 0 && !this.#isItsAuthors(draft, witness) && isOld()) return;
     const versionIn = (commits: readonly Commit[], commit: Commit) =>
       commits.find((each) => this.identity.lineage(each) === this.identity.lineage(commit));
-    const hasNews = view.some((commit) => !this.#hadChange(draft, commit, witness));
+    const hasNews = view.some((commit) => !knowledge.had(draft, commit));
     const sawEverything = ourTop !== undefined && witness.past.held(ourTop);
     const lastShared = draft.commits.findLastIndex((commit) => versionIn(view, commit));
 
     const merged = draft.commits.flatMap((ours, index) => {
       const theirs = versionIn(view, ours);
+      if (theirs && withdrawn.includes(ours)) return [this.#asked(draft, ours, theirs, witness)];
       if (theirs) return [this.#choose(draft, ours, theirs, witness, sawEverything)];
-      const mayBeDropped = (hasNews || index < lastShared) && witness.past.heldChange(ours);
+      const mayBeDropped =
+        withdrawn.includes(ours) || ((hasNews || index < lastShared) && witness.past.heldChange(ours));
       return mayBeDropped && this.#follows(draft, ours, view, witness) ? [] : [ours];
     });
     for (const [index, theirs] of view.entries()) {
@@ -145,34 +147,51 @@ export class Versions {
   }
 
   #choose(draft: LayerDraft, ours: Commit, theirs: Commit, witness: Witness, sawEverything: boolean): Commit {
-    if (ours === theirs || witness.ours(draft).held(theirs)) return ours;
+    const { knowledge } = this;
+    const isAuthors = this.#isItsAuthors(draft, witness);
+    if (ours === theirs || (!isAuthors && knowledge.ours(draft).held(theirs))) return ours;
     // A rebase of ours copies a teammate's layer too, but only the teammate moves it.
-    const mayMove = sawEverything && (witness.isRemote || !this.isForeign(draft));
+    const mayMove = isAuthors || (sawEverything && (witness.isRemote || !this.isForeign(draft)));
     if (this.evidence.sameChange(ours, theirs)) return mayMove ? theirs : ours;
-    if (this.knowledge.keep.has(theirs.oid)) return theirs;
-    if (this.knowledge.keep.has(ours.oid) || this.#hadChange(draft, theirs, witness)) return ours;
+    if (knowledge.keep.has(theirs.oid)) return theirs;
+    if (knowledge.keep.has(ours.oid) || knowledge.had(draft, theirs)) return ours;
     if (witness.past.heldChange(ours)) return theirs;
-    if (!witness.repeats(theirs))
-      this.doubts.push({ kind: "diverged", layer: draft.name, ours, theirs, where: witness.name });
-    else if (this.knowledge.remote(draft.reviewBranch).held(theirs) && !witness.isRemote)
-      return this.#ifPushed(draft, ours, theirs);
-    else draft.discarded.push(theirs);
+
+    // A version that went through the layer's own remote branch is settled there, by a sync.
+    const remote = knowledge.remote(draft.reviewBranch);
+    if (witness.of !== draft && remote.heldChange(theirs)) {
+      const pushed = this.evidence.chain(this.evidence.snapshot.remoteBranches.get(draft.reviewBranch));
+      return !witness.isRemote && pushed.includes(theirs) && remote.heldChange(ours) ? theirs : ours;
+    }
+    return this.#staysPut(draft, witness) ? ours : this.#asked(draft, ours, theirs, witness);
+  }
+
+  /** Nothing orders the two, so the user has to. */
+  #asked(draft: LayerDraft, ours: Commit, theirs: Commit, { name }: Witness): Commit {
+    const { keep } = this.knowledge;
+    if (keep.has(theirs.oid)) return theirs;
+    if (!keep.has(ours.oid))
+      this.doubts.push({ kind: "diverged", layer: draft.name, ours, theirs, where: name });
     return ours;
   }
 
-  /** The layer's own remote branch has had both versions, so the one that it has now is the newer. */
-  #ifPushed(draft: LayerDraft, ours: Commit, theirs: Commit): Commit {
-    const pushed = this.evidence.chain(this.evidence.snapshot.remoteBranches.get(draft.reviewBranch));
-    return pushed.includes(theirs) && this.knowledge.remote(draft.reviewBranch).heldChange(ours)
-      ? theirs
-      : ours;
+  /** The witness is the remote branch of a teammate's layer, which that layer follows. */
+  #isItsAuthors(draft: LayerDraft, witness: Witness): boolean {
+    return witness.isRemote && witness.of === draft && this.isForeign(draft);
+  }
+
+  /** The witness has its copy of the layer inside a teammate's, which nothing rewrites. So no version has to lose. */
+  #staysPut(draft: LayerDraft, { of }: Witness): boolean {
+    const line = lineOfDrafts(of);
+    return line.slice(line.indexOf(draft) + 1).some(this.isForeign);
   }
 
   /** Whether to drop a patch because the witness did. Someone else's push does not get to drop ours unasked. */
   #follows(draft: LayerDraft, commit: Commit, view: readonly Commit[], witness: Witness): boolean {
     if (this.knowledge.keep.has(commit.oid)) return false;
     const isSquashed = view.some((each) => idsIn(each.message).includes(this.identity.id(commit)));
-    const without = (view.at(-1) as Commit).oid;
+    const without =
+      view.at(-1)?.oid ?? (this.evidence.snapshot.remoteBranches.get(draft.reviewBranch) as CommitId);
     if (
       witness.isRemote &&
       this.evidence.isMine(commit) &&
@@ -189,17 +208,21 @@ export class Versions {
       });
       return false;
     }
-    if (!isSquashed) draft.discarded.push(commit);
     return true;
   }
 
   /** Whether a patch that only the witness has is new. With no reflog, the layer may as well have dropped it. */
   #accepts(draft: LayerDraft, commit: Commit, witness: Witness): boolean {
     const { line } = draft.segment;
-    if (witness.isRemote || line.hasWholePast || this.knowledge.keep.has(commit.oid)) return true;
+    const { remoteBranches } = this.evidence.snapshot;
+    const wasAddedHere = () =>
+      line.hasWholePast &&
+      !(wasFetched(line.branch) && witness.of && this.knowledge.remote(witness.of.reviewBranch).held(commit));
+    const isPushed = () => this.evidence.chain(remoteBranches.get(draft.reviewBranch)).includes(commit);
+    if (witness.isRemote || this.knowledge.keep.has(commit.oid) || wasAddedHere()) return true;
+    if (line.hasWholePast && isPushed()) return true;
     const without = line.branch.tip;
-    if (this.knowledge.keep.has(without)) draft.discarded.push(commit);
-    else
+    if (!this.knowledge.keep.has(without) && !this.#staysPut(draft, witness))
       this.doubts.push({
         kind: "missing",
         layer: draft.name,

@@ -1,10 +1,12 @@
-import { findRemotes } from "../git/settings.ts";
+import { findRemotes } from "../git/remotes.ts";
 import { fetchBranches } from "../git/transport.ts";
+import type { CommitId } from "../model/ids.ts";
 import { pullOf } from "../model/pull-request.ts";
 import { stackOf } from "../model/queries.ts";
 import { unstamped } from "../model/stamp.ts";
 import { wouldErase } from "../plan/push.ts";
 import { planStamps } from "../plan/stamp-in-place.ts";
+import { auditRemoteUpdates } from "./audit-pushes.ts";
 import { apply, prepare } from "./carry-out.ts";
 import { closeAndDelete } from "./prune.ts";
 import { layersIn } from "./publish.ts";
@@ -48,11 +50,15 @@ export async function abandon(session: Session, { selector }: { selector?: strin
   });
   const prepared = await prepare(session, view, plan);
   const pulls = layers.flatMap((layer) => pullOf(layer, desk?.pulls ?? [], graph) ?? []);
-  const branches = pushed.flatMap(({ reviewBranch, remote: { tip } }) =>
-    tip ? [{ branch: reviewBranch, from: tip }] : [],
-  );
+  const branches = pushed.map((layer) => ({
+    branch: layer.reviewBranch,
+    from: layer.remote.tip as CommitId,
+    layer,
+  }));
+  await auditRemoteUpdates(session, view, branches);
   // The remote goes first: the trailers are what would find it again after a crash.
-  if (remote) await closeAndDelete(session, desk, pulls, branches, graph.trunks[0].name);
+  if (remote)
+    await closeAndDelete(session, desk, pulls, branches, (layers[0]?.trunk ?? graph.trunks[0]).name);
   await apply(session, prepared);
   return session.report;
 }

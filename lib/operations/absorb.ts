@@ -28,7 +28,7 @@ export async function absorb(session: Session, options: StageOptions): Promise<A
   const view = await lookToChange(session, {}, focusOf({}));
   const { graph } = view;
   const patches = stackOf(graph, [layerAtHead(session, graph)]).flatMap((layer) =>
-    layer.foreign ? [] : changesOf(layer),
+    layer.locked ? [] : changesOf(layer),
   );
   const chain = firstParentLine(view.loader.snapshot.commits, graph.head.oid);
   const patchOf = (commit: Commit) =>
@@ -51,7 +51,7 @@ export async function absorb(session: Session, options: StageOptions): Promise<A
 
     const targets = outcomes.flatMap(({ target }) => target ?? []);
     if (targets.length > 0) {
-      const columns = openColumns(session, view, [...new Set(targets.map(({ patch }) => patch.layer))]);
+      const columns = openColumns(view, [...new Set(targets.map(({ patch }) => patch.layer))]);
       for (const [patch, group] of groupBy(targets, (target) => target.patch)) {
         const { tree, oid } = (group[0] as (typeof targets)[number]).commit;
         const fixed = await withPieces(

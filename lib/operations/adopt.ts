@@ -1,4 +1,6 @@
-import type { Layer } from "../model/graph.ts";
+import { findRemotes } from "../git/remotes.ts";
+import { isBranchName } from "../model/branch-name.ts";
+import type { Graph, Layer } from "../model/graph.ts";
 import type { Lineage } from "../model/identity.ts";
 import type { CommitId } from "../model/ids.ts";
 import type { PullRequest } from "../model/pull-request.ts";
@@ -6,11 +8,14 @@ import { ancestry, downstack, firstParentLine } from "../model/queries.ts";
 import { pullNumberIn } from "../model/selectors.ts";
 import type { Stamp } from "../model/stamp.ts";
 import { requireSettled } from "../plan/doubts.ts";
+import { shellQuote } from "../shell-quote.ts";
 import { StackError } from "../stack-error.ts";
-import { branchesAfter } from "./carry-out.ts";
 import { openColumns, saveColumns, selectedLayer } from "./editing.ts";
 import { fetchStack } from "./fetch.ts";
+import { withoutForge } from "./learn.ts";
 import { PullDesk } from "./pull-desk.ts";
+import { push } from "./push.ts";
+import { withRemoteBranches } from "./remote-stack.ts";
 import { compacted, type Report } from "./report.ts";
 import type { Session } from "./session.ts";
 import { submit } from "./submit.ts";
@@ -22,28 +27,37 @@ export interface AdoptOptions {
   readonly submit?: boolean;
 }
 
+/** A pull request's branch and base, or a branch that was named by itself. */
+interface Adoptee {
+  readonly head: string;
+  readonly base?: string;
+}
+
 export async function adopt(session: Session, options: AdoptOptions): Promise<Report> {
   const earlier = await lookToChange(session);
-  const desk = await PullDesk.open(session);
-  const pulls = await openPulls(desk, options.pulls);
-  const fetched = await fetchStack(
-    session,
-    earlier.graph.trunks,
-    pulls.map((pull) => pull.head),
-  );
+  const byNumber = options.pulls.some((word) => numberIn(word) !== undefined);
+  const desk = await (byNumber
+    ? PullDesk.open(session)
+    : PullDesk.openIfAny(session).catch(withoutForge(session)));
+  const pulls = await adopteesIn(earlier.graph, desk, options.pulls);
+  const heads = pulls.map((pull) => pull.head);
+  for (const head of heads) session.learnt.takenOver.add(head);
+  const fetched = findRemotes(session.repo) && (await fetchStack(session, earlier.graph, heads));
   const view = await withBranchesFor(await lookToChange(session, {}, { fetched }), pulls);
   const { graph } = view;
-  const layerOf = (pull: PullRequest) => {
+  const layerOf = ({ head }: Adoptee) => {
     const layer = graph.layers.find(
-      (each) =>
-        each.reviewBranch === pull.head && each.remote.state !== "unrelated" && each.patches.length > 0,
+      (each) => each.reviewBranch === head && each.remote.state !== "unrelated" && each.patches.length > 0,
     );
-    if (layer?.kind === "branch") return layer;
-    throw new StackError(
-      "refused",
-      `${pull.head} has no commits of its own here, so ${desk.nameOf(pull)} cannot be a layer.`,
-      ["Check that no unrelated local branch has its name."],
-    );
+    if (layer) return layer;
+    const { branches, remoteBranches } = view.loader.snapshot;
+    if (!remoteBranches.has(head) && !branches.some(({ name }) => name === head))
+      throw new StackError("usage", `There is no branch ${head}, here or on the remote.`, [
+        "Check the spelling.",
+      ]);
+    throw new StackError("refused", `${head} has no commits of its own here, so it cannot be a layer.`, [
+      `\`git stack why ${shellQuote(head)}\` says what it is taken for. Check that no unrelated local branch has its name.`,
+    ]);
   };
   const layers = pulls.map(layerOf);
   requireSettled(graph, layers, "restack");
@@ -52,21 +66,27 @@ export async function adopt(session: Session, options: AdoptOptions): Promise<Re
       ? undefined
       : await selectedLayer(session, graph, options.onto);
   if (onto && downstack(onto).some((layer) => layers.includes(layer)))
-    throw new StackError("usage", `${onto.name} is, or builds on, one of those pull requests.`, [
+    throw new StackError("usage", `${onto.name} is, or builds on, one of those to adopt.`, [
       "Name another layer.",
     ]);
 
   // What already says where it belongs stays there: by its base, or by the commits that it contains.
-  const parentOf = (pull: PullRequest) =>
+  const parentOf = (pull: Adoptee) =>
     layers.find((layer) => layer.reviewBranch === pull.base) ??
     layers.find((layer) => layer === layerOf(pull).parent);
-  const columns = openColumns(session, view, layers);
+  const columns = openColumns(view, layers);
   let top = onto;
-  const stackUp = (pull: PullRequest, parent: Layer | undefined) => {
+  const stackUp = (pull: Adoptee, parent: Layer | undefined) => {
     top = layerOf(pull);
     const column = columns.of(top);
-    column.footing = parent ? columns.footingOn(parent) : top.trunk.oid;
-    for (const slot of column.slots) slot.mustStamp = true;
+    const trunk = graph.trunks.find(({ name }) => name === (options.onto ?? pull.base)) ?? top.trunk;
+    if (top.kind !== "working" && (parent || pull.base || options.onto))
+      column.footing = parent ? columns.footingOn(parent) : trunk.oid;
+    // A commit that names the user as its committer tells every clone that the layer is theirs too.
+    for (const patch of top.patches) {
+      const mustRewrite = patch.commit.committerEmail !== view.loader.snapshot.preferences.email;
+      Object.assign(columns.layout.slotOf(patch), { mustStamp: true, mustRewrite });
+    }
     for (const child of pulls.filter((each) => parentOf(each) === layerOf(pull)))
       stackUp(child, layerOf(pull));
   };
@@ -76,17 +96,48 @@ export async function adopt(session: Session, options: AdoptOptions): Promise<Re
   const facts = layers.flatMap((layer) =>
     layer.patches.map(({ commit }) => ["took", commit.oid.slice(0, 12)] as const),
   );
-  await saveColumns(session, view, columns, { facts });
-  if (options.submit !== false && !session.dryRun) await submit(session, { updateOnly: true }, { desk });
+  const adopted = heads.map((head) => ["adopted", head] as const);
+  await saveColumns(session, view, columns, { facts: [...facts, ...adopted], asked: { anotherBase: true } });
+  if (options.submit === false || session.dryRun) return compacted(session.report);
+  if (desk) await submit(session, { updateOnly: true }, { desk });
+  for (const { name, remote } of pulls.filter(({ base }) => !base).map(layerOf))
+    if (remote.tip) await push(session, { selector: name });
   return compacted(session.report);
 }
 
-async function openPulls(desk: PullDesk, words: readonly string[]): Promise<PullRequest[]> {
-  const numbers = words.map((word) => {
-    const number = pullNumberIn(/^\d+$/.test(word) ? `#${word}` : word);
-    if (number !== undefined) return number;
-    throw new StackError("usage", `"${word}" is not a pull request.`, ["Give numbers or links."]);
+function numberIn(word: string): number | undefined {
+  return pullNumberIn(/^\d+$/.test(word) ? `#${word}` : word);
+}
+
+async function adopteesIn(
+  graph: Graph,
+  desk: PullDesk | undefined,
+  words: readonly string[],
+): Promise<Adoptee[]> {
+  const pulls = desk
+    ? await openPulls(
+        desk,
+        words.flatMap((word) => numberIn(word) ?? []),
+      )
+    : [];
+  const adoptees = words.map((word): Adoptee => {
+    const pull = pulls.find(({ number }) => number === numberIn(word));
+    if (pull) return pull;
+    if (!isBranchName(word))
+      throw new StackError("usage", `"${word}" is not a pull request or a branch.`, [
+        "Give numbers, links or names.",
+      ]);
+    const trunk = graph.trunks.find(({ name, ruling }) => name === word && ruling.role === "trunk");
+    if (trunk)
+      throw new StackError("usage", `${word} is a trunk. ${trunk.ruling.reason}`, [trunk.ruling.hint]);
+    const remote = `${graph.trunks[0].remote}/`;
+    const name = word.startsWith(remote) ? word.slice(remote.length) : word;
+    return { head: graph.layers.find((layer) => layer.name === word)?.reviewBranch ?? name };
   });
+  return [...new Map(adoptees.map((each) => [each.head, each])).values()];
+}
+
+async function openPulls(desk: PullDesk, numbers: readonly number[]): Promise<PullRequest[]> {
   await desk.read({ numbers });
   const pulls = await Promise.all([...new Set(numbers)].map((number) => desk.byNumber(number)));
   const unfit = pulls.find((pull) => pull.state !== "open" || pull.fromElsewhere);
@@ -98,9 +149,10 @@ async function openPulls(desk: PullDesk, words: readonly string[]): Promise<Pull
 }
 
 /** As if each had a local branch, and trailers that say what the forge says: its commits are those its base lacks. */
-async function withBranchesFor(view: View, pulls: readonly PullRequest[]): Promise<View> {
+async function withBranchesFor(view: View, adoptees: readonly Adoptee[]): Promise<View> {
   const { loader, graph } = view;
-  const { remoteBranches, branches } = loader.snapshot;
+  const { remoteBranches } = loader.snapshot;
+  const pulls = adoptees.filter((each): each is Required<Adoptee> => each.base !== undefined);
   const tipOf = (branch: string) => remoteBranches.get(branch) as CommitId;
   await loader.load(pulls.map((pull) => tipOf(pull.head)));
   const { commits } = loader.snapshot;
@@ -112,22 +164,8 @@ async function withBranchesFor(view: View, pulls: readonly PullRequest[]): Promi
     for (const commit of firstParentLine(commits, tipOf(pull.head)))
       if (!inBase.has(commit.oid)) assigned.set(graph.lineageOf(commit), { layer: pull.head });
   }
-  const missing = pulls.filter(
-    ({ head }) =>
-      !branches.some(({ name }) => name === head) &&
-      !graph.layers.some((layer) => layer.kind === "branch" && layer.reviewBranch === head),
+  return withRemoteBranches(
+    { ...view, options: { assigned } },
+    adoptees.map(({ head }) => head),
   );
-  const options = { assigned, takesOver: pulls.map((pull) => pull.head) };
-  return {
-    loader,
-    options,
-    graph: await loader.graph(
-      options,
-      branchesAfter(
-        branches,
-        missing.map(({ head }) => ({ branch: head, to: tipOf(head) })),
-        "adopt",
-      ),
-    ),
-  };
 }

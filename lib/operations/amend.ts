@@ -15,7 +15,7 @@ export async function amend(session: Session, options: AmendOptions): Promise<Re
   const view = await lookToChange(session, {}, focusOf({ selector: options.selector }));
   const patch = await selectedPatch(session, view.graph, options.selector);
   requirePlain([patch], "amend");
-  const columns = openColumns(session, view, [patch.layer]);
+  const columns = openColumns(view, [patch.layer]);
   const slot = columns.layout.slotOf(patch);
   return withStaged(session, view.graph.head.oid, options, async (staged) => {
     if (!staged && !options.message) {

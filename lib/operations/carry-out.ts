@@ -7,11 +7,13 @@ import { formatTag } from "../model/reflog.ts";
 import type { Branch } from "../model/snapshot.ts";
 import { requireUtf8Name } from "../plan/garbled-names.ts";
 import { type Plan, type Step, withoutBranches } from "../plan/plan.ts";
+import { withResolutions } from "../rewrite/hand-merges.ts";
 import { handOff } from "../rewrite/hand-off.ts";
 import { tagFor } from "../rewrite/journal.ts";
 import { type Replayed, replay, resolveTarget } from "../rewrite/replay.ts";
 import { type BranchUpdate, commitTransaction, type Transaction } from "../rewrite/transaction.ts";
 import { StackError } from "../stack-error.ts";
+import { auditPlan } from "./audit.ts";
 import type { Session } from "./session.ts";
 import { reportStop } from "./stopped.ts";
 import type { View } from "./view.ts";
@@ -21,20 +23,23 @@ export interface Prepared {
   readonly plan: Plan;
   readonly replayed: Replayed;
   readonly transaction: Transaction;
+  /** What the audit has to say of the commits that leave. */
+  readonly notes: readonly string[];
 }
 
 export async function carryOut(session: Session, view: View, plan: Plan): Promise<void> {
   await apply(session, await prepare(session, view, plan));
 }
 
-/** Replays a plan in memory, leaving out the branches that another worktree has in use. */
+/** Replays a plan in memory, leaving out the branches that another worktree has in use, and audits it. */
 export async function prepare(session: Session, view: View, plan: Plan): Promise<Prepared> {
   const { repo } = session;
   for (const { branch, from } of plan.moves) requireUtf8Name(branch, from);
   const signs = !session.dryRun && repo.config.flag("commit.gpgSign") === true;
   const onStep = (done: number) => session.progress(`Writing commit ${done + 1} of ${plan.steps.length}`);
+  const steps = await withResolutions(repo, plan.steps, view.graph.lineageOf);
   const [replayed, worktrees] = await Promise.all([
-    replay(repo, plan.steps, { signs, onStep }),
+    replay(repo, steps, { signs, onStep }),
     otherWorktrees(repo),
   ]);
   const resolve = (target: Plan["moves"][number]["to"]) =>
@@ -66,8 +71,9 @@ export async function prepare(session: Session, view: View, plan: Plan): Promise
   const reflogMessage = formatTag(tagFor(session.command, plan, view.loader.snapshot, after));
   const files = { from: plan.consumes, to: plan.restages };
   return {
-    plan,
+    plan: { ...plan, steps },
     replayed,
+    notes: await auditPlan(session, view, plan),
     transaction: { updates, before, after, files, worktrees, reflogMessage },
   };
 }
@@ -131,8 +137,12 @@ export function graphAfter(
     : loader.graph(options, branchesAfter(loader.snapshot.branches, updates, reflogMessage));
 }
 
-export async function apply(session: Session, { plan, replayed, transaction }: Prepared): Promise<void> {
+export async function apply(
+  session: Session,
+  { plan, replayed, transaction, notes }: Prepared,
+): Promise<void> {
   const { repo, report } = session;
+  notes.forEach(session.note);
   const { results, stop } = replayed;
   const written = plan.steps.flatMap((step, index) => {
     const to = results[index];

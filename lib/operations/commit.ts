@@ -41,7 +41,7 @@ export function openHere(session: Session, view: View, alsoTouched: readonly Lay
       ? layerAtHead(session, graph)
       : currentLayer(graph);
   const isOwn = layer && (branch === undefined || layer.carrier === branch);
-  const columns = openColumns(session, view, [...(isOwn ? [layer] : []), ...alsoTouched]);
+  const columns = openColumns(view, [...(isOwn ? [layer] : []), ...alsoTouched]);
   if (!isOwn) return { columns, column: columns.add({ branch, slots: [], footing: oid }), index: 0 };
   const patch = detachedPatch(graph);
   const isUnused = layer.patches.length === 0 && view.loader.snapshot.preferences.perCommit;
@@ -123,7 +123,7 @@ export async function create(session: Session, options: CreateOptions): Promise<
   const current = currentLayer(graph);
   const isWorking =
     current?.kind === "working" || (!current?.patches.length && loader.snapshot.preferences.perCommit);
-  const columns = isWorking ? undefined : openColumns(session, view, insert && current ? [current] : []);
+  const columns = isWorking ? undefined : openColumns(view, insert && current ? [current] : []);
   const here = columns
     ? { columns, column: columns.add({ slots: [], footing: graph.head.oid }), index: 0 }
     : openHere(session, view);

@@ -52,7 +52,7 @@ export function prepareComposition(
   }
   layout.branches.set(name, below);
   layout.essential.add(name);
-  return prepare(session, view, compile(layout, view.loader.snapshot));
+  return prepare(session, view, { ...compile(layout, view.loader.snapshot), asked: { branches: [name] } });
 }
 
 /** `stack` and some of its layers' names, or `layers` and exactly theirs. */

@@ -1,5 +1,5 @@
 import { findSite } from "../forge/site.ts";
-import { findRemotes } from "../git/settings.ts";
+import { findRemotes } from "../git/remotes.ts";
 import { listRemote } from "../git/transport.ts";
 import { describe } from "../model/commit.ts";
 import type { Patch } from "../model/graph.ts";
@@ -86,7 +86,6 @@ async function checkPatches(session: Session, view: View, fix: boolean): Promise
   const mends = fix && graph.doubts.length === 0 && lost.length + renumbered.length > 0;
   if (mends) {
     const columns = openColumns(
-      session,
       view,
       [...lost, ...renumbered].map((patch) => patch.layer),
     );

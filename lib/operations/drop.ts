@@ -15,16 +15,16 @@ export async function drop(
     selectors.map((selector) => resolveSelector(session, view.graph, selector)),
   );
   const columns = openColumns(
-    session,
     view,
     selections.flatMap((selection) => selection.layers),
   );
-  for (const { kind, layers, patches } of selections) {
-    columns.take(kind === "layer" ? layers.flatMap((layer) => layer.patches) : patches);
-    for (const layer of kind === "layer" ? layers : [])
-      if (layer.kind === "branch") columns.of(layer).deleted = true;
-  }
-  await saveColumns(session, view, columns);
+  for (const layer of selections.flatMap(({ kind, layers }) => (kind === "layer" ? layers : [])))
+    if (layer.kind === "branch") columns.of(layer).deleted = true;
+  const going = selections.flatMap(({ kind, layers, patches }) =>
+    kind === "layer" ? layers.flatMap((layer) => layer.patches) : patches,
+  );
+  columns.take(going);
+  await saveColumns(session, view, columns, { asked: { commits: going.map(({ commit }) => commit.oid) } });
   for (const { commit } of selections.flatMap((selection) => selection.patches)) {
     session.note(`${session.dryRun ? "Would drop" : "Dropped"} ${describe(commit)}.`);
   }

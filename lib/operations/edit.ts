@@ -13,7 +13,7 @@ export async function edit(session: Session, { selector }: { selector?: string }
   const view = await lookToChange(session);
   const patch = await selectedPatch(session, view.graph, selector);
   requirePlain([patch], "edit");
-  const columns = openColumns(session, view, [patch.layer]);
+  const columns = openColumns(view, [patch.layer]);
   columns.layout.slotOf(patch).stops = true;
 
   const picker = new Picker(repo);

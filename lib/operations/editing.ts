@@ -3,6 +3,7 @@ import {
   changesOf,
   currentLayer,
   downstack,
+  movedBy,
   numberedPatches,
   upstack,
   wholeBranches,
@@ -17,7 +18,6 @@ import { shellQuote } from "../shell-quote.ts";
 import { StackError } from "../stack-error.ts";
 import { carryOut } from "./carry-out.ts";
 import type { Report } from "./report.ts";
-import { noteLeftOut } from "./restack.ts";
 import { requireCurrent, resolveSelector } from "./scope.ts";
 import type { Session } from "./session.ts";
 import type { View } from "./view.ts";
@@ -84,10 +84,8 @@ export async function selectedLayer(
 }
 
 /** Opens these layers, and all that builds on them, for editing. */
-export function openColumns(session: Session, { graph }: View, touched: readonly Layer[]): Columns {
-  const layers = upstack(graph, wholeBranches(graph, touched));
-  requireSettled(graph, layers, "restack");
-  noteLeftOut(session, layers);
+export function openColumns({ graph }: View, touched: readonly Layer[]): Columns {
+  requireSettled(graph, movedBy(graph, touched), "restack");
   return new Columns(graph, touched);
 }
 
@@ -134,7 +132,7 @@ function whereHeadGoes({ graph, loader }: View, layout: Layout): Layout["checkou
     ...downstack(layer)
       .reverse()
       .map((each) => each.carrier),
-    layer.trunk.name,
+    layer.trunk.branch,
   ];
   const branch = below.find(
     (name) => !isDeleted(name) && loader.snapshot.branches.some((each) => each.name === name),

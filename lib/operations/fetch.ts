@@ -1,9 +1,10 @@
 import { listCommits } from "../git/history.ts";
 import { listRefs } from "../git/refs.ts";
-import { requireRemotes } from "../git/settings.ts";
-import { type FetchedRefs, fetchBranches, previewFetch } from "../git/transport.ts";
-import type { Trunk } from "../model/snapshot.ts";
+import { requireRemotes, USUAL_TRUNKS } from "../git/remotes.ts";
+import { askForHead, type FetchedRefs, fetchBranches, previewFetch } from "../git/transport.ts";
+import type { Graph } from "../model/graph.ts";
 import { stampOf } from "../model/stamp.ts";
+import { StackError } from "../stack-error.ts";
 import type { Session } from "./session.ts";
 
 /**
@@ -12,7 +13,7 @@ import type { Session } from "./session.ts";
  */
 export async function fetchStack(
   session: Session,
-  trunks: readonly Trunk[],
+  graph: Pick<Graph, "trunks" | "layers">,
   branches: readonly string[],
 ): Promise<FetchedRefs> {
   const { repo } = session;
@@ -24,7 +25,11 @@ export async function fetchStack(
     for (const [ref, oid] of await previewFetch(repo, remote, names)) previewed.set(ref, oid);
   };
 
-  const trunkNames = trunks.map((trunk) => trunk.name);
+  const { trunks, layers } = graph;
+  // Another remote may be out of reach, so its trunk is fetched only for a stack that is on it.
+  for (const { remote, name } of new Set(layers.map((layer) => layer.trunk)))
+    if (remote && remote !== upstream) await fetch(remote, [name]);
+  const trunkNames = trunks.filter(({ remote = upstream }) => remote === upstream).map((trunk) => trunk.name);
   if (upstream !== push) await fetch(upstream, trunkNames);
   const fetched = new Set(upstream === push ? [] : trunkNames);
   for (let wanted = [...trunkNames, ...branches].filter((name) => !fetched.has(name)); wanted.length > 0; ) {
@@ -45,4 +50,20 @@ export async function fetchStack(
     );
   }
   return previewed;
+}
+
+/** Finds trunk again after it was renamed. A command that may fetch also sets Git's own record of the remote's HEAD. */
+export async function followRemoteHead(session: Session, remote: string, mayFetch: boolean): Promise<void> {
+  const { repo, learnt } = session;
+  const name = await askForHead(repo, remote, USUAL_TRUNKS).catch((error) => {
+    if (!(error instanceof StackError)) throw error;
+    return undefined;
+  });
+  learnt.remoteHead = name ?? "";
+  if (!name) return;
+  if (mayFetch) {
+    await fetchBranches(repo, remote, [name]);
+    await repo.git.bytes(["remote", "set-head", "--", remote, name]);
+  } else learnt.previewed = await previewFetch(repo, remote, [name]);
+  session.note(`Trunk is now ${name}, which ${remote} has as its HEAD.`);
 }

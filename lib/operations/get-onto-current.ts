@@ -1,4 +1,4 @@
-import { requireRemotes } from "../git/settings.ts";
+import { requireRemotes } from "../git/remotes.ts";
 import type { Patch } from "../model/graph.ts";
 import { changesOf, currentLayer, stampFor, wholeBranches } from "../model/queries.ts";
 import { stampOf } from "../model/stamp.ts";
@@ -28,7 +28,7 @@ export async function getOntoCurrent(session: Session, source: string): Promise<
   const view = await lookToChange(
     session,
     {},
-    { fetched: await fetchStack(session, earlier.trunks, [...names, ...below]) },
+    { fetched: await fetchStack(session, earlier, [...names, ...below]) },
   );
 
   const here = currentLayer(view.graph);

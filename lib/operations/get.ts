@@ -1,4 +1,4 @@
-import { requireRemotes } from "../git/settings.ts";
+import { requireRemotes } from "../git/remotes.ts";
 import { otherWorktrees } from "../git/worktrees.ts";
 import type { Move } from "../plan/plan.ts";
 import { followers } from "../plan/sync.ts";
@@ -25,7 +25,7 @@ export async function get(session: Session, { source, checkout = true }: GetOpti
   const { graph: earlier } = await lookToChange(session);
   const names = await branchesBehind(session, source);
   const [name = ""] = names;
-  const view = await lookToChange(session, {}, { fetched: await fetchStack(session, earlier.trunks, names) });
+  const view = await lookToChange(session, {}, { fetched: await fetchStack(session, earlier, names) });
   const layers = await layersBelow(view, name, remote);
 
   const { snapshot } = view.loader;

@@ -1,5 +1,5 @@
+import { requireRemotes } from "../git/remotes.ts";
 import { ScratchWorktree } from "../git/scratch-worktree.ts";
-import { requireRemotes } from "../git/settings.ts";
 import { pushBranches } from "../git/transport.ts";
 import type { Layer } from "../model/graph.ts";
 import { type CommitId, short } from "../model/ids.ts";
@@ -8,6 +8,7 @@ import { requireSettled } from "../plan/doubts.ts";
 import { wouldErase } from "../plan/push.ts";
 import { reviewTips } from "../rewrite/review-branches.ts";
 import { StackError } from "../stack-error.ts";
+import { auditRemoteUpdates } from "./audit-pushes.ts";
 import { confirm } from "./confirm.ts";
 import { fetchStack } from "./fetch.ts";
 import { type GoalOptions, layersToLand } from "./land-goal.ts";
@@ -37,10 +38,11 @@ export async function landDirectly(
   const planned = await layersToLand(session, earlier, options);
   const fetched = await fetchStack(
     session,
-    earlier.trunks,
+    earlier,
     planned.map((layer) => layer.reviewBranch),
   );
-  const { graph, loader } = await lookToChange(session, {}, { fetched });
+  const view = await lookToChange(session, {}, { fetched });
+  const { graph, loader } = view;
   const layers = layersIn(graph, planned).filter((layer) => layer.patches.length > 0);
   const top = layers.at(-1);
 
@@ -59,16 +61,17 @@ export async function landDirectly(
       [top.trunk.oid, ...tips.values()].every((oid) => reaches(loader.snapshot.commits, tip, oid)),
       layers,
     );
+    const push = { branch: top.trunk.name, from: top.trunk.oid, to: tip };
+    await auditRemoteUpdates(session, view, [{ ...push, layer: top }]);
     await requireApproved(repo, graph, layers, tip);
     await confirm(
       session,
       options,
       `Push ${layers.map((layer) => layer.name).join(", ")} straight onto ${top.trunk.name}?`,
     );
-    const push = { branch: top.trunk.name, from: top.trunk.oid, to: tip };
     if (!session.dryRun) {
       await requirePassing(session, check, tip);
-      const stale = await pushBranches(repo, upstream, [push], { onOutput: session.say });
+      const stale = await pushBranches(repo, top.trunk.remote ?? upstream, [push], { onOutput: session.say });
       requireFastForward(top, stale.length === 0, layers);
     }
     session.report.pushes.push(push);

@@ -1,8 +1,8 @@
 import type { MergeMethod } from "../forge/forge.ts";
-import { isAncestor } from "../git/history.ts";
 import { readRebase } from "../git/rebase-state.ts";
 import type { Layer } from "../model/graph.ts";
 import { type PullRequest, pullOf } from "../model/pull-request.ts";
+import { isStamped } from "../model/queries.ts";
 import { plural } from "../plural.ts";
 import { StackError } from "../stack-error.ts";
 import { confirm } from "./confirm.ts";
@@ -11,7 +11,8 @@ import { landDirectly } from "./land-directly.ts";
 import { type Goal, type GoalOptions, goalOf, logFinished, requireSubmitted } from "./land-goal.ts";
 import { type MergeOptions, Merger } from "./land-pull.ts";
 import { requireApproved } from "./layer-reviews.ts";
-import { mergedAside } from "./merged-layers.ts";
+import { learnFromForge } from "./learn.ts";
+import { fateOf, mergedAside } from "./merged-layers.ts";
 import { closeAndDelete } from "./prune.ts";
 import { layersIn } from "./publish.ts";
 import { PullDesk } from "./pull-desk.ts";
@@ -28,11 +29,20 @@ export interface LandOptions extends GoalOptions, Partial<MergeOptions> {
 
 export async function land(session: Session, options: LandOptions): Promise<Report> {
   if (options.direct) return landDirectly(session, options);
-  const earlier = await lookToChange(session);
+  let earlier = await lookToChange(session);
   const desk = await PullDesk.open(session);
-  const goal = await goalOf(session, earlier, options);
+  let goal = await goalOf(session, earlier, options);
   const branches = goal.stack.map((layer) => layer.reviewBranch);
   await desk.read({ branches, status: true });
+  // Landing a teammate's stack has to restack the layers that wait their turn.
+  const theirs = goal.stack.filter(
+    (layer) => layer.foreign && !layer.locked && layer.patches.every(isStamped),
+  );
+  for (const { reviewBranch } of theirs) session.learnt.takenOver.add(reviewBranch);
+  if ((await learnFromForge(session, desk, earlier.graph, goal.stack)) || theirs.length > 0) {
+    earlier = await lookToChange(session);
+    goal = await goalOf(session, earlier, options);
+  }
   const pulls = new Map(goal.layers.map((layer) => [layer.name, pullOf(layer, desk.pulls, earlier.graph)]));
   const open = goal.layers.filter(
     (layer) => pulls.get(layer.name)?.state !== "merged" && !layer.mergedByAncestry,
@@ -41,7 +51,7 @@ export async function land(session: Session, options: LandOptions): Promise<Repo
   const view = await lookToChange(
     session,
     {},
-    { fetched: await fetchStack(session, earlier.graph.trunks, branches) },
+    { fetched: await fetchStack(session, earlier.graph, branches) },
   );
   for (const layer of layersIn(view.graph, open)) {
     if (!pulls.get(layer.name))
@@ -72,15 +82,9 @@ export async function land(session: Session, options: LandOptions): Promise<Repo
   return compacted(session.report);
 }
 
-async function requireNotMergedAside(
-  { repo }: Session,
-  desk: PullDesk,
-  { name, trunk }: Layer,
-  pull?: PullRequest,
-) {
-  if (pull?.state !== "merged" || !pull.mergeCommit || pull.base === trunk.name) return;
-  if (await isAncestor(repo.git, pull.mergeCommit, trunk.oid)) return;
-  throw mergedAside(`${name} (${desk.nameOf(pull)})`, pull.base, trunk.name);
+async function requireNotMergedAside({ repo }: Session, desk: PullDesk, layer: Layer, pull?: PullRequest) {
+  if (pull?.mergeCommit && (await fateOf(repo, layer, pull)) === "aside")
+    throw mergedAside(`${layer.name} (${desk.nameOf(pull)})`, pull.base, layer.trunk.name);
 }
 
 function methodFor({ forge }: PullDesk, wanted: MergeMethod | undefined): MergeMethod {
@@ -160,7 +164,7 @@ class Lander {
     const canStay =
       this.options.method === "merge" && !planned.isBuilt && !desk.forge.isFork && !pull.nativeStack;
     if (isBehind || (this.#isUnsynced && !canStay)) await this.#sync();
-    else if (this.#isUnsynced) await fetchStack(session, [planned.trunk], []);
+    else if (this.#isUnsynced) await fetchStack(session, { trunks: [planned.trunk], layers: [planned] }, []);
     let layer = await look();
     if (layer?.bases.length && this.#isUnsynced) {
       await this.#sync();

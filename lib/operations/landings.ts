@@ -1,20 +1,20 @@
 import { commitsChanging, type StretchOf, stretchesIn } from "../git/bisect-paths.ts";
 import { changedFiles, digestDiffs, spanOf } from "../git/diffs.ts";
-import { listCommits } from "../git/history.ts";
 import type { Repository } from "../git/repository.ts";
 import { sharingLines } from "../git/sharing-lines.ts";
-import type { Commit } from "../model/commit.ts";
+import { type Commit, isMerge } from "../model/commit.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { groupBy } from "../model/group-by.ts";
 import type { FileChange } from "../model/hunks.ts";
 import type { Bytes, CommitId } from "../model/ids.ts";
 import {
+  attested,
   couldChange,
   isMerged,
   type Landing,
   type Landings,
-  layerWithin,
   mentions,
+  type Proof,
   type Run,
   runOf,
   runsOf,
@@ -22,21 +22,20 @@ import {
 } from "../model/landing.ts";
 import { changesOf } from "../model/queries.ts";
 import { Picker } from "../rewrite/picker.ts";
+import { type FormerVersion, formerVersions, type VersionSources } from "./former-versions.ts";
 
-export interface LandingOptions {
+export interface LandingOptions extends Omit<VersionSources, "fromReflog"> {
   /** Look at every version that a layer has had, not only at the one that was pushed. */
   readonly thorough?: boolean;
   /** Pass over trunk commits that change none of the lines that the patches change now. That is quicker. */
   readonly asTheyAre?: boolean;
-  /** More versions of layers that this clone has had. */
-  readonly formerTips?: ReadonlyMap<string, CommitId | undefined>;
   /** For a caller that walks trunk too, and can share the walk. */
   readonly stretchOf?: StretchOf;
-  /** Heads of pull requests that the forge merged into trunk. */
-  readonly mergedHeads?: ReadonlyMap<string, CommitId>;
 }
 
 const MOST_FORMER_TIPS = 30;
+/** Of those, the ones whose paths are watched too, in case an edit since has moved the change to other files. */
+const RECENT_TIPS = 5;
 
 /** Which patches have landed on trunk, judged by their content. */
 export async function findLandings(
@@ -51,13 +50,13 @@ export async function findLandings(
     const { base, trunk } = stack[0] as Layer;
     const [stretch, paths] = await Promise.all([
       (options.stretchOf ?? stretchesIn(repo))(base, trunk.oid),
-      search.pathsOf(stack.flatMap(changesOf).map((patch) => patch.commit)),
+      search.pathsIn(stack),
     ]);
     const changes = await commitsChanging(repo, stretch, base, trunk.oid, paths);
     const candidates = options.asTheyAre
       ? await sharingLines(repo, changes, search.filesOf(stack))
       : [...changes.keys()];
-    await search.among(stack, candidates);
+    await search.among(stack, candidates, trunk.oid);
   }
   return search.found;
 }
@@ -68,11 +67,13 @@ export async function findAbsorbed(
   graph: Graph,
   layers: readonly Layer[],
   commits: readonly Commit[],
+  under: CommitId,
 ): Promise<Landings> {
   const search = new LandingSearch(repo, graph, { thorough: true });
   await search.among(
     layers,
     commits.map((commit) => commit.oid),
+    under,
   );
   return search.found;
 }
@@ -80,6 +81,7 @@ export async function findAbsorbed(
 class LandingSearch {
   readonly found = new Map<Layer["patches"][number], Landing>();
   readonly #files = new Map<CommitId, readonly FileChange[]>();
+  readonly #commitsOf = new Map<Layer, readonly Commit[]>();
   readonly #picker: Picker;
 
   constructor(
@@ -90,7 +92,7 @@ class LandingSearch {
     this.#picker = new Picker(repo);
   }
 
-  async pathsOf(commits: readonly Commit[]): Promise<Bytes[]> {
+  async #pathsOf(commits: readonly Commit[]): Promise<Bytes[]> {
     const unknown = [
       ...new Map(commits.filter(({ oid }) => !this.#files.has(oid)).map((each) => [each.oid, each])).values(),
     ];
@@ -99,49 +101,80 @@ class LandingSearch {
     return [...new Set(commits.flatMap(this.#known))];
   }
 
+  /** The paths that these layers change, and those that they changed in a version which may be the one that landed. */
+  async pathsIn(layers: readonly Layer[]): Promise<Bytes[]> {
+    const { thorough, asTheyAre } = this.options;
+    const recent = thorough && !asTheyAre ? RECENT_TIPS : 0;
+    const versions = thorough || !asTheyAre ? await this.#versions(layers, recent) : [];
+    for (const layer of layers) {
+      const former = versions.filter((version) => version.layer === layer).flatMap(({ commits }) => commits);
+      this.#commitsOf.set(layer, [
+        ...changesOf(layer).map((patch) => patch.commit),
+        ...former.filter((each) => !isMerge(each)),
+      ]);
+    }
+    return this.#pathsOf(layers.flatMap((layer) => this.#commitsOf.get(layer) ?? []));
+  }
+
   filesOf(layers: readonly Layer[]): FileChange[] {
-    return layers.flatMap(changesOf).flatMap(({ commit }) => this.#files.get(commit.oid) ?? []);
+    return layers
+      .flatMap((layer) => this.#commitsOf.get(layer) ?? [])
+      .flatMap(({ oid }) => this.#files.get(oid) ?? []);
   }
 
   readonly #known = (commit: Commit): readonly Bytes[] =>
     this.#files.get(commit.oid)?.map((file) => file.path) ?? [];
 
-  async among(layers: readonly Layer[], oids: readonly CommitId[]): Promise<void> {
+  #versions(layers: readonly Layer[], fromReflog: number): Promise<FormerVersion[]> {
+    return formerVersions(this.repo, this.graph, layers, { ...this.options, fromReflog });
+  }
+
+  async among(layers: readonly Layer[], oids: readonly CommitId[], under: CommitId): Promise<void> {
     const isMergedByForge = (layer: Layer) => this.options.mergedHeads?.has(layer.name);
     if (oids.length === 0 && !layers.some(isMergedByForge)) return;
     const candidates = await Promise.all(oids.map((oid) => this.#picker.commit(oid)));
-    await this.pathsOf([...candidates, ...layers.flatMap(changesOf).map((patch) => patch.commit)]);
+    const commitsOf = (layer: Layer) =>
+      this.#commitsOf.get(layer) ?? changesOf(layer).map((patch) => patch.commit);
+    await this.#pathsOf([...candidates, ...layers.flatMap(commitsOf)]);
     const touched = new Set(candidates.flatMap(this.#known));
     const suspects = layers.filter(
       (layer) =>
         isMergedByForge(layer) ||
-        layer.patches.some(({ commit }) => this.#known(commit).some((path) => touched.has(path))),
+        commitsOf(layer)
+          .flatMap(this.#known)
+          .some((path) => touched.has(path)),
     );
 
-    const current = await this.#matching(suspects.flatMap(runsOf), candidates);
-    const landed = new Set(current.flatMap((run) => run.commits));
-    for (const patch of layers.flatMap((layer) => layer.patches))
-      if (landed.has(patch.commit)) this.found.set(patch, { kind: "landed" });
+    const current = await this.#matching(suspects.flatMap(runsOf), candidates, under);
+    for (const patch of layers.flatMap((layer) => layer.patches)) {
+      const proof = current.get(patch.commit.oid);
+      if (proof) this.found.set(patch, { kind: "landed", proof });
+    }
 
     const left = suspects.filter((layer) => !isMerged(layer, this.found));
-    const versions = await this.#formerVersions(left);
-    const former = new Set(
-      await this.#matching(
-        versions.flatMap(({ runs }) => runs),
-        candidates,
-      ),
+    const versions = await this.#versions(left, this.options.thorough ? MOST_FORMER_TIPS : 0);
+    const former = await this.#matching(
+      versions.flatMap(({ commits }) => runsWithin(commits)),
+      candidates,
+      under,
     );
-    for (const { layer, runs, merged, ours } of versions) {
-      const whole = merged ?? runs.filter((run) => former.has(run)).flatMap((run) => run.commits);
-      await this.#compare(layer, whole, ours);
+    for (const version of versions) {
+      const { layer, commits, oid: to, mergedBy: by } = version;
+      const from = runOf(commits)?.from ?? layer.base;
+      const byForge = by && { from, to, by, under, isAttested: true };
+      await this.#compare(version, (commit) => byForge ?? former.get(commit.oid));
     }
     for (const layer of left.filter((each) => !isMerged(each, this.found)))
-      await this.#byContainment(layer, candidates);
+      await this.#byContainment(layer, versions, candidates, under);
   }
 
-  /** The runs whose change equals that of one of the candidates. */
-  async #matching(runs: readonly Run[], candidates: readonly Commit[]): Promise<Run[]> {
-    const all = new Set(await this.pathsOf(runs.flatMap((run) => run.commits)));
+  /** The commits of the runs whose change equals that of one of the candidates. */
+  async #matching(
+    runs: readonly Run[],
+    candidates: readonly Commit[],
+    under: CommitId,
+  ): Promise<Map<CommitId, Proof>> {
+    const all = new Set(await this.#pathsOf(runs.flatMap((run) => run.commits)));
     const pairs = candidates
       .filter((candidate) => this.#known(candidate).every((path) => all.has(path)))
       .flatMap((candidate) => {
@@ -151,78 +184,56 @@ class LandingSearch {
     const likelyRuns = [...new Set(pairs.map(({ run }) => run))];
     const likelyCommits = [...new Set(pairs.map(({ candidate }) => candidate))];
     const digests = await digestDiffs(this.repo, [...likelyRuns, ...likelyCommits.map(spanOf)]);
-    const onTrunk = new Set(digests.slice(likelyRuns.length));
-    return likelyRuns.filter((_, index) => onTrunk.has(digests[index] ?? ""));
-  }
-
-  async #formerVersions(layers: readonly Layer[]) {
-    const { thorough, formerTips, mergedHeads } = this.options;
-    const found = layers.flatMap((layer) => {
-      const { tip, state } = layer.remote;
-      const own = [
-        formerTips?.get(layer.name),
-        state === "changed" ? tip : undefined,
-        ...(thorough ? layer.formerTips.slice(0, MOST_FORMER_TIPS) : []),
-      ];
-      const merged = mergedHeads?.get(layer.name);
-      const tips = new Set([...own, state === "unrelated" ? undefined : tip, merged]);
-      return [...tips].flatMap((oid) =>
-        oid && (oid !== layer.tip || oid === merged)
-          ? [{ layer, oid, ours: own.includes(oid), isMerged: oid === merged }]
-          : [],
-      );
-    });
-    const trees = await Promise.all(
-      found.map(({ layer, oid }) =>
-        Promise.all([this.#picker.treeOf(oid).catch(() => undefined), this.#picker.treeOf(layer.tip)]),
-      ),
-    );
-    // A version that only its message sets apart has been compared already.
-    const wanted = found.filter(
-      ({ isMerged }, index) => trees[index]?.[0] && (isMerged || trees[index][0] !== trees[index][1]),
-    );
-    if (wanted.length === 0) return [];
-    const parents = await listCommits(
-      this.repo.git,
-      wanted.map(({ oid }) => oid),
-      layers.map((layer) => layer.base),
-    );
-    return Promise.all(
-      wanted.map(async ({ layer, oid, ours, isMerged }) => {
-        const line: CommitId[] = [];
-        for (let each: CommitId | undefined = oid; each && parents.has(each); each = parents.get(each)?.[0])
-          line.unshift(each);
-        const commits = layerWithin(
-          await Promise.all(line.map((each) => this.#picker.commit(each))),
-          layer,
-          this.graph,
-        );
-        return { layer, ours, runs: runsWithin(commits), merged: isMerged ? commits : undefined };
+    const onTrunk = new Map(likelyCommits.map(({ oid }, index) => [digests[likelyRuns.length + index], oid]));
+    return new Map(
+      likelyRuns.flatMap(({ commits, from, to }, index) => {
+        const by = onTrunk.get(digests[index]);
+        const proof = by && { from, to, by, under };
+        return proof ? commits.map(({ oid }) => [oid, proof] as const) : [];
       }),
     );
   }
 
-  /** These versions have landed. Where ours differs from one that we once had, the difference is ours to keep. */
-  async #compare(layer: Layer, versions: readonly Commit[], wereOurs: boolean): Promise<void> {
-    const pairs = changesOf(layer).flatMap((patch) => {
-      const version = versions.find((commit) => this.graph.lineageOf(commit) === patch.lineage);
-      return version && this.found.get(patch)?.kind !== "landed" ? [{ patch, version }] : [];
+  /**
+   * Some commits of another version have landed. Where that was ours, what we have changed since is ours to keep.
+   * Where the forge merged someone else's, that replaces the patches which it had been sent.
+   */
+  async #compare(
+    { layer, commits, isOurs, mergedBy }: FormerVersion,
+    proofOf: (commit: Commit) => Proof | undefined,
+  ): Promise<void> {
+    const open = changesOf(layer).filter((patch) => this.found.get(patch)?.kind !== "landed");
+    const pairs = open.flatMap((patch) => {
+      const version = commits.find((commit) => this.graph.lineageOf(commit) === patch.lineage);
+      const proof = version && proofOf(version);
+      return version && proof ? [{ patch, version, proof }] : [];
     });
     const digests = await digestDiffs(
       this.repo,
       pairs.flatMap(({ patch, version }) => [spanOf(patch.commit), spanOf(version)]),
     );
-    for (const [index, { patch, version }] of pairs.entries()) {
-      if (digests[2 * index] === digests[2 * index + 1]) this.found.set(patch, { kind: "landed" });
-      else if (wereOurs && !this.found.has(patch))
+    for (const [index, { patch, version, proof }] of pairs.entries()) {
+      if (digests[2 * index] === digests[2 * index + 1]) this.found.set(patch, { kind: "landed", proof });
+      else if (isOurs && this.found.get(patch)?.kind !== "amended")
         this.found.set(patch, { kind: "amended", version: version.oid });
+    }
+    if (!mergedBy || isOurs) return;
+    const wasSent = this.options.formerTips?.get(layer.name) === layer.tip && layer.remote.tip !== layer.tip;
+    for (const { patch } of pairs.filter((pair) => !this.found.has(pair.patch))) {
+      const replaced = { ...attested(patch, mergedBy), isReplaced: true };
+      this.found.set(patch, wasSent ? replaced : { kind: "nominated", by: mergedBy });
     }
   }
 
   /** A commit that holds the layer's change and more: merging the layer into it changes nothing. */
-  async #byContainment(layer: Layer, candidates: readonly Commit[]): Promise<void> {
+  async #byContainment(
+    layer: Layer,
+    versions: readonly FormerVersion[],
+    candidates: readonly Commit[],
+    under: CommitId,
+  ): Promise<void> {
     const patches = changesOf(layer);
-    const paths = await this.pathsOf(patches.map((patch) => patch.commit));
+    const paths = await this.#pathsOf(patches.map((patch) => patch.commit));
     const covers = (commit: Commit) =>
       this.options.thorough &&
       patches.length > 1 &&
@@ -230,18 +241,28 @@ class LandingSearch {
     const nominees = candidates.filter(
       (commit) => patches.some((patch) => mentions(commit, patch)) || covers(commit),
     );
-    const run = runOf(layer.patches.map((patch) => patch.commit));
-    for (const nominee of run && !patches.some((patch) => this.found.has(patch))
-      ? nominees.slice(0, 20)
-      : []) {
-      const [from, to] = await Promise.all([this.#picker.treeOf(run?.from), this.#picker.treeOf(run?.to)]);
-      const { tree, conflicts } = await this.#picker.merge(from, nominee.tree, to);
-      if (conflicts || tree !== nominee.tree || from === to) continue;
-      for (const patch of layer.patches) this.found.set(patch, { kind: "landed" });
-      return;
+    const proofFor = async (commits: readonly Commit[]): Promise<Proof | undefined> => {
+      const run = runOf(commits);
+      for (const { oid: by, tree } of run ? nominees.slice(0, 20) : []) {
+        const [from, to] = await Promise.all([this.#picker.treeOf(run?.from), this.#picker.treeOf(run?.to)]);
+        const merged = await this.#picker.merge(from, tree, to);
+        if (run && !merged.conflicts && merged.tree === tree && from !== to)
+          return { from: run.from, to: run.to, by, under };
+      }
+      return undefined;
+    };
+    const isOpen = () =>
+      patches.every((patch) => (this.found.get(patch)?.kind ?? "nominated") === "nominated");
+    const whole = isOpen() && (await proofFor(layer.patches.map((patch) => patch.commit)));
+    for (const patch of whole ? layer.patches : [])
+      this.found.set(patch, { kind: "landed", proof: whole as Proof });
+    for (const version of versions.filter((each) => each.layer === layer && each.isOurs)) {
+      const proof = isOpen() && (await proofFor(version.commits));
+      if (proof) await this.#compare(version, () => proof);
     }
     for (const patch of patches.filter((each) => !this.found.has(each))) {
-      if (nominees.some((commit) => mentions(commit, patch))) this.found.set(patch, { kind: "nominated" });
+      const by = nominees.find((commit) => mentions(commit, patch))?.oid;
+      if (by) this.found.set(patch, { kind: "nominated", by });
     }
   }
 }

@@ -1,5 +1,5 @@
 import type { Graph, Layer } from "../model/graph.ts";
-import { childrenOf, downstack, numberedPatches } from "../model/queries.ts";
+import { childrenOf, downstack, isSeated, numberedPatches } from "../model/queries.ts";
 import { formatOrder, parseOrder } from "../plan/buffers.ts";
 import { move as moveIn, permuted, reorder as reorderIn, wholeLayer } from "../plan/rearrange.ts";
 import { requirePlain } from "../plan/squash.ts";
@@ -42,9 +42,17 @@ export async function move(session: Session, options: MoveOptions): Promise<Repo
   const onlyStandsThere =
     side === "onto" && wholeLayer(what) && (typeof where === "string" || where.kind === "layer");
   const destination = typeof where === "string" ? [root] : where.layers;
-  const columns = openColumns(session, view, [...what.layers, ...(onlyStandsThere ? [] : destination)]);
+  const columns = openColumns(view, [...what.layers, ...(onlyStandsThere ? [] : destination)]);
   moveIn(columns, what, bottom ? "before" : side, where);
-  return saveColumns(session, view, columns);
+  // Where its commits would stay as they are, only a reflog entry can show that the layer has moved.
+  const [first] = wholeLayer(what)?.patches ?? [];
+  const leavesAnEmptyLayer =
+    first?.layer.parent && (first.layer.parent.patches.length === 0 || !isSeated(first));
+  if (first && (leavesAnEmptyLayer || (trunk && trunk !== root.trunk)))
+    columns.layout.slotOf(first).mustRewrite = true;
+  const home = trunk ?? destination[0]?.trunk ?? root.trunk;
+  const facts = home === root.trunk ? [] : [["onto", home.name] as const];
+  return saveColumns(session, view, columns, { facts, asked: { anotherBase: true } });
 }
 
 /** The layers from trunk through this one, and on up for as long as the stack does not fork. */
@@ -56,7 +64,7 @@ function lineThrough(graph: Graph, layer: Layer): Layer[] {
     const next =
       children.find((child) => child.carrier === top.carrier) ??
       (children.length === 1 ? children[0] : undefined);
-    if (!next) return line.slice(line.findLastIndex((each) => each.foreign) + 1);
+    if (!next) return line.slice(line.findLastIndex((each) => each.locked) + 1);
     line.push(next);
   }
 }
@@ -89,7 +97,7 @@ export async function reorder(
     : parseOrder(await editText(session, "stack-order", formatOrder(patches), instead), patches, line);
   if (order.every(({ patch, layer }, index) => patch === patches[index] && layer === patch.layer))
     return session.report;
-  const columns = openColumns(session, view, line);
+  const columns = openColumns(view, line);
   reorderIn(columns, line, order);
   return saveColumns(session, view, columns);
 }

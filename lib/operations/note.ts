@@ -43,7 +43,6 @@ export async function note(session: Session, options: NoteOptions): Promise<Repo
   });
   if (changes.length === 0) return session.report;
   const columns = openColumns(
-    session,
     view,
     changes.map(({ patch }) => patch.layer),
   );

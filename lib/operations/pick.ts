@@ -1,6 +1,6 @@
 import { listCommits } from "../git/history.ts";
 import { resolveCommit } from "../git/refs.ts";
-import { requireRemotes } from "../git/settings.ts";
+import { requireRemotes } from "../git/remotes.ts";
 import { fetchBranches, fetchCommits } from "../git/transport.ts";
 import { type Commit, describe, isMerge, subjectOf } from "../model/commit.ts";
 import type { Graph, Patch } from "../model/graph.ts";

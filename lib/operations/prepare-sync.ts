@@ -1,7 +1,8 @@
 import { otherWorktrees } from "../git/worktrees.ts";
 import { type Commit, describe } from "../model/commit.ts";
 import type { Layer, Patch } from "../model/graph.ts";
-import type { Landing } from "../model/landing.ts";
+import type { CommitId } from "../model/ids.ts";
+import { attested, isMerged, type Landing, type Landings, proofsIn } from "../model/landing.ts";
 import { changesOf, reaches, upstack } from "../model/queries.ts";
 import { compile } from "../plan/compile.ts";
 import type { Plan } from "../plan/plan.ts";
@@ -41,28 +42,67 @@ export async function prepareSync(
     );
     for (const commit of taken.filter((each) => each.parents.length === 1))
       session.note(`Took ${describe(commit)} by ${commit.author.name} into ${name}.`);
-    for (const [patch, landing] of await findAbsorbed(session.repo, graph, above, taken))
+    for (const [patch, landing] of await findAbsorbed(
+      session.repo,
+      graph,
+      above,
+      taken,
+      remote.tip as CommitId,
+    ))
       absorbed.set(patch, landing);
   }
-  const facts = news.flatMap(({ remote }) =>
-    remote.incoming.map((commit) => ["took", commit.oid.slice(0, 12)] as const),
-  );
+  // Even with nothing new, a tip that was taken in marks what others removed before it as answered.
+  const answered = unsynced.flatMap(({ remote }) => (remote.withdrawn.length > 0 && remote.tip) || []);
+  const incoming = news.flatMap(({ remote }) => remote.incoming.map((commit) => commit.oid));
+  const facts = [...new Set([...incoming, ...answered])].map((oid) => ["took", oid.slice(0, 12)] as const);
   const elsewhere = new Set((await otherWorktrees(session.repo)).keys());
   const attempt = async () => {
     const layout = await layOutRestack(session, view, layers, { landings, absorbed, takesInRemote: true });
-    tidyBranches(layout, loader.snapshot, { layers, landings, elsewhere });
-    return prepare(session, view, { ...compile(layout, loader.snapshot), facts: [...facts, ...moreFacts] });
+    const gone = new Map([...absorbed, ...landings]);
+    tidyBranches(layout, loader.snapshot, { layers, landings: gone, elsewhere });
+    const plan = compile(layout, loader.snapshot);
+    const followed = plan.moves.filter(({ branch, to }) =>
+      graph.trunks.some((trunk) => trunk.branch === branch && trunk.oid === to),
+    );
+    const all = [...facts, ...followed.map(({ branch }) => ["followed", branch] as const), ...moreFacts];
+    return prepare(session, view, { ...plan, facts: all, landed: proofsIn(gone) });
   };
 
-  // A layer that comes to nothing on trunk has landed too, however it got there.
-  const prepared = await attempt();
-  const { steps } = prepared.plan;
-  const isEmptied = ({ commit, layer }: Patch) =>
-    resolveTarget(
-      steps.findIndex((step) => step.commit === commit.oid),
-      prepared.replayed.results,
-    ) === layer.trunk.oid;
-  const emptied = layers.flatMap(changesOf).filter(isEmptied);
-  for (const patch of emptied) landings.set(patch, { kind: "landed" });
-  return emptied.length > 0 ? attempt() : prepared;
+  // A layer that comes to nothing has been merged too, however it got there: into trunk, or into the layer below.
+  let prepared = await attempt();
+  const { results } = prepared.replayed;
+  const steps = new Map(
+    prepared.plan.steps.map((step, index) => [step.commit, { ...step, result: results[index] }]),
+  );
+  const emptiedOnto = ({ commit }: Patch) => {
+    const step = steps.get(commit.oid);
+    return step && step.result === resolveTarget(step.onto, results) ? step.result : undefined;
+  };
+  let isNews = false;
+  for (const layer of layers) {
+    const patches = changesOf(layer);
+    const isMergedDown = layer.remote.isGone && patches.every(emptiedOnto);
+    for (const patch of patches) {
+      const into = emptiedOnto(patch) === layer.trunk.oid ? landings : isMergedDown ? absorbed : undefined;
+      into?.set(patch, attested(patch, layer.trunk.oid));
+      isNews ||= into !== undefined;
+    }
+  }
+  if (isNews) prepared = await attempt();
+  noteGone(session, layers, landings, absorbed);
+  return prepared;
+}
+
+/** The report lists whole layers that have landed. Patches that go in any other way are named here. */
+function noteGone(session: Session, layers: readonly Layer[], landings: Landings, absorbed: Landings): void {
+  for (const layer of layers) {
+    for (const patch of changesOf(layer)) {
+      const landing = landings.get(patch);
+      const leftOut = (why: string) => session.note(`Left out ${describe(patch.commit)}, which ${why}.`);
+      if (landing?.kind !== "landed") {
+        if (absorbed.get(patch)?.kind === "landed") leftOut("has been merged into a layer below");
+      } else if (landing.isReplaced) leftOut("has landed in a later version");
+      else if (!isMerged(layer, landings)) leftOut("has landed");
+    }
+  }
 }

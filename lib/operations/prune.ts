@@ -1,10 +1,11 @@
 import { readReflog } from "../git/reflogs.ts";
-import { requireRemotes } from "../git/settings.ts";
+import { requireRemotes } from "../git/remotes.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import type { PullEdit, PullRequest } from "../model/pull-request.ts";
 import { ancestry } from "../model/queries.ts";
 import { isOwnPush } from "../model/reflog.ts";
 import { stampOf } from "../model/stamp.ts";
+import { auditRemoteUpdates } from "./audit-pushes.ts";
 import { deleteRemoteBranches } from "./publish.ts";
 import type { PullDesk } from "./pull-desk.ts";
 import type { Session } from "./session.ts";
@@ -43,7 +44,7 @@ async function leftBehind(
   stack: readonly Layer[],
 ): Promise<PullRequest[]> {
   const isElsewhere = (name: string) =>
-    graph.leftAlone.some((each) => each.branch === name && !each.isReviewCopy);
+    graph.leftAlone.some((each) => each.branch === name && each.copyOf && !each.isReviewCopy);
   const candidates = desk.pulls.filter(
     (pull) =>
       pull.state === "open" &&
@@ -74,14 +75,11 @@ export async function reportOrPrune(
   prunes = false,
 ): Promise<void> {
   const pulls = await leftBehind(session, desk, view, graph, stack);
-  if (prunes)
-    return closeAndDelete(
-      session,
-      desk,
-      pulls,
-      pulls.map(({ head, headOid }) => ({ branch: head, from: headOid })),
-      graph.trunks[0].name,
-    );
+  if (prunes) {
+    const branches = pulls.map(({ head, headOid }) => ({ branch: head, from: headOid }));
+    await auditRemoteUpdates(session, view, branches);
+    return closeAndDelete(session, desk, pulls, branches, (stack[0]?.trunk ?? graph.trunks[0]).name);
+  }
   for (const pull of pulls)
     session.note(
       `${desk.nameOf(pull)} (${pull.head}) has no patch in this stack any more. \`git stack submit --prune\` closes it.`,

@@ -1,17 +1,18 @@
-import { requireRemotes } from "../git/settings.ts";
+import { requireRemotes } from "../git/remotes.ts";
 import { fetchBranches, listRemote, pushBranches } from "../git/transport.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import type { CommitId } from "../model/ids.ts";
-import { inReviewOrder, wholeBranches, withBases, withDependants } from "../model/queries.ts";
+import { currentLayer, inReviewOrder, wholeBranches, withBases, withDependants } from "../model/queries.ts";
 import { isWip } from "../model/subject-marks.ts";
 import { compile } from "../plan/compile.ts";
 import { requireSettled, requireUniqueIds } from "../plan/doubts.ts";
 import { requireUtf8Name } from "../plan/garbled-names.ts";
 import type { Plan } from "../plan/plan.ts";
-import { type LayerPush, planPushes } from "../plan/push.ts";
+import { type LayerPush, notOurs, planPushes } from "../plan/push.ts";
 import { planStamps } from "../plan/stamp-in-place.ts";
 import { reviewTips } from "../rewrite/review-branches.ts";
 import { StackError } from "../stack-error.ts";
+import { auditRemoteUpdates } from "./audit-pushes.ts";
 import { apply, graphAfter, type Prepared, prepare } from "./carry-out.ts";
 import { syncFirst } from "./merged-layers.ts";
 import { assignedLayers, type RegroupOptions, regroup } from "./regroup.ts";
@@ -64,6 +65,11 @@ export async function chooseLayers(
       `Not sent, being WIP or needing a patch that is: ${held.map((layer) => layer.name).join(", ")}.`,
     );
   const layers = wanted.filter((layer) => !held.includes(layer));
+  const withheld = layers.find(
+    (layer) =>
+      layer === currentLayer(graph) && layer.foreign && !layer.patches.every((patch) => patch.isFixed),
+  );
+  if (withheld && !options.all && !given) throw notOurs(withheld);
   requireSettled(graph, layers, session.command);
   requireUniqueIds(graph, layers);
   for (const { kind, name, tip } of layers) if (kind === "branch") requireUtf8Name(name, tip);
@@ -91,11 +97,10 @@ export async function preparePublication(
   session: Session,
   { view, layers }: Choice,
   options: PublishOptions,
-  restacks: boolean,
 ): Promise<Publication | undefined> {
   const { repo } = session;
-  const stamped = [...new Set([...layers, ...assignedLayers(view)])];
-  const isStale = restacks && wholeBranches(view.graph, layers).some((layer) => layer.needsRestack);
+  const stamped = [...new Set([...layers.filter((layer) => !layer.foreign), ...assignedLayers(view)])];
+  const isStale = wholeBranches(view.graph, layers).some((layer) => layer.needsRestack);
   // Where only stamps are missing, the branches above come along, since that cannot conflict.
   const plan = isStale
     ? await planRestack(session, view, stamped)
@@ -112,7 +117,15 @@ export async function preparePublication(
     refresh: options.refresh,
   });
   await view.loader.load(tips.values());
-  return { prepared, graph, tips, ...planPushes(view.loader.snapshot, tips) };
+  const { pushes, notes } = planPushes(view.loader.snapshot, tips);
+  const updates = pushes.map((push) => ({ ...push, branch: push.layer.reviewBranch }));
+  return {
+    prepared,
+    graph,
+    tips,
+    pushes,
+    notes: [...notes, ...(await auditRemoteUpdates(session, view, updates))],
+  };
 }
 
 async function planRestack(session: Session, view: View, layers: readonly Layer[]): Promise<Plan> {

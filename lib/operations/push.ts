@@ -1,5 +1,5 @@
 import { findSite } from "../forge/site.ts";
-import { requireRemotes } from "../git/settings.ts";
+import { requireRemotes } from "../git/remotes.ts";
 import { isAsWeWroteIt } from "../model/bystanders.ts";
 import type { Graph } from "../model/graph.ts";
 import { reaches } from "../model/queries.ts";
@@ -9,8 +9,10 @@ import type { LayerPush } from "../plan/push.ts";
 import { shellQuote } from "../shell-quote.ts";
 import { StackError } from "../stack-error.ts";
 import { apply, prepare } from "./carry-out.ts";
+import { learnFromForge, mayBeProtected, withoutForge } from "./learn.ts";
 import { withoutLanded } from "./merged-layers.ts";
 import {
+  type Choice,
   chooseLayers,
   type Publication,
   type PublishOptions,
@@ -18,6 +20,7 @@ import {
   sendPushes,
   untilLeaseHolds,
 } from "./publish.ts";
+import { PullDesk } from "./pull-desk.ts";
 import type { Report } from "./report.ts";
 import type { Session } from "./session.ts";
 import type { View } from "./view.ts";
@@ -29,21 +32,33 @@ export interface PushOptions extends PublishOptions {
 
 export async function push(session: Session, options: PushOptions): Promise<Report> {
   await untilLeaseHolds(async () => {
-    const { view, layers: chosen } = await chooseLayers(session, options);
+    let choice = await chooseLayers(session, options);
     if (!options.local) requireRemotes(session.repo);
-    const layers = await withoutLanded(session, view.graph, chosen);
-    const publication = (await preparePublication(session, { view, layers }, options, false)) as Publication;
+    if (!options.local && (await findsProtected(session, choice)))
+      choice = await chooseLayers(session, options);
+    const { view } = choice;
+    const layers = await withoutLanded(session, view.graph, choice.layers);
+    const publication = await preparePublication(session, { view, layers }, options);
+    if (!publication) return true;
     if (options.local) return writeLocally(session, view, publication);
     const { prepared, graph, pushes, notes } = publication;
     await requireSameOrder(session, graph, view.loader.snapshot, pushes);
     await apply(session, prepared);
+    if (!(await sendPushes(session, pushes, options))) return false;
     notes.forEach(session.note);
-    const stale = layers.filter((layer) => layer.needsRestack).map((layer) => layer.name);
-    if (stale.length > 0)
-      session.note(`${stale.join(", ")} went out on an old parent. \`git stack restack\` mends that.`);
-    return sendPushes(session, pushes, options);
+    return true;
   });
   return session.report;
+}
+
+/** Before a branch that was pushed with plain Git is first rewritten, a forge is asked about it if there is one. */
+async function findsProtected(session: Session, { view, layers }: Choice): Promise<boolean> {
+  if (!layers.some((layer) => !layer.foreign && mayBeProtected(layer))) return false;
+  const ask = async () => {
+    const desk = await PullDesk.openIfAny(session);
+    return desk && learnFromForge(session, desk, view.graph, layers);
+  };
+  return (await ask().catch(withoutForge(session))) ?? false;
 }
 
 /** Their reflogs mark them as copies to look at, so they never take the patches over. */
@@ -62,7 +77,10 @@ async function writeLocally(session: Session, view: View, { prepared, tips }: Pu
     });
   const { updates } = prepared.transaction;
   const facts = copies.map(({ branch }) => ["review", branch] as const);
-  const { transaction } = await prepare(session, view, { steps: [], moves: [...updates, ...copies], facts });
+  // The updates have been audited, and a copy is ours to replace.
+  const moves = [...updates, ...copies];
+  const asked = { branches: moves.map(({ branch }) => branch) };
+  const { transaction } = await prepare(session, view, { steps: [], moves, facts, asked });
   await apply(session, { ...prepared, transaction });
   return true;
 }

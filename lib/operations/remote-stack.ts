@@ -1,4 +1,4 @@
-import { requireRemotes } from "../git/settings.ts";
+import { requireRemotes } from "../git/remotes.ts";
 import { isBranchName } from "../model/branch-name.ts";
 import type { Layer } from "../model/graph.ts";
 import type { CommitId } from "../model/ids.ts";
@@ -39,6 +39,19 @@ export async function branchesBehind(session: Session, typed: string): Promise<s
     pull = desk.pulls.find((each) => each.head === base && each.state === "open");
   }
   return names;
+}
+
+/** The view as it would be if these remote branches had local ones. */
+export async function withRemoteBranches(view: View, names: readonly string[]): Promise<View> {
+  const { loader, graph, options } = view;
+  const { remoteBranches, branches } = loader.snapshot;
+  const isHere = (name: string) =>
+    branches.some((branch) => branch.name === name) ||
+    graph.layers.some((layer) => layer.kind !== "implied" && layer.reviewBranch === name);
+  const missing = names.filter((name) => remoteBranches.has(name) && !isHere(name));
+  const updates = missing.map((branch) => ({ branch, to: remoteBranches.get(branch) }));
+  await loader.load(updates.flatMap(({ to }) => to ?? []));
+  return { loader, options, graph: await loader.graph(options, branchesAfter(branches, updates, "adopt")) };
 }
 
 /** The stack that a clone would derive if it had only this branch. */

@@ -25,7 +25,7 @@ export async function rename(session: Session, { names }: { names: readonly stri
       session.note(`On the remote it stays ${layer.reviewBranch}, so that its pull request carries on.`);
     return session.report;
   }
-  const columns = openColumns(session, view, [layer]);
+  const columns = openColumns(view, [layer]);
   for (const patch of layer.patches) {
     const slot = columns.layout.slotOf(patch);
     if (slot.stamp) Object.assign(slot, { stamp: { ...slot.stamp, layer: name }, mustStamp: true });

@@ -1,8 +1,8 @@
 import { draftCommit } from "../git/commit-writer.ts";
-import { describe } from "../model/commit.ts";
-import type { Layer } from "../model/graph.ts";
+import type { Graph, Layer } from "../model/graph.ts";
 import { toBytes } from "../model/ids.ts";
-import { isMerged, type Landings } from "../model/landing.ts";
+import { isMerged, type Landings, proofsIn } from "../model/landing.ts";
+import { currentLayer } from "../model/queries.ts";
 import { compile } from "../plan/compile.ts";
 import { requireSettled } from "../plan/doubts.ts";
 import { Layout } from "../plan/layout.ts";
@@ -35,8 +35,11 @@ export async function restack(session: Session, options: RestackOptions): Promis
     layout.branches.delete(layer.carrier);
     session.note(`${layer.name} has landed, and was left as it is. \`git stack sync --all\` deletes it.`);
   }
-  noteLeftOut(session, layers);
-  await carryOut(session, view, compile(layout, view.loader.snapshot));
+  noteTheirs(session, graph, layers);
+  await carryOut(session, view, {
+    ...compile(layout, view.loader.snapshot),
+    landed: proofsIn(landings ?? new Map()),
+  });
   return session.report;
 }
 
@@ -73,12 +76,11 @@ export async function layOutRestack(
   return layout;
 }
 
-/** Says what a restack of these layers leaves out, and which of them it leaves where they are. */
-export function noteLeftOut(session: Session, layers: readonly Layer[]): void {
-  const live = new Set(layers.flatMap((layer) => layer.patches.map((patch) => patch.commit)));
-  for (const layer of layers) {
-    for (const commit of layer.discarded.filter((each) => !live.has(each) && each.parents.length === 1)) {
-      session.note(`Left out ${describe(commit)}, which ${layer.name} no longer has.`);
-    }
-  }
+/** A command that was run on a teammate's layer would otherwise seem to have had nothing to do. */
+export function noteTheirs(session: Session, graph: Graph, layers: readonly Layer[]): void {
+  const current = currentLayer(graph);
+  if (current?.foreign && layers.includes(current))
+    session.note(
+      `${current.name} is a teammate's layer, so it only follows the remote. ${current.ruling.hint}`,
+    );
 }

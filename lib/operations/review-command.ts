@@ -16,7 +16,7 @@ export async function submitByCommand(
   options: SubmitOptions,
 ): Promise<boolean> {
   const layers = await withoutLanded(session, choice.view.graph, choice.layers);
-  const publication = await preparePublication(session, { ...choice, layers }, options, true);
+  const publication = await preparePublication(session, { ...choice, layers }, options);
   if (!publication) return true;
   await apply(session, publication.prepared);
   if (!(await sendPushes(session, publication.pushes, options))) return false;

@@ -121,7 +121,7 @@ function chosenReviewers({ repo }: Session, { only, as }: ReviewOptions): Review
 async function patchesToReview(session: Session, { graph }: View, selector?: string): Promise<Patch[]> {
   const patches =
     selector === undefined
-      ? numberedPatches(stackOf(graph, [layerAtHead(session, graph)])).filter(({ layer }) => !layer.foreign)
+      ? numberedPatches(stackOf(graph, [layerAtHead(session, graph)])).filter(({ layer }) => !layer.locked)
       : (await resolveSelector(session, graph, selector)).patches;
   const layers = [...new Set(patches.map((patch) => patch.layer))];
   requireSettled(graph, layers, "restack");
@@ -164,7 +164,7 @@ function requireWritable({ graph, loader }: View, patches: readonly Patch[]): vo
     "refused",
     `A verdict would rewrite ${describe(stuck.commit)}, which has to stay as it is.`,
     [
-      stuck.layer.foreign
+      stuck.layer.locked
         ? `It is a teammate's. Review it in a clone where nothing of yours builds on ${stuck.layer.name}.`
         : "It is pushed, and stack.strategy is merge. Review patches before they are pushed.",
     ],

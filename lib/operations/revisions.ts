@@ -1,6 +1,6 @@
 import { digestDiffs } from "../git/diffs.ts";
 import { readReflog } from "../git/reflogs.ts";
-import { requireRemotes } from "../git/settings.ts";
+import { requireRemotes } from "../git/remotes.ts";
 import type { SnapshotLoader } from "../git/snapshot-loader.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { layerWithin } from "../model/landing.ts";

@@ -22,7 +22,7 @@ export async function reword(
       ["Name one by its index."],
     );
   }
-  const columns = openColumns(session, view, layers);
+  const columns = openColumns(view, layers);
   const buffer =
     options.message?.join("\n\n") ??
     (await editText(session, "COMMIT_EDITMSG", formatMessages(patches), GIVE_MESSAGE));

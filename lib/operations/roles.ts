@@ -142,7 +142,7 @@ async function collect(session: Session, { ticket, verify }: Line, turn: Turn): 
       `Then resume with \`git stack start ${shellQuote(ticket.id)} --run\`.`,
     ]);
   }
-  const columns = openColumns(session, view, [top]);
+  const columns = openColumns(view, [top]);
   if (top.kind === "working") columns.rename(patches, layer.reviewBranch);
   // `git commit --amend -m` drops trailers, so the ticket and the earlier roles are written again too.
   const hasTicket = patches.some((patch) => ticketsOf(patch.layer).includes(ticket.id));

@@ -165,9 +165,8 @@ async function runJobs(
 
 /** Each patch gets the tree that the command made of it, so a formatter's changes cannot conflict. */
 async function foldIn(session: Session, view: View, jobs: readonly Job[]): Promise<void> {
-  const ours = jobs.filter(({ patch }) => !patch.layer.foreign);
+  const ours = jobs.filter(({ patch }) => !patch.layer.locked);
   const columns = openColumns(
-    session,
     view,
     ours.map(({ patch }) => patch.layer),
   );

@@ -1,6 +1,8 @@
 import type { Environment } from "../git/git.ts";
 import type { HeadStart } from "../git/head-start.ts";
 import { openRepository, type Repository } from "../git/repository.ts";
+import type { FetchedRefs } from "../git/transport.ts";
+import { nothingLearnt } from "../model/snapshot.ts";
 import { emptyReport, type Report } from "./report.ts";
 
 export interface Choice<Value> {
@@ -40,6 +42,8 @@ export interface Session {
   readonly command: string;
   readonly dryRun: boolean;
   readonly report: Report;
+  /** Grows as the command runs, and holds for each later look. */
+  readonly learnt: ReturnType<typeof nothingLearnt> & { remoteHead?: string; previewed?: FetchedRefs };
   readonly signal?: AbortSignal;
   readonly prompts?: Prompts;
   readonly ownsStdio?: boolean;
@@ -65,7 +69,17 @@ export async function inSession<Result>(
   process.once("exit", close);
   try {
     const [say, progress] = [options.onMessage ?? (() => {}), options.onProgress ?? (() => {})];
-    return await work({ ...options, repo, command, dryRun, report, say, progress, note });
+    return await work({
+      ...options,
+      repo,
+      command,
+      dryRun,
+      report,
+      learnt: nothingLearnt(),
+      say,
+      progress,
+      note,
+    });
   } finally {
     process.off("exit", close);
     close();

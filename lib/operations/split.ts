@@ -128,7 +128,7 @@ async function splitPatch(
     await writer.rewrite(commit.oid, { tree: commit.tree, parents: [lower], message, reworded: true }),
   );
 
-  const columns = openColumns(session, view, [layer]);
+  const columns = openColumns(view, [layer]);
   const [column, slot] = [columns.of(layer), columns.layout.slotOf(patch)];
   Object.assign(slot, { commit: await picker.commit(lower), isNew: true });
   const isOwnLayer = layer.kind === "working" && layer.patches.length === 1;
@@ -142,7 +142,7 @@ async function splitPatch(
   columns.put(column, column.slots.indexOf(slot) + 1, [second]);
   if (view.graph.head.branch === undefined && view.graph.head.oid === commit.oid)
     columns.layout.checkout = { detached: second };
-  return saveColumns(session, view, columns);
+  return saveColumns(session, view, columns, { asked: { commits: [commit.oid] } });
 }
 
 /** The lower part keeps the layer's name, and with it the pull request. */
@@ -157,7 +157,7 @@ function splitLayer(session: Session, view: View, patch: Patch, given: string | 
     given === undefined
       ? generatedName(view, subjectOf(commit), commit.author.time)
       : requireFreeName(view, given);
-  const columns = openColumns(session, view, [layer]);
+  const columns = openColumns(view, [layer]);
   const lower = columns.of(layer);
   const patches = layer.patches.slice(layer.patches.indexOf(patch));
   for (const slot of lower.slots) slot.mustStamp = true;

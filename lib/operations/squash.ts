@@ -43,7 +43,6 @@ export async function squash(session: Session, options: SquashOptions): Promise<
     ]);
   }
   const columns = openColumns(
-    session,
     view,
     [target, ...others].map((patch) => patch.layer),
   );
@@ -73,7 +72,6 @@ async function squashMarked(
     else session.note(`${describe(patch.commit)} names no patch below it, so it stays.`);
   }
   const columns = openColumns(
-    session,
     view,
     pairs.flat().map((patch) => patch.layer),
   );
@@ -90,7 +88,7 @@ export async function fold(session: Session, { selector }: { selector?: string }
     throw new StackError("usage", `${layer.name} sits on trunk, so there is no layer to fold it into.`, [
       "Fold a higher layer.",
     ]);
-  const columns = openColumns(session, view, [parent, layer]);
+  const columns = openColumns(view, [parent, layer]);
   const [from, into] = [columns.of(layer), columns.of(parent)];
   const slots = columns.take(layer.patches);
   const end =

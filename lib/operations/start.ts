@@ -109,7 +109,7 @@ async function makeLayer(
     current?.kind === "working" || (!current?.patches.length && loader.snapshot.preferences.perCommit);
   const here =
     isWorking && !worktree && graph.head.branch !== undefined ? openHere(session, view) : undefined;
-  const columns = here?.columns ?? openColumns(session, view, []);
+  const columns = here?.columns ?? openColumns(view, []);
   const column = here?.column ?? columns.add({ branch: name, slots: [], footing: graph.head.oid });
   columns.put(column, here?.index ?? 0, [slot], name);
   if (!here && !worktree) columns.layout.checkout = { branch: name };

@@ -1,5 +1,4 @@
-import { isAncestor } from "../git/history.ts";
-import { requireRemotes } from "../git/settings.ts";
+import { requireRemotes } from "../git/remotes.ts";
 import { fetchBranches } from "../git/transport.ts";
 import { describe } from "../model/commit.ts";
 import type { Graph, Layer } from "../model/graph.ts";
@@ -12,7 +11,8 @@ import { plural } from "../plural.ts";
 import { shellQuote } from "../shell-quote.ts";
 import { StackError } from "../stack-error.ts";
 import { confirm } from "./confirm.ts";
-import { awaitingSync, mergedAside, syncFirst, withoutLanded } from "./merged-layers.ts";
+import { learnFromForge } from "./learn.ts";
+import { awaitingSync, fateOf, mergedAside, syncFirst, withoutLanded } from "./merged-layers.ts";
 import { formerLayerNames } from "./prune.ts";
 import type { Choice, PublishOptions } from "./publish.ts";
 import type { PullDesk } from "./pull-desk.ts";
@@ -64,7 +64,7 @@ export function checkOptions({ draft, ready, title, body, comment }: SubmitOptio
   }
 }
 
-/** Reads the stack's pull requests. True if they showed that we were out of date, and branches were fetched. */
+/** Reads the stack's pull requests. True if the forge knew more than this clone, so that another look is due. */
 export async function readPulls(
   session: Session,
   desk: PullDesk,
@@ -90,7 +90,8 @@ export async function readPulls(
     if (pull?.state === "merged") return layer.foreign;
     return (pull?.state === "open" ? pull.headOid : undefined) !== layer.remote.tip;
   });
-  if (stale.length === 0 || session.dryRun) return false;
+  const isNews = await learnFromForge(session, desk, graph, stack);
+  if (stale.length === 0 || session.dryRun) return isNews;
   await fetchBranches(
     session.repo,
     requireRemotes(session.repo).push,
@@ -151,7 +152,7 @@ export async function openForReview(
   return free.filter((layer) => wanted.has(layer));
 }
 
-/** A merge below the stack's base was of an earlier use of the branch. `--new` passes over our own. */
+/** `--new` passes over our own. */
 async function mergedOnForge(
   { repo }: Session,
   desk: PullDesk,
@@ -161,10 +162,9 @@ async function mergedOnForge(
 ): Promise<Layer[]> {
   const merged: Layer[] = [];
   for (const layer of layers.filter((each) => each.foreign || !options.new)) {
-    const pull = pullOf(layer, desk.pulls, graph);
+    const fate = await fateOf(repo, layer, pullOf(layer, desk.pulls, graph));
     // We can go on building on a teammate's branch that has not reached trunk.
-    if (pull?.state !== "merged" || (layer.foreign && pull.base !== layer.trunk.name)) continue;
-    if (!pull.mergeCommit || !(await isAncestor(repo.git, pull.mergeCommit, layer.base))) merged.push(layer);
+    if (fate && fate !== "earlier" && !(layer.foreign && fate === "aside")) merged.push(layer);
   }
   return merged;
 }

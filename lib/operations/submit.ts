@@ -1,7 +1,7 @@
 import { findSite } from "../forge/site.ts";
 import { readTextAt } from "../git/files.ts";
 import { readRebase } from "../git/rebase-state.ts";
-import { requireRemotes } from "../git/settings.ts";
+import { requireRemotes } from "../git/remotes.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { type PullRequest, pullOf } from "../model/pull-request.ts";
 import { currentLayer, reviewParent, stackOf } from "../model/queries.ts";
@@ -21,7 +21,6 @@ import {
 } from "./publish.ts";
 import { PullDesk } from "./pull-desk.ts";
 import type { Report } from "./report.ts";
-import { noteLeftOut } from "./restack.ts";
 import { submitByCommand } from "./review-command.ts";
 import { commentOnChanges } from "./revisions.ts";
 import { resolveSelector } from "./scope.ts";
@@ -67,11 +66,10 @@ async function submitLayers(
 ): Promise<boolean> {
   const { view } = choice;
   const text = await textFor(session, view.graph, options);
-  const publication = await preparePublication(session, choice, options, true);
+  const publication = await preparePublication(session, choice, options);
   if (!publication) return true;
   const { prepared, graph, tips, pushes, notes } = publication;
   const { snapshot } = view.loader;
-  noteLeftOut(session, choice.layers);
   await apply(session, prepared);
 
   await desk.settle((pulls) => planRetargets(graph, snapshot, pushes, pulls));

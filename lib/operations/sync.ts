@@ -1,22 +1,22 @@
-import { isAncestor } from "../git/history.ts";
-import { findRemotes } from "../git/settings.ts";
+import { findRemotes } from "../git/remotes.ts";
 import { fetchCommits } from "../git/transport.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { type CommitId, short } from "../model/ids.ts";
-import { isMerged } from "../model/landing.ts";
+import { hasLandedWork, isMerged } from "../model/landing.ts";
 import { pullOf } from "../model/pull-request.ts";
-import { currentLayer, downstack } from "../model/queries.ts";
-import { requireSettled } from "../plan/doubts.ts";
+import { currentLayer, downstack, firstParentLine } from "../model/queries.ts";
+import { requireSettled, settleNominated } from "../plan/doubts.ts";
 import type { Plan } from "../plan/plan.ts";
-import { followers } from "../plan/sync.ts";
-import { StackError } from "../stack-error.ts";
+import { followers, standingOnMerged } from "../plan/sync.ts";
 import { apply, branchesAfter } from "./carry-out.ts";
 import { fetchStack } from "./fetch.ts";
-import { findLandings } from "./landings.ts";
+import { findLandings, type LandingOptions } from "./landings.ts";
+import { learnFromForge, withoutForge } from "./learn.ts";
+import { fateOf } from "./merged-layers.ts";
 import { prepareSync } from "./prepare-sync.ts";
 import { PullDesk } from "./pull-desk.ts";
 import type { Report } from "./report.ts";
-import { noteLeftOut } from "./restack.ts";
+import { noteTheirs } from "./restack.ts";
 import { everyStack, resolveScope, type ScopeOptions } from "./scope.ts";
 import type { Session } from "./session.ts";
 import { type Given, submit } from "./submit.ts";
@@ -45,20 +45,26 @@ export async function sync(
     given.desk ??
     (await (needsForge ? PullDesk.open(session) : PullDesk.openIfAny(session).catch(withoutForge(session))));
   const branches = chosen.map((layer) => layer.reviewBranch);
-  const fetched = findRemotes(repo) ? await fetchStack(session, earlier.graph.trunks, branches) : undefined;
-  await desk?.read({ branches }).catch(needsForge ? undefined : withoutForge(session));
-
-  const fresh = await lookToChange(session, options, { fetched });
-  const view = await takeInRemote(session, fresh, chosen);
-  const { graph } = view;
-  const layers = withoutQueued(session, desk, graph, stillChosen(graph, chosen));
+  const fetched = findRemotes(repo) ? await fetchStack(session, earlier.graph, branches) : undefined;
+  const askForge = async () => {
+    await desk?.read({ branches });
+    return desk && learnFromForge(session, desk, earlier.graph, chosen);
+  };
+  await askForge().catch(needsForge ? undefined : withoutForge(session));
   // The fetch may have pruned the only record of what was pushed.
   const formerTips = new Map(
     chosen.map(({ name, remote }) => [name, remote.incoming.length === 0 ? remote.tip : undefined]),
   );
+
+  let fresh = await lookToChange(session, options, { fetched });
+  if (await findReusedNames(session, fresh, stillChosen(fresh.graph, chosen), formerTips))
+    fresh = await lookToChange(session, options, { fetched });
+  const view = await takeInRemote(session, fresh, chosen);
+  const { graph } = view;
+  const layers = withoutQueued(session, desk, graph, stillChosen(graph, chosen));
   const mergedHeads = desk && (await headsMergedIntoTrunk(session, desk, graph, layers));
   const onTrunkBranch = graph.layers.filter(
-    (layer) => layer.carrier === layer.trunk.name && !layers.includes(layer),
+    (layer) => layer.carrier === layer.trunk.branch && !layers.includes(layer),
   );
   const landings = new Map(
     await findLandings(repo, graph, [...layers, ...onTrunkBranch], {
@@ -67,13 +73,14 @@ export async function sync(
       mergedHeads,
     }),
   );
+  settleNominated(landings, layers, formerTips, view.options.keep);
   if (onTrunkBranch.every((layer) => isMerged(layer, landings))) layers.push(...onTrunkBranch);
   const unmerged = () => layers.filter((layer) => !isMerged(layer, landings));
   requireSettled(graph, unmerged(), "sync");
 
   const unsynced = stillChosen(fresh.graph, layers);
   const prepared = await prepareSync(session, view, { layers, unsynced, landings, facts: given.facts });
-  noteLeftOut(session, layers);
+  noteTheirs(session, graph, unmerged());
   await apply(session, prepared);
   if (prepared.replayed.stop) return session.report;
   const merged = layers.filter((layer) => isMerged(layer, landings));
@@ -95,17 +102,27 @@ function noteKept(session: Session, layers: readonly Layer[], kept: readonly Com
 }
 
 async function layersToSync(session: Session, graph: Graph, options: SyncOptions): Promise<Layer[]> {
-  const isInNoStack =
-    graph.head.branch !== undefined && !currentLayer(graph) && options.selector === undefined;
-  return isInNoStack ? everyStack(graph) : resolveScope(session, graph, options);
+  if (!currentLayer(graph) && options.selector === undefined) return everyStack(graph);
+  const layers = await resolveScope(session, graph, options);
+  return [...layers, ...standingOnMerged(graph, layers)];
 }
 
-/** The forge only adds evidence, so a sync goes on without it. */
-function withoutForge(session: Session): (error: unknown) => undefined {
-  return (error) => {
-    if (!(error instanceof StackError) || !["forge", "network"].includes(error.code)) throw error;
-    session.note(`Judged by commits alone, without the forge: ${error.message}`);
-  };
+/** A remote branch with none of a landed layer's patches has been deleted and made anew, for other work. */
+async function findReusedNames(
+  { repo, learnt }: Session,
+  { graph, loader }: View,
+  layers: readonly Layer[],
+  formerTips: ReadonlyMap<string, CommitId | undefined>,
+): Promise<boolean> {
+  const replaced = layers.filter(({ remote: { tip, incoming, state }, patches }) => {
+    if (!tip || incoming.length === 0 || state === "unrelated") return false;
+    const there = new Set(firstParentLine(loader.snapshot.commits, tip).map(graph.lineageOf));
+    return !patches.some((patch) => there.has(patch.lineage));
+  });
+  const landings = await findLandings(repo, graph, replaced, { thorough: true, formerTips });
+  const reused = replaced.filter((layer) => hasLandedWork(layer, landings));
+  for (const { reviewBranch } of reused) learnt.reusedNames.add(reviewBranch);
+  return reused.length > 0;
 }
 
 /** The graph as it is once others' work on the remote is merged in. No branch has moved yet. */
@@ -151,24 +168,17 @@ async function headsMergedIntoTrunk(
   desk: PullDesk,
   graph: Graph,
   layers: readonly Layer[],
-): Promise<Map<string, CommitId>> {
-  const heads = new Map<string, CommitId>();
+): Promise<LandingOptions["mergedHeads"]> {
+  const heads = new Map<string, { head: CommitId; by: CommitId }>();
   for (const layer of layers) {
     const pull = pullOf(layer, desk.pulls, graph);
-    const merge = pull?.state === "merged" ? pull.mergeCommit : undefined;
-    if (
-      !pull ||
-      !merge ||
-      !(await isAncestor(repo.git, merge, layer.trunk.oid)) ||
-      (await isAncestor(repo.git, merge, layer.base))
-    )
-      continue;
+    if (!pull?.mergeCommit || (await fateOf(repo, layer, pull)) !== "landed") continue;
     const remote = findRemotes(repo)?.upstream ?? "";
     if (
       (await repo.objects.find(pull.headOid)) ||
       (await fetchCommits(repo, remote, [desk.forge.headRef(pull.number)]))
     )
-      heads.set(layer.name, pull.headOid);
+      heads.set(layer.name, { head: pull.headOid, by: pull.mergeCommit });
   }
   return heads;
 }

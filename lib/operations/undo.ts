@@ -83,6 +83,7 @@ async function travel(session: Session, direction: "back" | "forward"): Promise<
       checkout,
       facts,
       essential: needed.map((move) => move.branch),
+      asked: { branches: needed.map((move) => move.branch) },
       ...files,
     });
   }

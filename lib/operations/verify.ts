@@ -1,9 +1,10 @@
 import { countCommits, isAncestor } from "../git/history.ts";
 import type { Tip } from "../git/policy-files.ts";
 import { listRefs, resolveCommit } from "../git/refs.ts";
+import { findRemotes } from "../git/remotes.ts";
 import type { Repository } from "../git/repository.ts";
 import { readServedRefs } from "../git/served-refs.ts";
-import { findRemotes, findTrunks } from "../git/settings.ts";
+import { findTrunks } from "../git/trunks.ts";
 import type { CommitId } from "../model/ids.ts";
 import { POLICY_FILE } from "../review/policy.ts";
 import type { Standing } from "../review/standing.ts";

@@ -1,10 +1,12 @@
 import { requireIdle } from "../git/rebase-state.ts";
 import { resolveCommit } from "../git/refs.ts";
 import { type LoadOptions, SnapshotLoader } from "../git/snapshot-loader.ts";
+import { VanishedTrunk } from "../git/trunks.ts";
 import type { DeriveOptions } from "../model/derive.ts";
 import type { Graph } from "../model/graph.ts";
 import type { Preferences } from "../model/snapshot.ts";
 import { StackError } from "../stack-error.ts";
+import { followRemoteHead } from "./fetch.ts";
 import type { Session } from "./session.ts";
 
 /** The repository as one look found it. */
@@ -24,10 +26,12 @@ export interface LookOptions {
 }
 
 export async function look(
-  { repo }: Session,
+  session: Session,
   { keep = [], perCommit, keepTags, strategy }: LookOptions = {},
   load: LoadOptions = {},
+  mayFetch = false,
 ): Promise<View> {
+  const { repo, learnt } = session;
   const resolve = async (revision: string) => {
     const oid = await resolveCommit(repo.git, revision);
     if (oid) return oid;
@@ -38,7 +42,15 @@ export async function look(
   const preferences = Object.fromEntries(
     Object.entries({ perCommit, keepTags, strategy }).filter(([, value]) => value !== undefined),
   );
-  const loader = await SnapshotLoader.open(repo, { ...load, preferences });
+  const open = () => {
+    const fetched = new Map([...(learnt.previewed ?? []), ...(load.fetched ?? [])]);
+    return SnapshotLoader.open(repo, { ...load, fetched, preferences, learnt });
+  };
+  const loader = await open().catch(async (error) => {
+    if (!(error instanceof VanishedTrunk)) throw error;
+    await followRemoteHead(session, error.remote, mayFetch);
+    return open();
+  });
   const options = { keep: await Promise.all(keep.map(resolve)) };
   return { loader, graph: await loader.graph(options), options };
 }
@@ -50,7 +62,7 @@ export function lookToChange(
   load: LoadOptions = {},
 ): Promise<View> {
   requireIdle(session.repo);
-  return look(session, options, load);
+  return look(session, options, load, !session.dryRun);
 }
 
 /** Whether a command's words can only mean the stack at HEAD. */

@@ -128,7 +128,9 @@ export async function checkout(session: Session, { selector }: { selector?: stri
     return goTo(session, graph, destinationOf(graph, layer ?? layerAtHead(session, graph)));
   }
   if (
-    [...graph.trunks.map((trunk) => trunk.name), ...graph.heads.map((head) => head.branch)].includes(selector)
+    [...graph.trunks.map((trunk) => trunk.branch), ...graph.heads.map((head) => head.branch)].includes(
+      selector,
+    )
   )
     return goTo(session, graph, { branch: selector });
   const { kind, layers, patches } = await resolveSelector(session, graph, selector);

@@ -4,12 +4,13 @@ import {
   downstack,
   inBranchOrder,
   isOnlyInTeammates,
+  movedBy,
   oidOf,
-  upstack,
   wholeBranches,
 } from "../model/queries.ts";
 import { shellQuote } from "../shell-quote.ts";
 import { StackError } from "../stack-error.ts";
+import { cite } from "./doubts.ts";
 import { Layout, type Place, type Slot } from "./layout.ts";
 import { inheritBases } from "./restack.ts";
 
@@ -32,30 +33,33 @@ export class Columns {
   readonly layout: Layout;
   readonly all: Column[] = [];
   readonly #columnOf = new Map<Layer | string, Column>();
+  readonly #stays: (layer: Layer) => boolean;
 
   /** Holds these layers and all that builds on them. */
   constructor(
     readonly graph: Graph,
     touched: readonly Layer[],
   ) {
-    const foreign = touched.find((layer) => layer.foreign);
-    if (foreign) {
-      throw new StackError("refused", `${foreign.name} is a teammate's layer, which follows the remote.`, [
-        "To take it over, change it with plain Git; from then on it is yours to push.",
-      ]);
+    const locked = touched.find((layer) => layer.locked);
+    if (locked) {
+      throw new StackError(
+        "refused",
+        `${locked.name} is a teammate's layer, which follows the remote.`,
+        cite(locked),
+      );
     }
-    requireOwnBranch(
-      graph,
-      touched.filter((layer) => layer.remote.state !== "pushed"),
-    );
-    const layers = upstack(graph, wholeBranches(graph, touched));
-    this.layout = new Layout(graph, layers);
+    const layers = movedBy(graph, touched);
+    // An edit that names a teammate's layer is help with it, and restacks the layers above.
+    const helps = touched.some((layer) => layer.foreign || isOnlyInTeammates(graph, layer));
+    this.#stays = (layer) => layer.locked || (layer.foreign && !(helps && layers.includes(layer)));
+    this.#requireOwnBranch(touched.filter((layer) => layer.remote.state !== "pushed"));
+    this.layout = new Layout(graph, layers, (layer) => !this.#stays(layer));
     for (const layer of touched) this.layout.essential.add(layer.carrier);
-    for (const layer of layers.filter((each) => !each.foreign)) {
+    for (const layer of layers.filter((each) => !this.#stays(each))) {
       const isWorking = layer.kind === "working";
       if (isWorking && this.#columnOf.has(layer.carrier)) continue;
       const patches = isWorking
-        ? inBranchOrder(wholeBranches(graph, [layer]).filter((each) => !each.foreign))
+        ? inBranchOrder(wholeBranches(graph, [layer]).filter((each) => !this.#stays(each)))
         : layer.patches;
       const column = this.add({
         branch: layer.kind === "implied" ? undefined : layer.carrier,
@@ -73,7 +77,9 @@ export class Columns {
   }
 
   find(layer: Layer): Column | undefined {
-    return layer.foreign ? undefined : this.#columnOf.get(layer.kind === "working" ? layer.carrier : layer);
+    return this.#stays(layer)
+      ? undefined
+      : this.#columnOf.get(layer.kind === "working" ? layer.carrier : layer);
   }
 
   of(layer: Layer): Column {
@@ -98,7 +104,7 @@ export class Columns {
 
   /** Takes patches out of their columns. */
   take(patches: readonly Patch[]): Slot[] {
-    requireOwnBranch(this.graph, [...new Set(patches.map((patch) => patch.layer))]);
+    this.#requireOwnBranch([...new Set(patches.map((patch) => patch.layer))]);
     const slots = patches.map((patch) => this.layout.slotOf(patch));
     for (const column of this.all) column.slots = column.slots.filter((slot) => !slots.includes(slot));
     return slots;
@@ -143,6 +149,15 @@ export class Columns {
     return layout;
   }
 
+  /** The copy of a layer inside a teammate's cannot lose a patch, and may be an old version. */
+  #requireOwnBranch(layers: readonly Layer[]): void {
+    const copy = layers.find((layer) => isOnlyInTeammates(this.graph, layer, this.#stays));
+    if (!copy) return;
+    throw new StackError("refused", `${copy.name} is here only as part of a teammate's layer.`, [
+      `Unless it has been merged, \`git stack get ${shellQuote(copy.name)}\` gives it a branch to work on.`,
+    ]);
+  }
+
   #placeOf(footing: Footing): Place {
     if (typeof footing === "string") return footing;
     const { column, layer } = footing;
@@ -151,15 +166,6 @@ export class Columns {
       column.slots.at(-1);
     return slot ?? this.#placeOf(column.footing);
   }
-}
-
-/** The copy of a layer inside a teammate's cannot lose a patch, and may be an old version. */
-function requireOwnBranch(graph: Graph, layers: readonly Layer[]): void {
-  const copy = layers.find((layer) => isOnlyInTeammates(graph, layer));
-  if (!copy) return;
-  throw new StackError("refused", `${copy.name} is here only as part of a teammate's layer.`, [
-    `Unless it has been merged, \`git stack get ${shellQuote(copy.name)}\` gives it a branch to work on.`,
-  ]);
 }
 
 function joinLayer(slot: Slot, layer: string | undefined): void {

@@ -25,6 +25,7 @@ export function compile(layout: Layout, snapshot: Snapshot): Plan {
 class Compiler {
   readonly steps: Step[] = [];
   readonly #targets = new Map<Slot, Target>();
+  readonly #writing = new Set<Place>();
   readonly #sides = new Map<CommitId, Target>();
   /** The trunk commit under each slot. */
   readonly #bases = new Map<Place, CommitId>();
@@ -43,7 +44,9 @@ class Compiler {
         slot,
         typeof slot.below === "string" ? slot.below : (this.#bases.get(slot.below) as CommitId),
       );
+      this.#writing.add(slot);
       this.#targets.set(slot, this.#write(slot));
+      this.#writing.delete(slot);
     }
     return typeof place === "string" ? place : (this.#targets.get(place) as Target);
   }
@@ -70,7 +73,13 @@ class Compiler {
     }
     const message = () => (stamp ? stamped(written, stamp) : written);
     const isEdited =
-      written !== commit.message || fixups || against || stops || isNew || (tree && tree !== commit.tree);
+      written !== commit.message ||
+      fixups ||
+      against ||
+      stops ||
+      isNew ||
+      slot.mustRewrite ||
+      (tree && tree !== commit.tree);
     const stays = commit.parents[0] === onto || slot.mergedIn?.includes(onto as CommitId);
     const merges = slot.catchUp === "trunk" ? commit.parents.slice(1) : this.#otherParents(slot);
     const keepsSides = merges.every((parent, index) => parent === commit.parents[index + 1]);
@@ -108,13 +117,20 @@ class Compiler {
     return this.#sides.get(oid) as Target;
   }
 
+  /** A layer that was merged into the one below it now belongs on top of that very merge. */
+  #waitsForTheMerge(slot: Slot): boolean {
+    let place: Place = slot;
+    while (typeof place !== "string" && !this.#writing.has(place)) place = place.below;
+    return typeof place !== "string";
+  }
+
   #replaySide(commit: Commit): Target {
     const { lineageOf } = this.layout.graph;
     const slots = [...this.layout.slots];
     const slot =
       slots.find((each) => each.commit === commit) ??
       slots.find((each) => lineageOf(each.commit) === lineageOf(commit));
-    if (slot) return this.targetOf(slot);
+    if (slot && !this.#waitsForTheMerge(slot)) return this.targetOf(slot);
     const [onto, ...merges] = commit.parents.map((parent) => this.#side(parent));
     if (onto === undefined || [onto, ...merges].every((parent, index) => parent === commit.parents[index]))
       return commit.oid;

@@ -14,6 +14,8 @@ export interface Slot {
   stamp?: Stamp & { id: PatchId };
   /** Rewrite it if the trailers say anything else. Otherwise only a commit that moves is stamped. */
   mustStamp?: boolean;
+  /** Rewrite it even if nothing about it changes, so that the user is its committer. */
+  mustRewrite?: boolean;
   isNew?: boolean;
   message?: Bytes;
   reworded?: boolean;
@@ -44,11 +46,13 @@ export class Layout {
   constructor(
     readonly graph: Graph,
     layers: readonly Layer[],
-    /** Teammates' layers stay as they are, unless this says that they go. */
-    goes: (layer: Layer) => boolean = () => false,
+    /** Teammates' patches stay as they are, but for those of these layers. */
+    includes: (layer: Layer) => boolean = () => false,
   ) {
     const whole = wholeBranches(graph, layers);
-    const patches = whole.filter((layer) => !layer.foreign || goes(layer)).flatMap((layer) => layer.patches);
+    const patches = whole.flatMap((layer) =>
+      layer.patches.filter((patch) => !patch.isFixed || includes(layer)),
+    );
     for (const patch of patches) this.#slotOf.set(patch, this.add(slotFor(patch)));
     for (const patch of patches) this.slotOf(patch).below = this.placeOf(patch.below);
     const inScope = new Set<Layer | undefined>(whole);
@@ -104,7 +108,7 @@ function slotFor(patch: Patch): Slot {
   return {
     commit,
     below: oidOf(patch.below),
-    stamp: catchUp ? undefined : stampFor(patch),
+    stamp: catchUp || (layer.foreign && !patch.isFixed) ? undefined : stampFor(patch),
     catchUp,
     mergedIn: isFirst
       ? layer.patches.flatMap((each) => (each.catchUp ? each.commit.parents.slice(1) : []))

@@ -1,4 +1,5 @@
 import type { Bytes, CommitId, TreeId } from "../model/ids.ts";
+import type { Proof } from "../model/landing.ts";
 import type { Tag } from "../model/reflog.ts";
 
 /** A commit that exists, or the number of the step that will write it. */
@@ -7,6 +8,8 @@ export type Target = CommitId | number;
 /** Writes one commit: `commit`'s change, author and headers, on top of `onto`. */
 export interface Step {
   readonly commit: CommitId;
+  /** Stands in for `commit`: a version of it that has what a merge above resolved by hand. */
+  readonly source?: CommitId;
   readonly subject: string;
   readonly onto: Target;
   readonly message?: Bytes;
@@ -20,7 +23,7 @@ export interface Step {
   readonly merges?: readonly Target[];
   /** A new merge, not an old one replayed. `base` stands in for the common ancestor. */
   readonly merging?: { readonly base?: CommitId };
-  /** A merge whose other side is now below it. It goes, provided that it resolved nothing by hand. */
+  /** A merge whose other side is now below it. It goes. */
   readonly dissolves?: boolean;
   /** `commit` is a draft made for this plan, not a commit that is being replaced. */
   readonly isNew?: boolean;
@@ -52,6 +55,14 @@ export interface Plan {
   /** Branches whose own patches change, so that the plan is wrong without them. */
   readonly essential?: readonly string[];
   readonly facts?: Tag["facts"];
+  /** Why the patches that it leaves out as landed are thought to have. The audit checks each. */
+  readonly landed?: readonly Proof[];
+  /** What the user has asked to lose: commits, all that some branches hold, or the commits under another base. */
+  readonly asked?: {
+    readonly commits?: readonly CommitId[];
+    readonly branches?: readonly string[];
+    readonly anotherBase?: boolean;
+  };
 }
 
 /** The plan without these branches' moves, and without the steps that only they need. */

@@ -5,6 +5,7 @@ import { reaches, reviewParent } from "../model/queries.ts";
 import type { Snapshot } from "../model/snapshot.ts";
 import { shellQuote } from "../shell-quote.ts";
 import { StackError } from "../stack-error.ts";
+import { cite } from "./doubts.ts";
 
 export interface LayerPush {
   readonly layer: Layer;
@@ -22,16 +23,27 @@ export interface PushPlan {
 export function planPushes(snapshot: Snapshot, tips: ReadonlyMap<Layer, CommitId>): PushPlan {
   const pushes: LayerPush[] = [];
   const notes: string[] = [];
+  const isBuiltOn = (layer: Layer) =>
+    [...tips.keys()].some((each) => !each.foreign && each.bases.includes(layer));
   for (const [layer, to] of tips) {
-    const { state, tip, incoming } = layer.remote;
-    if (state === "unrelated") throw nameTaken(layer);
+    const { state, tip, incoming, withdrawn } = layer.remote;
+    if (
+      layer.foreign &&
+      isBuiltOn(layer) &&
+      state !== "ahead" &&
+      (!tip || state === "unrelated" || !layer.patches.every((patch) => patch.isFixed))
+    )
+      throw notOurs(layer);
+    if (state === "unrelated" && !layer.foreign) throw nameTaken(layer);
     if (to === tip) continue;
     if (state === "ahead") {
       notes.push(
         `The remote's ${layer.reviewBranch} is ahead, so it was not pushed. Take it in with \`git stack sync\`.`,
       );
-    } else if (layer.foreign) notes.push(`${layer.name} is a teammate's layer, so it was not pushed.`);
+    } else if (layer.foreign)
+      notes.push(`${layer.name} is a teammate's layer, so it was not pushed. ${layer.ruling.hint}`);
     else if (incoming.length > 0) throw wouldErase(layer);
+    else if (withdrawn.length > 0) throw wouldRevive(layer);
     else if (
       tip &&
       snapshot.preferences.strategy === "merge" &&
@@ -62,6 +74,26 @@ export function wouldErase({ remote, reviewBranch }: Layer): StackError {
     [`The remote's ${reviewBranch} has work that a push would erase:`, ...commits].join("\n"),
     ["Take it in with `git stack sync`, then push again."],
     { commits: remote.incoming.map((commit) => commit.oid) },
+  );
+}
+
+function wouldRevive({ remote, reviewBranch }: Layer): StackError {
+  return new StackError(
+    "refused",
+    [
+      `A push would bring back what someone removed from the remote's ${reviewBranch}:`,
+      ...remote.withdrawn.map((commit) => `  ${describe(commit)}`),
+    ].join("\n"),
+    ["Take in what happened with `git stack sync`, then push again."],
+    { commits: remote.withdrawn.map((commit) => commit.oid) },
+  );
+}
+
+export function notOurs(layer: Layer): StackError {
+  return new StackError(
+    "refused",
+    `${layer.name} has commits that the remote lacks, and is not yours to push.`,
+    cite(layer),
   );
 }
 

@@ -16,14 +16,15 @@ export function planStamps(
   layers: readonly Layer[],
   edit = stampSlot,
 ): Plan {
-  const ours = layers.filter((layer) => !layer.foreign);
+  const ours = layers.filter((layer) => !layer.locked);
+  const stays = (layer: Layer | undefined) => layer?.foreign && !ours.includes(layer);
   const patches = new Map(ours.flatMap(changesOf).map((patch) => [patch.lineage, patch]));
   const pushed =
     snapshot.preferences.strategy === "merge" ? graph.layers.flatMap((layer) => layer.remote.tip ?? []) : [];
   const frozen = ancestry(snapshot.commits, pushed);
   const layout = new Layout(graph, []);
   // What sits on a teammate's layer stays on it, whatever that holds of ours.
-  const theirs = graph.layers.flatMap((layer) => (layer.foreign ? layer.patches : []));
+  const theirs = graph.layers.flatMap((layer) => (stays(layer) ? layer.patches : []));
   const places = new Map<CommitId, Place>(theirs.map(({ commit: { oid } }) => [oid, oid]));
 
   const placeOf = (tip: CommitId): Place => {
@@ -43,7 +44,7 @@ export function planStamps(
 
   const stack = new Set<Layer | undefined>(stackOf(graph, ours));
   for (const head of graph.heads) {
-    if (stack.has(head.layer) && !head.layer?.foreign) layout.branches.set(head.branch, placeOf(head.tip));
+    if (stack.has(head.layer) && !stays(head.layer)) layout.branches.set(head.branch, placeOf(head.tip));
   }
   for (const layer of ours) layout.essential.add(layer.carrier);
   return compile(layout, snapshot);

@@ -14,9 +14,17 @@ export function followers(graph: Graph, snapshot: Snapshot, layers: readonly Lay
   const tips = graph.layers.flatMap(({ remote }) => (remote.state === "ahead" && remote.tip) || []);
   const there = new Set(tips.flatMap((tip) => firstParentLine(snapshot.commits, tip)).map(graph.lineageOf));
   return layers.filter((layer) => {
-    const { state, tip, incoming } = layer.remote;
+    const { state, tip, incoming, withdrawn } = layer.remote;
     if (layer.kind !== "branch" || (layer.isBuilt && layer.parent) || !tip || tip === layer.tip) return false;
-    if (layer.foreign) return true;
+    if (layer.foreign) return state !== "unrelated" && layer.patches.every((patch) => patch.isFixed);
+    if (
+      withdrawn.some((commit) =>
+        firstParentLine(snapshot.commits, tip).some(
+          (each) => graph.lineageOf(each) === graph.lineageOf(commit),
+        ),
+      )
+    )
+      return false;
     const past = (snapshot.remoteReflogs.get(layer.reviewBranch) ?? []).flatMap((entry) => entry.from ?? []);
     if (state !== "ahead" || ![tip, ...past].some((oid) => reaches(snapshot.commits, oid, layer.tip)))
       return false;
@@ -25,8 +33,18 @@ export function followers(graph: Graph, snapshot: Snapshot, layers: readonly Lay
   });
 }
 
+/** Once a layer's own commits are on trunk, those that sat on it look like stacks of their own. These are they. */
+export function standingOnMerged(graph: Graph, layers: readonly Layer[]): Layer[] {
+  if (!layers.some((layer) => layer.mergedByAncestry)) return [];
+  const tips = graph.layers.flatMap((layer) =>
+    layer.mergedByAncestry ? [layer.tip, ...layer.formerTips.slice(0, -1)] : [],
+  );
+  return graph.layers.filter((layer) => !layer.mergedByAncestry && tips.includes(layer.base));
+}
+
 export interface SyncIntent {
   readonly layers: readonly Layer[];
+  /** With the patches that a layer below has taken in. */
   readonly landings: Landings;
   /** Branches that another worktree has. */
   readonly elsewhere: ReadonlySet<string>;
@@ -40,34 +58,37 @@ export function tidyBranches(
 ): void {
   const { graph } = layout;
   const untouched = new Set(snapshot.branches.filter(isAsWeWroteIt).map((branch) => branch.name));
-  for (const trunk of graph.trunks) {
-    const local = graph.heads.find((head) => head.branch === trunk.name);
-    if (local && !local.layer && trunk.ref !== `refs/heads/${trunk.name}`)
-      layout.branches.set(trunk.name, trunk.oid);
-  }
+  for (const { branch, follows } of graph.heads)
+    if (follows?.remote) layout.branches.set(branch, follows.oid);
 
+  // An empty layer whose remote branch has been deleted was merged into the one below.
+  const isDone = (layer: Layer) =>
+    isMerged(layer, landings) || (layer.remote.isGone && changesOf(layer).length === 0 && layer.parent);
   const isGone = (layer: Layer) =>
     layer.kind === "branch" &&
-    isMerged(layer, landings) &&
-    graph.layers.every((each) => each.carrier !== layer.carrier || isMerged(each, landings));
+    isDone(layer) &&
+    graph.layers.every((each) => each.carrier !== layer.carrier || isDone(each));
   for (const layer of layers.filter(isGone)) layout.branches.set(layer.carrier, undefined);
   for (const { branch } of graph.leftAlone.filter(
     (each) => each.isReviewCopy && each.branch !== graph.head.branch,
   )) {
-    const isDone = (layer: Layer) => layer.reviewBranch === branch && isMerged(layer, landings);
-    if (layers.some(isDone) && untouched.has(branch)) layout.branches.set(branch, undefined);
+    const isItsLayer = (layer: Layer) => layer.reviewBranch === branch && isMerged(layer, landings);
+    if (layers.some(isItsLayer) && untouched.has(branch)) layout.branches.set(branch, undefined);
   }
 
   const current = graph.head.branch === undefined ? undefined : currentLayer(graph);
   if (current && current.carrier === graph.head.branch && layers.includes(current) && isGone(current)) {
     const isFree = (layer: Layer) =>
       !isGone(layer) && layer.carrier !== current.carrier && !elsewhere.has(layer.carrier);
-    const next = [...upstack(graph, [current]), ...downstack(current).reverse()].find(isFree);
+    const next = [
+      ...upstack(graph, [current, ...standingOnMerged(graph, [current])]),
+      ...downstack(current).reverse(),
+    ].find(isFree);
     const { trunk } = current;
     if (next) layout.checkout = { branch: next.carrier };
-    else if (elsewhere.has(trunk.name)) layout.checkout = { detached: trunk.oid };
-    else layout.checkout = { branch: trunk.name };
-    if (!next && !graph.heads.some((head) => head.branch === trunk.name))
-      layout.branches.set(trunk.name, trunk.oid);
+    else if (elsewhere.has(trunk.branch)) layout.checkout = { detached: trunk.oid };
+    else layout.checkout = { branch: trunk.branch };
+    if (!next && !graph.heads.some((head) => head.branch === trunk.branch))
+      layout.branches.set(trunk.branch, trunk.oid);
   }
 }

@@ -23,8 +23,8 @@ export async function handOff(
   const sources = new Map<number, CommitId>();
   for (const [index, step] of plan.steps.entries()) {
     if (replayed.results[index] || step.dissolves) continue;
-    const { tree, parents, message } = await picker.commit(step.commit);
-    const isAsItWas = !step.against && !step.isNew && (step.message ?? message) === message;
+    const { tree, parents, message } = await picker.commit(step.source ?? step.commit);
+    const isAsItWas = !step.against && !step.source && !step.isNew && (step.message ?? message) === message;
     const base = step.against ? [scratchCommit(repo, await baseOf(picker, step))] : parents;
     sources.set(
       index,

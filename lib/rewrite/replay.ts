@@ -1,6 +1,7 @@
 import { CommitWriter } from "../git/commit-writer.ts";
-import { mergeCommits } from "../git/merge-tree.ts";
+import { type Merged, mergeCommits } from "../git/merge-tree.ts";
 import type { Repository } from "../git/repository.ts";
+import type { Commit } from "../model/commit.ts";
 import { type CommitId, short, type TreeId } from "../model/ids.ts";
 import type { Step, Target } from "../plan/plan.ts";
 import { StackError } from "../stack-error.ts";
@@ -38,7 +39,9 @@ export async function replay(
   if (steps.length > 0) writer.prepare();
   const bases: CommitId[] = [];
   for (const { onto } of steps) bases.push(resolveTarget(onto, bases) as CommitId);
-  await picker.prepare(steps.map(({ commit }, index) => ({ commit, base: bases[index] as CommitId })));
+  await picker.prepare(
+    steps.map(({ commit, source }, index) => ({ commit: source ?? commit, base: bases[index] as CommitId })),
+  );
 
   const results: (CommitId | undefined)[] = [];
   let stop: Stop | undefined;
@@ -47,13 +50,11 @@ export async function replay(
     const parents = [step.onto, ...(step.merges ?? [])].map((target) => resolveTarget(target, results));
     const outcome =
       parents.includes(undefined) || step.stops ? undefined : await write(step, parents as CommitId[]);
-    if (step.dissolves) await requireAutomatic(step);
     if (typeof outcome === "string") {
       results.push(outcome);
       continue;
     }
-    if (step.merges && !step.dissolves && !step.merging)
-      throw mergeInTheWay(step, "cannot be recreated without resolving conflicts");
+    if (step.merges && !step.dissolves && !step.merging) throw mergeInTheWay(step);
     stop ??= { step: index, conflicts: outcome };
     results.push(undefined);
   }
@@ -63,15 +64,20 @@ export async function replay(
     const onto = parents[0] as CommitId;
     if (step.dissolves) return onto;
     if (step.merging) return merge(step, onto, parents[1] as CommitId);
-    const [source, start] = await Promise.all([picker.commit(step.commit), picker.treeOf(onto)]);
+    const [source, start] = await Promise.all([
+      picker.commit(step.source ?? step.commit),
+      picker.treeOf(onto),
+    ]);
     const base = await baseOf(picker, step);
-    let merged = step.tree ? { tree: step.tree } : await picker.merge(base, start, source.tree);
+    let merged: Merged = step.tree
+      ? { tree: step.tree }
+      : await (step.merges ? remerge(source, parents, start) : picker.merge(base, start, source.tree));
     for (const fixup of step.fixups ?? [])
       if (!merged.conflicts) merged = await picker.pick(fixup, merged.tree);
     if (merged.conflicts) return merged.conflicts;
     // As in a rebase: a patch goes when its change is already there, but one that was empty or was emptied stays.
     const isAlreadyThere = merged.tree === start && !step.fixups && !step.tree && !step.merges;
-    if (isAlreadyThere && (base !== source.tree || step.against)) return onto;
+    if (isAlreadyThere && (base !== source.tree || step.against || step.source)) return onto;
     return writer.rewrite(step.commit, { ...step, tree: merged.tree, parents });
   }
 
@@ -84,24 +90,41 @@ export async function replay(
     return conflicts ?? writer.rewrite(step.commit, { ...step, tree, parents: [ours, theirs] });
   }
 
-  async function requireAutomatic(step: Step): Promise<void> {
-    const { tree, parents } = await picker.commit(step.commit);
-    const automatic = await mergeCommits(repo, parents[0] as CommitId, parents[1] as CommitId);
-    if (automatic.tree !== tree)
-      throw mergeInTheWay(step, "holds changes made by hand, which a restack would lose");
+  /** A merge's change from its first parent says nothing of what has since happened to its other side. */
+  async function remerge(source: Commit, parents: CommitId[], start: TreeId): Promise<Merged> {
+    const [ours, theirs] = source.parents as [CommitId, CommitId];
+    let merged = await picker.merge(await picker.treeOf(ours), start, source.tree);
+    for (const [index, side] of source.parents.entries()) {
+      if (index === 0 || merged.conflicts || side === parents[index]) continue;
+      merged = await picker.merge(
+        await picker.treeOf(side),
+        merged.tree,
+        await picker.treeOf(parents[index]),
+      );
+    }
+    if (!merged.conflicts || parents.length > 2) return merged;
+    const [old, fresh] = [
+      await mergeCommits(repo, ours, theirs),
+      await mergeCommits(repo, parents[0] as CommitId, parents[1] as CommitId),
+    ];
+    return old.conflicts || fresh.conflicts ? merged : picker.merge(old.tree, fresh.tree, source.tree);
   }
 }
 
 /** The tree that a step's change is measured from. */
 export async function baseOf(picker: Picker, step: Step): Promise<TreeId> {
-  const parent = await picker.treeOf((await picker.commit(step.commit)).parents[0]);
+  const parent = await picker.treeOf((await picker.commit(step.source ?? step.commit)).parents[0]);
   if (!step.against) return parent;
   const landed = await picker.pick(step.against, parent);
   return landed.conflicts ? picker.treeOf(step.against) : landed.tree;
 }
 
-function mergeInTheWay({ commit, subject }: Step, why: string): StackError {
-  return new StackError("refused", `The merge ${short(commit)} "${subject}" ${why}.`, [
-    "Nothing was changed. Rebase the branch that has it with `git rebase <its parent>`, then run the command again.",
-  ]);
+function mergeInTheWay({ commit, subject }: Step): StackError {
+  return new StackError(
+    "refused",
+    `The merge ${short(commit)} "${subject}" cannot be recreated without resolving conflicts.`,
+    [
+      "Nothing was changed. Rebase the branch that has it with `git rebase <its parent>`, then run the command again.",
+    ],
+  );
 }

@@ -47,7 +47,8 @@ export async function reviewTips(
       each.parents[0] === onto &&
       each.tree === tree &&
       each.message === message &&
-      each.author.email === commit.author.email;
+      each.author.email === commit.author.email &&
+      each.author.name === commit.author.name;
     return (
       [...existing, commit].find(isIt)?.oid ?? writer.rewrite(commit.oid, { tree, parents: [onto], message })
     );

@@ -1,5 +1,4 @@
 import type { PullEdit, PullRequest } from "../../model/pull-request.ts";
-
 import {
   type Access,
   type Forge,
@@ -15,6 +14,7 @@ import {
 import { Client, Document } from "./client.ts";
 import { addEdit, type Ids, isTeam } from "./mutations.ts";
 import { NativeStacks } from "./native-stacks.ts";
+import { protectedAmong } from "./protection.ts";
 import { type Extras, type PullNode, pullFragment, toPullRequest } from "./pull-fields.ts";
 
 const LOOKUPS_PER_QUERY = 50;
@@ -135,6 +135,10 @@ export class GitHub implements Forge {
     return this.#extras.stacks
       ? this.#stacks.register(pulls, always)
       : Promise.resolve(always ? ("unavailable" as const) : undefined);
+  }
+
+  protectedAmong(branches: readonly string[]): Promise<string[]> {
+    return protectedAmong(this.#client, this.access.repository, branches);
   }
 
   async issue(number: number): Promise<Issue | undefined> {

@@ -125,6 +125,21 @@ export class GitLab implements Forge {
     if (status === 422) throw new TryAgain(`GitLab cannot merge !${number} yet`);
   }
 
+  async protectedAmong(branches: readonly string[]): Promise<string[]> {
+    const found: string[] = [];
+    for (const branch of branches) {
+      const path = `projects/${encodeURIComponent(this.access.repository)}/repository/branches/${encodeURIComponent(branch)}`;
+      const { status, body } = await this.#request<{ protected: boolean }>(
+        "GET",
+        path,
+        undefined,
+        [403, 404],
+      );
+      if (status === 200 && body.protected) found.push(branch);
+    }
+    return found;
+  }
+
   async issue(number: number): Promise<Issue | undefined> {
     const path = `projects/${encodeURIComponent(this.access.repository)}/issues/${number}`;
     const { status, body } = await this.#request<{

@@ -1,0 +1,122 @@
+import type { Commit } from "../model/commit.ts";
+import type { CommitId } from "../model/ids.ts";
+import type { ReflogEntry } from "../model/reflog.ts";
+import { type Account, type Books, type Holding, trailerOf, valuesIn } from "./books.ts";
+
+/** A remote branch that is about to be pushed, or deleted. */
+export interface RemoteChange extends Account {
+  readonly to?: CommitId;
+  /** The local branches, and other remote branches, whose past counts as seen. */
+  readonly seenBy: readonly Account[];
+  /** What has been force-pushed off its trunk. */
+  readonly purged: ReadonlySet<CommitId>;
+  readonly isTakenOver: boolean;
+}
+
+export interface RemoteClaims {
+  readonly changes: readonly RemoteChange[];
+  /** The commits given to `--keep`. */
+  readonly chosen: readonly CommitId[];
+  readonly email: string;
+}
+
+export interface Finding {
+  readonly branch: string;
+  readonly commit: Commit;
+  /** Only `dropped` may go ahead: this clone had the commit, and no version of it stays. */
+  readonly kind: "dropped" | "unseen" | "others" | "withdrawn" | "purged";
+}
+
+const isOwnPush = ({ message }: ReflogEntry) => message === "update by push";
+
+/** What these pushes would take off the remote, or bring back to it. */
+export function auditPushes(books: Books, { changes, chosen, email }: RemoteClaims): Finding[] {
+  const after = books.under(changes.map(({ to }) => to));
+  const kept = books.of(chosen);
+  return changes.flatMap((change) => {
+    const found = (kind: Finding["kind"], commits: readonly Commit[]) =>
+      commits.map((commit) => ({ branch: change.name, commit, kind }));
+    const unasked = (commits: readonly Commit[]) =>
+      commits.filter((commit) => kept.versionsOf(commit).length === 0);
+    return [
+      ...found("others", othersRewritten(books, change, email)),
+      ...found("unseen", unasked(unseen(books, change, after))),
+      ...found("withdrawn", unasked(broughtBack(books, change, () => removedFromBranch(books, change)))),
+      ...found("purged", unasked(broughtBack(books, change, () => books.of(change.purged)))),
+      ...found(
+        "dropped",
+        ownCommits(books, change).filter((commit) => change.to && !after.hasPatch(commit)),
+      ),
+    ];
+  });
+}
+
+/** From the remote tip down, for as long as the trailers name the branch. */
+function ownCommits(books: Books, { name, tip }: RemoteChange): Commit[] {
+  const own: Commit[] = [];
+  let commit = tip && books.commits.get(tip);
+  for (
+    ;
+    commit && trailerOf(commit, "Stack-Branch") === name;
+    commit = books.commits.get(commit.parents[0] as CommitId)
+  )
+    own.push(commit);
+  return own;
+}
+
+function tookIn({ seenBy }: RemoteChange): (oid: CommitId) => boolean {
+  const messages = seenBy.flatMap(({ reflog }) => reflog.map(({ message }) => message));
+  const prefixes = messages.flatMap((message) => message.match(/(?<= took=)\w+/g) ?? []);
+  return (oid) => prefixes.some((prefix) => oid.startsWith(prefix));
+}
+
+/** Commits that would leave, and that this clone has never had. */
+function unseen(books: Books, change: RemoteChange, after: Holding): Commit[] {
+  const { tip, reflog, seenBy } = change;
+  const pushed = reflog.filter(isOwnPush).map(({ to }) => to);
+  if (!tip || pushed.includes(tip) || valuesIn(seenBy[0]?.reflog ?? []).includes(tip)) return [];
+  const seen = books.under([...pushed, ...seenBy.flatMap((each) => [each.tip, ...valuesIn(each.reflog)])]);
+  const wasTaken = tookIn(change);
+  return [...books.under([tip], seen).commits].filter(
+    (commit) => !wasTaken(commit.oid) && !after.hasChange(commit) && !seen.hasChange(commit),
+  );
+}
+
+/** Commits of other people's that would be rewritten, on a branch that no trailer marks as a layer. */
+function othersRewritten(books: Books, change: RemoteChange, email: string): Commit[] {
+  const { name, tip, to, seenBy, isTakenOver } = change;
+  if (!tip || isTakenOver || ownCommits(books, change).length > 0) return [];
+  if ([...books.under([tip]).commits].some((commit) => trailerOf(commit, "Stack-Branch") === name)) return [];
+  const elsewhere = seenBy.slice(1).flatMap((each) => [each.tip, ...valuesIn(each.reflog)]);
+  const made = seenBy[0]?.reflog
+    .filter(({ message }) => message.startsWith("commit"))
+    .map((entry) => entry.to);
+  return [...books.under([tip], books.under([to, ...elsewhere])).commits].filter(
+    ({ oid, parents, author, committerEmail }) =>
+      parents.length === 1 &&
+      !made?.includes(oid) &&
+      email !== "" &&
+      ![author.email, committerEmail].some((each) => each?.toLowerCase() === email.toLowerCase()),
+  );
+}
+
+/** All that the branch held before others' pushes which no push or sync of ours has answered. */
+function removedFromBranch(books: Books, change: RemoteChange): Holding {
+  const wasTaken = tookIn(change);
+  const answered = change.reflog.findLastIndex((entry) => isOwnPush(entry) || wasTaken(entry.to));
+  const former = books.under(change.reflog.slice(answered + 1).map(({ from }) => from));
+  return books.of(
+    [...former.commits].filter(
+      (commit) => (trailerOf(commit, "Stack-Branch") ?? change.name) === change.name,
+    ),
+  );
+}
+
+function broughtBack(books: Books, { tip, to }: RemoteChange, removed: () => Holding): Commit[] {
+  const gone = removed();
+  if (gone.commits.size === 0) return [];
+  const now = books.under([tip]);
+  return [...books.under([to], now).commits].filter(
+    (commit) => gone.hasChange(commit) && !now.hasChange(commit),
+  );
+}

@@ -1,0 +1,123 @@
+import { type Commit, isMerge } from "./commit.ts";
+import type { Evidence } from "./evidence.ts";
+import type { Layer, Remote } from "./graph.ts";
+import type { Identity } from "./identity.ts";
+import type { Knowledge } from "./knowledge.ts";
+import { type LayerDraft, lineOfDrafts } from "./layers.ts";
+import { ruleOn, type Signs } from "./role-table.ts";
+
+export type Ownership = Pick<Layer, "ruling" | "foreign" | "locked">;
+
+/** Gathers the signs of whose each layer is, and puts them to the role table. */
+export class LayerRoles {
+  readonly #found = new Map<LayerDraft, Ownership>();
+
+  constructor(
+    drafts: readonly LayerDraft[],
+    private readonly remotes: ReadonlyMap<LayerDraft, Remote>,
+    private readonly evidence: Evidence,
+    private readonly identity: Identity,
+    private readonly knowledge: Knowledge,
+  ) {
+    const hasMine = (draft: LayerDraft) => draft.commits.some((commit) => this.#isMine(draft, commit));
+    const underMine = new Set<LayerDraft | undefined>();
+    for (const draft of drafts.toReversed())
+      if (underMine.has(draft) || hasMine(draft)) underMine.add(draft.parent);
+    // Whoever helps with one layer of a teammate's stack has to restack those above it.
+    const aboveShared = new Set<LayerDraft | undefined>();
+    for (const draft of drafts) {
+      const isHelpedWith = aboveShared.has(draft.parent) && !underMine.has(draft);
+      const isCarried = draft.kind === "working" && this.#liesOnOurs(draft, drafts);
+      const ruling = ruleOn(this.#signsOf(draft, isHelpedWith || isCarried, isCarried));
+      const foreign = ruling.role === "theirs";
+      const locked = foreign && underMine.has(draft) && remotes.get(draft)?.tip !== undefined;
+      this.#found.set(draft, { ruling, foreign, locked });
+      const isShared =
+        !foreign && draft.commits.length > 0 && !this.#isMine(draft, draft.commits[0] as Commit);
+      if (isShared || (isHelpedWith && draft.commits.length === 0)) aboveShared.add(draft);
+    }
+  }
+
+  of(draft: LayerDraft): Ownership {
+    return this.#found.get(draft) as Ownership;
+  }
+
+  /** It is as the layer's author pushed it, or a mere copy of that. */
+  isAsFetched(draft: LayerDraft, commit: Commit): boolean {
+    return this.#isStrangers(draft, commit) || this.knowledge.remote(draft.reviewBranch).heldChange(commit);
+  }
+
+  #signsOf(draft: LayerDraft, isTouched: boolean, isCarried: boolean): Signs {
+    const { reviewBranch, commits } = draft;
+    const { state, tip, isGone } = this.remotes.get(draft) as Remote;
+    const chain = state === "unrelated" ? [] : this.evidence.chain(tip);
+    const isNamed = (commit: Commit) => this.identity.writtenLayer(commit) === reviewBranch;
+    const isStrangers = (commit: Commit) => !isMerge(commit) && this.#isStrangers(draft, commit);
+    const known = {
+      name: reviewBranch,
+      isTakenOver: this.evidence.snapshot.learnt.takenOver.has(reviewBranch),
+    };
+    if (chain.findLast(isNamed)) {
+      const isUntouched = () => this.#isUntouched(draft, chain.filter(isNamed), state === "pushed");
+      const hasMine = commits.length === 0 || commits.some((commit) => this.#isMine(draft, commit));
+      return { ...known, remote: "stamped", isUntouched: !isTouched && !hasMine && isUntouched() };
+    }
+    if (tip && state !== "unrelated") {
+      const isOwn = (commit: Commit) => !this.#isBelow(draft, commit);
+      const stranger = isCarried
+        ? undefined
+        : chain.findLast((commit) => isStrangers(commit) && isOwn(commit));
+      return { ...known, remote: "plain", stranger };
+    }
+    return {
+      ...known,
+      remote: isGone && !commits.some(isNamed) ? "gone" : undefined,
+      stranger: !isTouched && commits.every(isStrangers) ? commits.at(-1) : undefined,
+    };
+  }
+
+  /** This clone has neither pushed a version of its own, nor changed a patch, nor dropped one. */
+  #isUntouched(draft: LayerDraft, pushed: readonly Commit[], isAsPushed: boolean): boolean {
+    const { line } = draft.segment;
+    if (pushed.some((commit) => this.evidence.isCommittedByMe(commit))) return false;
+    const wasDropped = (commit: Commit) => line.indexOf(commit) < 0 && line.past.heldPatch(commit);
+    return (
+      isAsPushed ||
+      (draft.commits.every((commit) => this.isAsFetched(draft, commit)) && !pushed.some(wasDropped))
+    );
+  }
+
+  #isBelow(draft: LayerDraft, commit: Commit): boolean {
+    return lineOfDrafts(draft.parent).some(
+      (each) =>
+        each.commits.some((other) => this.identity.lineage(other) === this.identity.lineage(commit)) ||
+        this.knowledge.remote(each.reviewBranch).held(commit),
+    );
+  }
+
+  /** A working branch is rewritten from our first patch up, so a layer with a patch above that cannot stay put. */
+  #liesOnOurs(draft: LayerDraft, drafts: readonly LayerDraft[]): boolean {
+    if (draft.commits.every((commit) => this.evidence.isMine(commit))) return false;
+    const { line } = draft.segment;
+    const top = Math.max(...draft.commits.map((commit) => line.indexOf(commit)));
+    const isOurs = (each: LayerDraft) =>
+      this.#found.get(each)?.foreign === false || each.commits.some((commit) => this.#isMine(each, commit));
+    return drafts
+      .filter((each) => each !== draft && each.segment === draft.segment && isOurs(each))
+      .some((each) => each.commits.some((commit) => line.indexOf(commit) < top));
+  }
+
+  #isMine({ segment: { line } }: LayerDraft, commit: Commit): boolean {
+    // With no address set, Git makes one up, and only the reflog can tell.
+    const hasNoAddress = this.evidence.snapshot.preferences.email === "";
+    return this.evidence.isMine(commit) || (hasNoAddress && line.making(commit) !== undefined);
+  }
+
+  #isStrangers(draft: LayerDraft, commit: Commit): boolean {
+    return (
+      !this.#isMine(draft, commit) &&
+      !this.evidence.isCommittedByMe(commit) &&
+      draft.segment.line.making(commit)?.to !== commit.oid
+    );
+  }
+}

@@ -1,0 +1,35 @@
+import type { Evidence } from "./evidence.ts";
+import type { CommitId } from "./ids.ts";
+import type { Line } from "./line.ts";
+import { parseTag, placedAt } from "./reflog.ts";
+
+/**
+ * Whether the user put `line` in the middle of `owner`, as `git branch part HEAD~2` does, and so meant to cut a
+ * layer there. One that was put at a tip, or at a commit that `owner` had left behind, only marks the place.
+ */
+export function cutsOnPurpose(line: Line, owner: Line, lines: readonly Line[], evidence: Evidence): boolean {
+  const { reflog } = line.branch;
+  const entry = reflog.findLast((each) => placedAt(each) !== undefined);
+  const typed = entry && placedAt(entry);
+  if (!entry || !typed) {
+    const command = parseTag(reflog[0]?.message ?? "")?.command;
+    return line.hasWholePast && command !== "create" && command !== undefined;
+  }
+  if (lines.some(({ name }) => name === typed.replace(/^refs\/heads\//, ""))) return false;
+  // Within one second the reflogs do not tell what came first, but a revision's spelling does.
+  const wasATip = lines.some((other) => other !== line && valuesAt(other, entry.time).includes(entry.to));
+  if (wasATip && !/([~^]\d*|^[0-9a-f]{4,})$/.test(typed)) return false;
+  const isInside = (tip: CommitId) =>
+    tip !== entry.to && evidence.chain(tip).some(({ oid }) => oid === entry.to);
+  return valuesAt(owner, entry.time).some(isInside);
+}
+
+/** Where the branch may have been in that second. Before its reflog starts, that is its earliest known value. */
+function valuesAt({ branch: { reflog, tip } }: Line, time: number): CommitId[] {
+  const during = reflog.filter(
+    (entry, index) => entry.time <= time && (reflog[index + 1]?.time ?? time) >= time,
+  );
+  const [first] = reflog;
+  const earliest = !first || first.time >= time ? [first?.from ?? first?.to ?? tip] : [];
+  return [...earliest, ...during.map(({ to }) => to)];
+}

@@ -1,0 +1,79 @@
+import { CommitWriter } from "../git/commit-writer.ts";
+import { changedFiles } from "../git/diffs.ts";
+import { listCommits } from "../git/history.ts";
+import { mergeCommits, scratchCommit } from "../git/merge-tree.ts";
+import type { Repository } from "../git/repository.ts";
+import { type Commit, isMerge } from "../model/commit.ts";
+import type { Graph } from "../model/graph.ts";
+import { type CommitId, type TreeId, toText } from "../model/ids.ts";
+import type { Step } from "../plan/plan.ts";
+import { withPieces } from "./partial-tree.ts";
+import { Picker } from "./picker.ts";
+
+/**
+ * A merge that brought in trunk or the layer below is about to go, and with it what was resolved there by hand.
+ * So each patch under it is replayed from a version that has its share of the resolution, and whatever else was
+ * changed in the merge stays as a commit of its own.
+ */
+export async function withResolutions(
+  repo: Repository,
+  steps: readonly Step[],
+  lineageOf: Graph["lineageOf"],
+): Promise<Step[]> {
+  const picker = new Picker(repo);
+  const sources = new Map<CommitId, CommitId | undefined>();
+  for (const { commit } of steps.filter((step) => step.dissolves)) {
+    const merge = await picker.commit(commit);
+    const [ours, side] = merge.parents as [CommitId, CommitId];
+    if ((await mergeCommits(repo, ours, side)).tree === merge.tree) continue;
+    const read = async (tip: CommitId, excluded: CommitId, order: string[]) =>
+      Promise.all(
+        [...(await listCommits(repo.git, [tip], [excluded], order)).keys()].map((oid) => picker.commit(oid)),
+      );
+    const line = await read(ours, side, ["--first-parent", "--reverse"]);
+    const isReplayed = ({ oid }: Commit) => steps.some((step) => step.commit === oid);
+    // The layer below may have been rewritten, and then the merge brought in other versions of its patches.
+    const brought = new Set(line.every(isReplayed) ? [] : (await read(side, ours, [])).map(lineageOf));
+    const patches = line.filter(
+      (each) => !isMerge(each) && (isReplayed(each) || !brought.has(lineageOf(each))),
+    );
+    for (const each of line.filter(isMerge)) sources.delete(each.oid);
+    for (const [oid, source] of await spread(repo, picker, patches, merge)) sources.set(oid, source);
+  }
+  return steps.map((step) => {
+    const source = sources.get(step.commit);
+    if (!source) return step;
+    return step.dissolves ? { ...step, source, dissolves: false, merges: undefined } : { ...step, source };
+  });
+}
+
+/** Versions of the patches that lead from the merged side to the merge's tree, and one of the merge if they fall short. */
+async function spread(repo: Repository, picker: Picker, patches: readonly Commit[], merge: Commit) {
+  const taking = async (tree: TreeId, from: TreeId, paths: readonly string[]) => {
+    const [files = []] = await changedFiles(repo, [
+      { from: scratchCommit(repo, tree), to: scratchCommit(repo, from) },
+    ]);
+    const pieces = files.filter(({ path }) => paths.includes(toText(path))).map((file) => ({ file }));
+    return withPieces(repo.objects, tree, pieces);
+  };
+  // The merge's tree with the later patches taken out again says how each one's conflicts were resolved.
+  const resolved = [merge.tree];
+  for (const patch of patches.slice(1).reverse()) {
+    const later = resolved[0] as TreeId;
+    const { tree, conflicts } = await picker.merge(patch.tree, later, await picker.treeOf(patch.parents[0]));
+    resolved.unshift(conflicts ? await taking(tree, later, conflicts) : tree);
+  }
+
+  const writer = new CommitWriter(repo, false);
+  const sources = new Map<CommitId, CommitId>();
+  let below = merge.parents[1] as CommitId;
+  for (const [index, { oid }] of patches.entries()) {
+    const { tree, conflicts } = await picker.pick(oid, await picker.treeOf(below));
+    const settled = conflicts ? await taking(tree, resolved[index] as TreeId, conflicts) : tree;
+    below = await writer.rewrite(oid, { tree: settled, parents: [below] });
+    sources.set(oid, below);
+  }
+  if ((await picker.treeOf(below)) !== merge.tree)
+    sources.set(merge.oid, await writer.rewrite(merge.oid, { tree: merge.tree, parents: [below] }));
+  return sources;
+}
