@@ -105,7 +105,7 @@ export class Claims {
     const { head, remoteBranches } = this.evidence.snapshot;
     const isInUse = ({ name, reviewBranch }: Line) =>
       name === head.branch || remoteBranches.has(reviewBranch);
-    const weight = (line: Line) => line.chain.length + (line.isTrunk ? 0.5 : isInUse(line) ? 0 : 0.25);
+    const weight = (line: Line) => line.chain.length + (line.isTrunk ? 0.5 : isInUse(line) || line.top !== commit ? 0 : 0.25);
     return holders.reduce((best, line) => (weight(line) < weight(best) ? line : best), holders[0] ?? asking);
   }
 

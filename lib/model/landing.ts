@@ -64,7 +64,9 @@ export function hasLandedWork(layer: Layer, landings: Landings): boolean {
 
 /** The run that ends at the last of these commits. After a merge of trunk, its change is measured from there. */
 export function runOf(commits: readonly Commit[]): Run | undefined {
-  const from = commits.findLast((commit) => commit.parents.length > 1)?.parents[1] ?? commits[0]?.parents[0];
+  // A merge that is a patch of its own is stamped like any other.
+  const catchUp = commits.findLast((commit) => commit.parents.length > 1 && !stampOf(commit).layer);
+  const from = catchUp?.parents[1] ?? commits[0]?.parents[0];
   const to = commits.at(-1)?.oid;
   const isConsecutive = commits.every(
     (commit, index) => index === 0 || commit.parents[0] === commits[index - 1]?.oid,

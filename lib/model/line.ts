@@ -85,6 +85,8 @@ export class Line {
     const commit = this.evidence.snapshot.commits.get(entry.to);
     const named = commit && this.identity.hasId(commit) && this.identity.writtenLayer(commit);
     if (!named || [this.name, this.branch.upstream, ...this.formerNames].includes(named)) return false;
+    const { branches, remoteBranches } = this.evidence.snapshot;
+    if (!remoteBranches.has(named) && !branches.some(({ name }) => name === named)) return false;
     const earlier = tipsIn(this.branch.reflog.slice(0, this.branch.reflog.indexOf(entry)));
     return !new Past(this.evidence, this.identity, earlier).heldPatch(commit);
   }

@@ -220,16 +220,15 @@ scenario("stamping changes no ID, and two clones agree", async ({ t, repo, world
   t.equal(repo.message("a"), `A\n\nPatch-Id: ${id}\nStack-Branch: a`);
 });
 
-scenario("with no reflogs, trailers and remote refs decide", async ({ t, repo }) => {
+scenario("with no reflogs, nothing says which version is the newer", async ({ t, repo, refuses }) => {
   repo.branches("a:A,A2", "b");
   await repo.stack("push");
   repo.amend("a", { "A2.txt": "new\n" });
   repo.rebaseInteractively("main", "1d");
   expireReflogs(repo);
-  await repo.stack("restack");
-  await repo.stack("push");
-  t.equal(repo.subjects("main..origin/b"), "A2,B");
-  t.equal(repo.git("show", "origin/b:A2.txt"), "new");
+  await refuses(repo, ["restack"], 6, /edited on both a and b|is on b but not on a/);
+  await repo.stack("restack", "--keep", "a");
+  t.same([repo.subjects("main..b"), repo.git("show", "b:A2.txt")], ["A2,B", "new"]);
 });
 
 scenario("with no evidence at all, a shared commit is not guessed at", async ({ t, repo, refuses }) => {

@@ -218,8 +218,8 @@ function wouldLose(graph: Graph, lost: readonly Departure[]): StackError {
       ...lines.map((line) => `  ${line}`),
     ].join("\n"),
     [
-      ...cite(layerOn(graph, branch)),
       `Nothing was changed. To go ahead, first put it on a branch: \`git branch kept-${short(commit.oid)} ${short(commit.oid)}\`.`,
+      ...cite(layerOn(graph, branch)),
     ],
     { commits: [...new Set(lost.map((each) => each.commit.oid))] },
   );

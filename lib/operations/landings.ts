@@ -159,9 +159,8 @@ class LandingSearch {
       under,
     );
     for (const version of versions) {
-      const { layer, commits, oid: to, mergedBy: by } = version;
-      const from = runOf(commits)?.from ?? layer.base;
-      const byForge = by && { from, to, by, under, isAttested: true };
+      const { layer, oid: to, mergedBy: by } = version;
+      const byForge = by && { from: layer.base, to, by, under, isAttested: true };
       await this.#compare(version, (commit) => byForge ?? former.get(commit.oid));
     }
     for (const layer of left.filter((each) => !isMerged(each, this.found)))

@@ -58,7 +58,8 @@ export async function pick(session: Session, { source }: { source: string }): Pr
   columns.put(column, index, added);
   const last = added.at(-1);
   if (last && graph.head.branch === undefined) columns.layout.checkout = { detached: last };
-  return saveColumns(session, view, columns);
+  const replaced = fresh.flatMap((commit) => olderVersion(commit)?.commit.oid ?? []);
+  return saveColumns(session, view, columns, { asked: { commits: replaced } });
 }
 
 /** Bottom first. One revision is that commit alone, as for `git cherry-pick`. */

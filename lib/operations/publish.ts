@@ -154,17 +154,29 @@ export async function sendPushes(
   const stale = session.dryRun
     ? []
     : await pushBranches(repo, remote, branches, { verify, onOutput: session.say });
-  if (stale.length > 0)
-    await fetchBranches(
-      repo,
-      remote,
-      pushes.flatMap(({ layer }) => [layer.reviewBranch, layer.trunk.name]),
-    );
+  if (stale.length > 0) await fetchAgain(session, pushes);
   else
     session.report.pushes.push(
       ...branches.map(({ branch, from, to }) => ({ branch, from: from ?? null, to })),
     );
   return stale.length === 0;
+}
+
+/** Asks the remote whether a push would lose its lease, and if so fetches. Worth it before local branches are rewritten. */
+export async function hasRemoteMoved(session: Session, pushes: readonly LayerPush[]): Promise<boolean> {
+  if (session.dryRun || pushes.length === 0) return false;
+  const { repo } = session;
+  const tips = await listRemote(repo, requireRemotes(repo).push, pushes.map(({ layer }) => layer.reviewBranch));
+  const hasMoved = pushes.some(({ layer, from }) => tips.get(layer.reviewBranch) !== from);
+  if (hasMoved) await fetchAgain(session, pushes);
+  return hasMoved;
+}
+
+async function fetchAgain({ repo }: Session, pushes: readonly LayerPush[]): Promise<void> {
+  const { push } = requireRemotes(repo);
+  const trunks = pushes.map(({ layer }) => layer.trunk);
+  await fetchBranches(repo, push, [...pushes.map(({ layer }) => layer.reviewBranch), ...trunks.map(({ name }) => name)]);
+  for (const { remote, name } of new Set(trunks)) if (remote && remote !== push) await fetchBranches(repo, remote, [name]);
 }
 
 /** Deletes remote branches, each only if it is still where it was seen. */

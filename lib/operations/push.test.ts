@@ -18,15 +18,11 @@ scenario("a selector pushes that layer and those below", async ({ t, repo, remot
   t.equal(await repo.shape(), "a<main:A b<a:B c<b:C");
 });
 
-scenario("a stack pushed before its restack reads the same in another clone", async ({ t, repo, world }) => {
+scenario("push restacks first, so the remote has one version of each patch", async ({ t, repo, remote }) => {
   repo.branches("a", "b");
   repo.amend("a", { "A.txt": "new\n" });
-  t.match(await repo.stack("push"), /b went out on an old parent/);
-  const other = world.clone();
-  await other.stack("get", "b");
-  t.equal(await other.shape(), "a<main:A b<a:B!");
-  await other.stack("restack");
-  t.equal(other.read("A.txt"), "new\n");
+  await repo.stack("push");
+  t.same([remote.tip("b~"), remote.git("show", "b:A.txt")], [remote.tip("a"), "new"]);
 });
 
 for (const fetches of [true, false]) {

@@ -14,6 +14,7 @@ import { withoutLanded } from "./merged-layers.ts";
 import {
   type Choice,
   chooseLayers,
+  hasRemoteMoved,
   type Publication,
   type PublishOptions,
   preparePublication,
@@ -43,6 +44,7 @@ export async function push(session: Session, options: PushOptions): Promise<Repo
     if (options.local) return writeLocally(session, view, publication);
     const { prepared, graph, pushes, notes } = publication;
     await requireSameOrder(session, graph, view.loader.snapshot, pushes);
+    if (prepared.transaction.updates.length > 0 && (await hasRemoteMoved(session, pushes))) return false;
     await apply(session, prepared);
     if (!(await sendPushes(session, pushes, options))) return false;
     notes.forEach(session.note);

@@ -136,15 +136,16 @@ scenario("a merge inside the stack is recreated with its resolution", async ({ t
 });
 
 scenario(
-  "a merge of trunk with changes made by hand is refused up front",
-  async ({ repo, world, refuses }) => {
+  "a merge of trunk with changes made by hand leaves them as a commit",
+  async ({ t, repo, world }) => {
     repo.branches("a");
     world.commitOnRemote("main", "T");
     repo.git("pull", "--no-rebase", "--no-commit", "origin", "main");
     repo.commit("Merge", { "by-hand": "x\n" });
     world.commitOnRemote("main", "U");
     repo.git("fetch");
-    await refuses(repo, ["restack", "--trunk"], 8, /holds changes made by hand/);
+    await repo.stack("restack", "--trunk");
+    t.same([repo.subjects("origin/main..a"), repo.read("by-hand"), repo.read("U.txt")], ["A,Merge", "x\n", "U\n"]);
   },
 );
 

@@ -269,6 +269,10 @@ scenario("a teammate's layer on a working branch", async ({ t, repo, world, remo
   await repo.stack("drop", "1");
   await repo.stack("push");
   t.equal(remote.subjects("main..a"), "T", "dropping our patch from it is a change of ours");
+  const teammate = world.clone();
+  teammate.amend("a", { "T.txt": "theirs again\n" });
+  teammate.git("push", "--force");
+  await repo.stack("sync");
   repo.commit("C");
   await repo.stack("move", "2", "--after", "3");
   t.match((await repo.json("ls")).layers, [{ name: "a", foreign: true }, { name: "c" }, { name: "b" }]);

@@ -1,6 +1,8 @@
 import { describe, isMerge, splitMessage, subjectOf } from "../model/commit.ts";
 import type { Patch } from "../model/graph.ts";
-import type { Bytes } from "../model/ids.ts";
+import { type Bytes, short } from "../model/ids.ts";
+import { oidOf } from "../model/queries.ts";
+import { shellQuote } from "../shell-quote.ts";
 import { inheriting, inUtf8, reworded, textOf } from "../model/stamp.ts";
 import { StackError } from "../stack-error.ts";
 import type { Columns } from "./columns.ts";
@@ -25,8 +27,9 @@ function currentText(slot: Slot): string {
 export function requirePlain(patches: readonly Patch[], verb: string): void {
   const merge = patches.find((patch) => isMerge(patch.commit));
   if (!merge) return;
+  const { carrier, patches: [first = merge] } = merge.layer;
   throw new StackError("refused", `Cannot ${verb} the merge ${describe(merge.commit)}.`, [
-    "Flatten its branch first with `git rebase <its parent>`.",
+    `Flatten its branch first with \`git rebase --force-rebase ${short(oidOf(first.below))} ${shellQuote(carrier)}\`.`,
   ]);
 }
 
