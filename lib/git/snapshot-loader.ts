@@ -2,6 +2,7 @@ import type { Commit } from "../model/commit.ts";
 import { type DeriveOptions, derive } from "../model/derive.ts";
 import type { Graph } from "../model/graph.ts";
 import type { CommitId, PatchId } from "../model/ids.ts";
+import { tipsIn } from "../model/past.ts";
 import type { ReflogEntry } from "../model/reflog.ts";
 import type { Branch, Diff, Snapshot, Trunk, Wants } from "../model/snapshot.ts";
 import { stampOf } from "../model/stamp.ts";
@@ -140,7 +141,11 @@ export class SnapshotLoader {
     const { head, trunks } = this.refs;
     const dormant = onlyStackAtHead ? await dormantBranches(this.repo, this.refs) : new Set<string>();
     const branches = this.refs.branches.filter(({ name }) => !dormant.has(name));
-    const parents = await this.#patchesUnder([head.oid, ...branches.map((branch) => branch.tip)], branches);
+    const pushed = branches.flatMap(({ name }) => this.refs.remoteBranches.get(name) ?? []);
+    const parents = await this.#patchesUnder(
+      [head.oid, ...branches.map((branch) => branch.tip), ...pushed],
+      branches,
+    );
     const heights = heightsAboveTrunk(parents);
     const isStack = (tip: CommitId) => (heights.get(tip) ?? 0) <= MOST_PATCHES;
     if (head.branch && !isStack(head.oid))
@@ -152,7 +157,7 @@ export class SnapshotLoader {
     const tips = this.refs.branches.map((branch) => branch.tip);
     for (const trunk of trunks.filter(({ oid }) => !parents.has(oid)))
       this.#settled.set(trunk.oid, undefined);
-    await this.#add(tips, parents);
+    await this.#add([...tips, ...pushed.filter(isStack)], parents);
     const onTrunk = tips.filter((tip) => !parents.has(tip));
     for (const commit of await Promise.all(onTrunk.map((tip) => this.repo.reader.commit(tip)))) {
       this.#settled.set(commit.oid, commit);
@@ -186,7 +191,11 @@ export class SnapshotLoader {
         const [oid, ...names] = key.split(" ");
         this.#trunksUnder.set(key, await this.#trunkFinder.under(oid as CommitId, names));
       }
-      await this.load(tips);
+      // Whoever reads a reflog asks next for its latest values.
+      const values = [...remoteReflogs].flatMap((name) =>
+        tipsIn(this.#remoteReflogs.get(name)?.slice(-2) ?? []),
+      );
+      await this.load([...tips, ...values]);
       for (const name of remoteReflogs) {
         const tip = this.refs.remoteBranches.get(name) as CommitId;
         if (this.#settled.has(tip)) this.#settled.set(tip, await repo.reader.commit(tip));

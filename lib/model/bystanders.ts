@@ -48,7 +48,7 @@ export function setAsideBystanders(
   const neverHadWork = ({ line, own }: Segment) =>
     own.length === 0
       ? !line.branch.reflog.some((entry) => line.isMaking(entry))
-      : line.hasWholePast &&
+      : !line.branch.upstream &&
         line.branch.reflog.every((entry) => placedAt(entry) !== undefined) &&
         !wasFetched(line.branch) &&
         own.every((commit) => (identity.layer(commit) ?? line.reviewBranch) !== line.reviewBranch);

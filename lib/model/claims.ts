@@ -105,7 +105,8 @@ export class Claims {
     const { head, remoteBranches } = this.evidence.snapshot;
     const isInUse = ({ name, reviewBranch }: Line) =>
       name === head.branch || remoteBranches.has(reviewBranch);
-    const weight = (line: Line) => line.chain.length + (line.isTrunk ? 0.5 : isInUse(line) || line.top !== commit ? 0 : 0.25);
+    const weight = (line: Line) =>
+      line.chain.length + (line.isTrunk ? 0.5 : isInUse(line) || line.top !== commit ? 0 : 0.25);
     return holders.reduce((best, line) => (weight(line) < weight(best) ? line : best), holders[0] ?? asking);
   }
 
@@ -116,17 +117,16 @@ export class Claims {
   #shareHistory(lower: Line, top: Commit, upper: Line, commit: Commit): boolean {
     if (lower.past.tips.has(commit.oid) || this.#named(commit) === lower) return !upper.picked(commit);
     const mayHaveHeld = (line: Line, version: Commit) => line.past.held(version) || !line.hasWholePast;
-    return !lower.picked(top) && !upper.picked(commit) && (upper.past.held(top) || mayHaveHeld(lower, commit));
+    return (
+      !lower.picked(top) && !upper.picked(commit) && (upper.past.held(top) || mayHaveHeld(lower, commit))
+    );
   }
 
   #pushed(line: Line, commit: Commit): boolean {
-    if (
-      line.isTrunk ||
-      !this.evidence.snapshot.remoteBranches.has(line.reviewBranch) ||
-      line.indexOf(commit) < 0
-    )
-      return false;
-    const pushed = this.evidence.commit(this.evidence.snapshot.remoteBranches.get(line.reviewBranch));
+    if (line.isTrunk || line.indexOf(commit) < 0) return false;
+    const tip = this.evidence.snapshot.remoteBranches.get(line.reviewBranch);
+    if (!tip) return line.branch.upstream === line.reviewBranch && line.top === commit;
+    const pushed = this.evidence.commit(tip);
     if (pushed && this.identity.lineage(pushed) === this.identity.lineage(commit)) return true;
     return tipsIn(this.evidence.remoteReflog(line.reviewBranch)).includes(commit.oid);
   }

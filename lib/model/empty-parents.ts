@@ -23,7 +23,13 @@ export function emptyParentOf(
   const [first] = reflog;
   const start = first && line.isMaking(first) ? evidence.commit(first.to)?.parents[0] : first?.to;
   const others = siblings.filter(
-    (each) => each !== line && !each.isTrunk && start && each.past.tips.has(start) && each.base === line.base && !isMergedByAncestry(each, evidence),
+    (each) =>
+      each !== line &&
+      !each.isTrunk &&
+      start &&
+      each.past.tips.has(start) &&
+      each.base === line.base &&
+      !isMergedByAncestry(each, evidence),
   );
   const named = others.find((each) => each.name === startedOn && (each.isCreatedByUs || line.isCreatedByUs));
   const commit = named || others.length === 0 ? undefined : evidence.commit(start);

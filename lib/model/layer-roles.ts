@@ -24,17 +24,18 @@ export class LayerRoles {
     for (const draft of drafts.toReversed())
       if (underMine.has(draft) || hasMine(draft)) underMine.add(draft.parent);
     // Whoever helps with one layer of a teammate's stack has to restack those above it.
-    const aboveShared = new Set<LayerDraft | undefined>();
+    const helped = new Map<LayerDraft | undefined, string | undefined>();
     for (const draft of drafts) {
-      const isHelpedWith = aboveShared.has(draft.parent) && !underMine.has(draft);
+      const [first] = draft.commits;
+      const author = first?.author.email ?? helped.get(draft.parent);
+      const isHelpedWith =
+        author !== undefined && helped.get(draft.parent) === author && !underMine.has(draft);
       const isCarried = draft.kind === "working" && this.#liesOnOurs(draft, drafts);
       const ruling = ruleOn(this.#signsOf(draft, isHelpedWith || isCarried, isCarried));
       const foreign = ruling.role === "theirs";
       const locked = foreign && underMine.has(draft) && remotes.get(draft)?.tip !== undefined;
       this.#found.set(draft, { ruling, foreign, locked });
-      const isShared =
-        !foreign && draft.commits.length > 0 && !this.#isMine(draft, draft.commits[0] as Commit);
-      if (isShared || (isHelpedWith && draft.commits.length === 0)) aboveShared.add(draft);
+      if (!foreign && !(first && this.#isMine(draft, first))) helped.set(draft, author);
     }
   }
 

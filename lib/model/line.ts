@@ -114,7 +114,12 @@ export class Line {
     if (createdFrom(reflog[0])?.endsWith(`/${upstream}`)) return undefined;
     const pushed = this.#remoteTop(upstream);
     const named = this.top !== undefined && this.identity.layer(this.top) === upstream;
-    return pushed && (this.making(pushed) || (named && !this.hasWholePast)) ? upstream : undefined;
+    const isOurs = (commit: Commit) =>
+      this.identity.layer(commit) === upstream && this.past.heldPatch(commit);
+    return pushed &&
+      (this.making(pushed) || (named && !this.hasWholePast && this.evidence.chain(pushed.oid).some(isOurs)))
+      ? upstream
+      : undefined;
   }
 
   #remoteTop(name: string): Commit | undefined {

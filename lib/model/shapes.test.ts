@@ -1,11 +1,5 @@
 import { lines, scenario } from "../../fixtures/scenario.ts";
 
-const editBottom = (repo, files) => {
-  repo.rebaseInteractively("main", "1s/^pick/edit/");
-  repo.stage(files);
-  repo.git("commit", "--amend", "--no-edit");
-  repo.git("rebase", "--continue");
-};
 const expireReflogs = (repo) => repo.git("reflog", "expire", "--expire=all", "--all");
 
 for (const stamped of [false, true]) {
@@ -47,7 +41,7 @@ for (const stamped of [false, true]) {
   });
 
   shape("rebase -i on b edits A", ["a", "b"], async ({ t, repo }) => {
-    editBottom(repo, { "A.txt": "edited on b\n" });
+    repo.editBottom({ "A.txt": "edited on b\n" });
     const b = repo.tip();
     t.equal(await repo.shape(), "a<main:A! b<a:B");
     await repo.stack("restack");
@@ -80,7 +74,7 @@ for (const stamped of [false, true]) {
 
   for (const side of ["a", "b"]) {
     shape(`A edited on both, keeping ${side}'s`, ["a", "b"], async ({ t, repo, refuses }) => {
-      editBottom(repo, { "A.txt": "b\n" });
+      repo.editBottom({ "A.txt": "b\n" });
       repo.amend("a", { "A.txt": "a\n" });
       t.match(await repo.stack("ls"), /edited on both a and b/);
       const refusal = await refuses(repo, ["restack"], 6, /edited on both a and b/);
@@ -92,7 +86,7 @@ for (const stamped of [false, true]) {
   }
 
   shape("different patches edited on each side both count", ["a:A1,A2", "b"], async ({ t, repo }) => {
-    editBottom(repo, { "A1.txt": "from b\n" });
+    repo.editBottom({ "A1.txt": "from b\n" });
     repo.amend("a", { "A2.txt": "from a\n" });
     await repo.stack("restack");
     t.equal(repo.git("show", "b:A1.txt", "b:A2.txt"), "from b\nfrom a");
@@ -249,7 +243,7 @@ scenario("the same lines in another place are another change", async ({ t, repo 
   repo.git("switch", "-c", "a");
   repo.commit("A", { file: lines({ 3: "line 3\nadded" }) });
   repo.branches("b");
-  editBottom(repo, { file: lines({ 9: "line 9\nadded" }) });
+  repo.editBottom({ file: lines({ 9: "line 9\nadded" }) });
   repo.git("switch", "a");
   repo.commit("A2");
   await repo.stack("restack");

@@ -13,6 +13,7 @@ import { StackError } from "../stack-error.ts";
 import { openColumns, saveColumns, selectedLayer } from "./editing.ts";
 import { fetchStack } from "./fetch.ts";
 import { withoutForge } from "./learn.ts";
+import { syncFirst, withoutLanded } from "./merged-layers.ts";
 import { PullDesk } from "./pull-desk.ts";
 import { push } from "./push.ts";
 import { withRemoteBranches } from "./remote-stack.ts";
@@ -50,17 +51,22 @@ export async function adopt(session: Session, options: AdoptOptions): Promise<Re
       (each) => each.reviewBranch === head && each.remote.state !== "unrelated" && each.patches.length > 0,
     );
     if (layer) return layer;
-    const { branches, remoteBranches } = view.loader.snapshot;
+    const { branches, remoteBranches, settled } = view.loader.snapshot;
     if (!remoteBranches.has(head) && !branches.some(({ name }) => name === head))
       throw new StackError("usage", `There is no branch ${head}, here or on the remote.`, [
         "Check the spelling.",
       ]);
+    if (
+      settled.has(remoteBranches.get(head) ?? (branches.find(({ name }) => name === head)?.tip as CommitId))
+    )
+      throw syncFirst(head);
     throw new StackError("refused", `${head} has no commits of its own here, so it cannot be a layer.`, [
       `\`git stack why ${shellQuote(head)}\` says what it is taken for. Check that no unrelated local branch has its name.`,
     ]);
   };
   const layers = pulls.map(layerOf);
   requireSettled(graph, layers, "restack");
+  await withoutLanded(session, graph, layers);
   const onto =
     options.onto === undefined || graph.trunks.some(({ name }) => name === options.onto)
       ? undefined

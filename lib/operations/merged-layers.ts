@@ -58,7 +58,7 @@ export async function withoutLanded(
   graph: Graph,
   layers: readonly Layer[],
 ): Promise<Layer[]> {
-  const ours = layers.filter((layer) => !layer.foreign);
+  const ours = layers.filter((layer) => !layer.foreign || !layer.remote.tip);
   const landings = await findLandings(repo, graph, ours);
   const landed = ours.filter(
     (layer) =>

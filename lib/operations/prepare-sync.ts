@@ -3,7 +3,7 @@ import { type Commit, describe } from "../model/commit.ts";
 import type { Layer, Patch } from "../model/graph.ts";
 import type { CommitId } from "../model/ids.ts";
 import { attested, isMerged, type Landing, type Landings, proofsIn } from "../model/landing.ts";
-import { changesOf, reaches, upstack } from "../model/queries.ts";
+import { changesOf, firstParentLine, reaches, upstack } from "../model/queries.ts";
 import { compile } from "../plan/compile.ts";
 import type { Plan } from "../plan/plan.ts";
 import { tidyBranches } from "../plan/sync.ts";
@@ -51,8 +51,14 @@ export async function prepareSync(
     ))
       absorbed.set(patch, landing);
   }
-  // Even with nothing new, a tip that was taken in marks what others removed before it as answered.
-  const answered = unsynced.flatMap(({ remote }) => (remote.withdrawn.length > 0 && remote.tip) || []);
+  // A remote tip that was taken in, or overruled, marks all that others did before it as answered.
+  const { keep = [] } = view.options;
+  const answered = unsynced.flatMap(({ remote: { tip, state, withdrawn }, patches }) => {
+    const overruled = patches.filter(({ commit }) => keep.includes(commit.oid)).map((patch) => patch.lineage);
+    if (!tip || state === "unrelated" || withdrawn.length + overruled.length === 0) return [];
+    const losers = firstParentLine(loader.snapshot.commits, tip).filter((each) => overruled.includes(graph.lineageOf(each)));
+    return [tip, ...losers.map(({ oid }) => oid)];
+  });
   const incoming = news.flatMap(({ remote }) => remote.incoming.map((commit) => commit.oid));
   const facts = [...new Set([...incoming, ...answered])].map((oid) => ["took", oid.slice(0, 12)] as const);
   const elsewhere = new Set((await otherWorktrees(session.repo)).keys());

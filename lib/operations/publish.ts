@@ -166,7 +166,11 @@ export async function sendPushes(
 export async function hasRemoteMoved(session: Session, pushes: readonly LayerPush[]): Promise<boolean> {
   if (session.dryRun || pushes.length === 0) return false;
   const { repo } = session;
-  const tips = await listRemote(repo, requireRemotes(repo).push, pushes.map(({ layer }) => layer.reviewBranch));
+  const tips = await listRemote(
+    repo,
+    requireRemotes(repo).push,
+    pushes.map(({ layer }) => layer.reviewBranch),
+  );
   const hasMoved = pushes.some(({ layer, from }) => tips.get(layer.reviewBranch) !== from);
   if (hasMoved) await fetchAgain(session, pushes);
   return hasMoved;
@@ -175,8 +179,12 @@ export async function hasRemoteMoved(session: Session, pushes: readonly LayerPus
 async function fetchAgain({ repo }: Session, pushes: readonly LayerPush[]): Promise<void> {
   const { push } = requireRemotes(repo);
   const trunks = pushes.map(({ layer }) => layer.trunk);
-  await fetchBranches(repo, push, [...pushes.map(({ layer }) => layer.reviewBranch), ...trunks.map(({ name }) => name)]);
-  for (const { remote, name } of new Set(trunks)) if (remote && remote !== push) await fetchBranches(repo, remote, [name]);
+  await fetchBranches(repo, push, [
+    ...pushes.map(({ layer }) => layer.reviewBranch),
+    ...trunks.map(({ name }) => name),
+  ]);
+  for (const { remote, name } of new Set(trunks))
+    if (remote && remote !== push) await fetchBranches(repo, remote, [name]);
 }
 
 /** Deletes remote branches, each only if it is still where it was seen. */

@@ -135,19 +135,19 @@ scenario("a merge inside the stack is recreated with its resolution", async ({ t
   t.notMatch(repo.git("rev-list", "b"), old);
 });
 
-scenario(
-  "a merge of trunk with changes made by hand leaves them as a commit",
-  async ({ t, repo, world }) => {
-    repo.branches("a");
-    world.commitOnRemote("main", "T");
-    repo.git("pull", "--no-rebase", "--no-commit", "origin", "main");
-    repo.commit("Merge", { "by-hand": "x\n" });
-    world.commitOnRemote("main", "U");
-    repo.git("fetch");
-    await repo.stack("restack", "--trunk");
-    t.same([repo.subjects("origin/main..a"), repo.read("by-hand"), repo.read("U.txt")], ["A,Merge", "x\n", "U\n"]);
-  },
-);
+scenario("a merge of trunk with changes made by hand leaves them as a commit", async ({ t, repo, world }) => {
+  repo.branches("a");
+  world.commitOnRemote("main", "T");
+  repo.git("pull", "--no-rebase", "--no-commit", "origin", "main");
+  repo.commit("Merge", { "by-hand": "x\n" });
+  world.commitOnRemote("main", "U");
+  repo.git("fetch");
+  await repo.stack("restack", "--trunk");
+  t.same(
+    [repo.subjects("origin/main..a"), repo.read("by-hand"), repo.read("U.txt")],
+    ["A,Merge", "x\n", "U\n"],
+  );
+});
 
 scenario(
   "a branch in another worktree moves with its files, or is skipped with its children",

@@ -2,8 +2,8 @@ import { describe, isMerge, splitMessage, subjectOf } from "../model/commit.ts";
 import type { Patch } from "../model/graph.ts";
 import { type Bytes, short } from "../model/ids.ts";
 import { oidOf } from "../model/queries.ts";
-import { shellQuote } from "../shell-quote.ts";
 import { inheriting, inUtf8, reworded, textOf } from "../model/stamp.ts";
+import { shellQuote } from "../shell-quote.ts";
 import { StackError } from "../stack-error.ts";
 import type { Columns } from "./columns.ts";
 import type { Slot } from "./layout.ts";
@@ -27,7 +27,10 @@ function currentText(slot: Slot): string {
 export function requirePlain(patches: readonly Patch[], verb: string): void {
   const merge = patches.find((patch) => isMerge(patch.commit));
   if (!merge) return;
-  const { carrier, patches: [first = merge] } = merge.layer;
+  const {
+    carrier,
+    patches: [first = merge],
+  } = merge.layer;
   throw new StackError("refused", `Cannot ${verb} the merge ${describe(merge.commit)}.`, [
     `Flatten its branch first with \`git rebase --force-rebase ${short(oidOf(first.below))} ${shellQuote(carrier)}\`.`,
   ]);
