@@ -94,7 +94,10 @@ function droppers(books: Books, witnesses: readonly Account[]): (commit: Commit)
   return memoized((commit) => witnesses.filter((witness) => hasLetGo(witness, commit)));
 }
 
-/** The user put the branch on this commit when the witness had already replaced it, and so chose it. */
+/**
+ * The branch has done nothing but mark this commit, and the user meant to keep it there: it was put on the commit
+ * after the witness had replaced that, or the witness then gave the change up altogether.
+ */
 function wasRescued(
   { name, tip, reflog }: BranchChange,
   commit: Commit,
@@ -105,7 +108,11 @@ function wasRescued(
   if (commit.oid !== tip || later.length > 0 || !placed?.message.startsWith("branch: ")) return false;
   if (placed.message.endsWith(`/${name}`)) return false;
   const left = witness.reflog.findLast(({ from }) => books.under([from]).commits.has(commit));
-  return left !== undefined && left.time < placed.time;
+  if (!left) return false;
+  const treeOf = (oid: CommitId | undefined) => oid && books.commits.get(oid)?.tree;
+  const isHandedOver =
+    left.from === tip && left.message.startsWith("reset: ") && treeOf(left.to) !== commit.tree;
+  return left.time < placed.time || (isHandedOver && !books.under([witness.tip]).hasPatch(commit));
 }
 
 /** The chosen commit is another version of this one, or the tip of a branch that lacks it. */

@@ -116,8 +116,9 @@ async function withStarts(
   const tagOf = ({ reflog }: Branch) => parseTag(reflog[0]?.message ?? "");
   const startedEmpty = (branch: Branch) =>
     tagOf(branch)?.command === "create" && factsOf(tagOf(branch), "made").length === 0;
+  const isUnused = ({ reflog }: Branch) => reflog.length === 1 && createdFrom(reflog[0]) === "HEAD";
   const switches = new Map<string, string>();
-  const log: ReflogEntry[] = hasBases || branches.some(startedEmpty) ? await readReflog(repo, "HEAD") : [];
+  const log: ReflogEntry[] = hasBases || branches.some((each) => startedEmpty(each) || isUnused(each)) ? await readReflog(repo, "HEAD") : [];
   for (const { message, to, time } of log.toReversed()) {
     const [, from, name] = /^checkout: moving from (\S+) to (\S+)$/.exec(message) ?? [];
     for (const second of from && from !== name ? [time, time - 1] : [])

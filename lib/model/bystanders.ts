@@ -1,3 +1,4 @@
+import { isBranchName } from "./branch-name.ts";
 import type { Claims } from "./claims.ts";
 import type { Evidence } from "./evidence.ts";
 import type { Graph } from "./graph.ts";
@@ -40,19 +41,6 @@ export function setAsideBystanders(
     return originals.every(Boolean) ? originals.at(-1) : undefined;
   };
 
-  const isStampedOnRemote = ({ reviewBranch }: Line) =>
-    evidence
-      .chain(evidence.snapshot.remoteBranches.get(reviewBranch))
-      .some((commit) => identity.writtenLayer(commit) === reviewBranch);
-  // A backup may outlive the branch that it was made of, whose patches still name that.
-  const neverHadWork = ({ line, own }: Segment) =>
-    own.length === 0
-      ? !line.branch.reflog.some((entry) => line.isMaking(entry))
-      : !line.branch.upstream &&
-        line.branch.reflog.every((entry) => placedAt(entry) !== undefined) &&
-        !wasFetched(line.branch) &&
-        own.every((commit) => (identity.layer(commit) ?? line.reviewBranch) !== line.reviewBranch);
-
   const needed = new Set<Segment | undefined>();
   const leftAlone: Graph["leftAlone"][number][] = [];
   const copies = new Map<Segment, string>();
@@ -65,7 +53,7 @@ export function setAsideBystanders(
       const source = line.top && claims.isParked(line) ? claims.stakeholder(line.top, line) : undefined;
       const copyOf = source ?? (original && rootOf(original) === rootOf(segment) ? original.line : undefined);
       const isIdle = line.top
-        ? !isStampedOnRemote(line) && (copyOf !== undefined || neverHadWork(segment))
+        ? !isStampedOnRemote(line, evidence, identity) && (copyOf !== undefined || neverHadWork(segment, evidence, identity))
         : !isMergedByAncestry(line, evidence);
       const name = (copyOf ?? (segment.own.length === 0 ? segment.parent?.line : undefined))?.name;
       const ruling = ruleOn({ name: line.name, isIdle, copyOf: name });
@@ -77,6 +65,28 @@ export function setAsideBystanders(
     needed.add(segment).add(segment.parent);
   }
   return { members: segments.filter((segment) => needed.has(segment)), leftAlone, copies };
+}
+
+function isStampedOnRemote({ reviewBranch }: Line, evidence: Evidence, identity: Identity): boolean {
+  const chain = evidence.chain(evidence.snapshot.remoteBranches.get(reviewBranch));
+  return chain.some((commit) => identity.writtenLayer(commit) === reviewBranch);
+}
+
+/** A backup may outlive the branch that it was made of. Its reflog still names that, or its patches do. */
+function neverHadWork({ line, own }: Segment, evidence: Evidence, identity: Identity): boolean {
+  const { reflog, upstream, startedOn = "" } = line.branch;
+  if (own.length === 0) return !reflog.some((entry) => line.isMaking(entry));
+  if (upstream || wasFetched(line.branch) || !reflog.every((entry) => placedAt(entry))) return false;
+  const source = startedOn.replace(/@\{.*/, "");
+  const isCopyOfABranch =
+    isBranchName(source) &&
+    !/^([0-9a-f]{4,}|\w*HEAD)$/.test(source) &&
+    !evidence.isTrunkName(source) &&
+    !evidence.snapshot.remoteBranches.has(line.name);
+  return own.every((commit) => {
+    const named = identity.layer(commit);
+    return named ? named !== line.reviewBranch : isCopyOfABranch;
+  });
 }
 
 /** The branch is on trunk because its work got there, not because it has none yet. */

@@ -89,16 +89,26 @@ export async function auditRemoteUpdates(
         `${describe(commit)} ${session.dryRun ? "would no longer be" : "is no longer"} on the remote's ${branch}.`,
     );
   // The user is told of commits as they are now, not as stamping or a restack would leave them.
-  const asItIs = new Map(graph.layers.flatMap(({ patches }) => patches.map((each) => [each.lineage, each.commit])));
+  const asItIs = new Map(
+    graph.layers.flatMap(({ patches }) => patches.map((each) => [each.lineage, each.commit])),
+  );
   const isArriving = fault.kind === "withdrawn" || fault.kind === "purged";
   const alike = findings
     .filter(({ kind, branch }) => kind === fault.kind && branch === fault.branch)
-    .map((each) => ({ ...each, commit: (isArriving && asItIs.get(graph.lineageOf(each.commit))) || each.commit }));
+    .map((each) => ({
+      ...each,
+      commit: (isArriving && asItIs.get(graph.lineageOf(each.commit))) || each.commit,
+    }));
   const isPatch = asItIs.has(graph.lineageOf(fault.commit));
   throw explain(session, alike, updates.find(({ branch }) => branch === fault.branch)?.layer, isPatch);
 }
 
-function explain({ command }: Session, findings: readonly Finding[], layer: Layer | undefined, isPatch: boolean): StackError {
+function explain(
+  { command }: Session,
+  findings: readonly Finding[],
+  layer: Layer | undefined,
+  isPatch: boolean,
+): StackError {
   const { kind, branch } = findings[0] as Finding;
   const keeps = findings.map(({ commit }) => `--keep ${short(commit.oid)}`).join(" ");
   const insist = `To send it all the same, run \`git stack ${command === "submit" ? command : "push"} ${keeps}\`.`;

@@ -56,7 +56,9 @@ export async function prepareSync(
   const answered = unsynced.flatMap(({ remote: { tip, state, withdrawn }, patches }) => {
     const overruled = patches.filter(({ commit }) => keep.includes(commit.oid)).map((patch) => patch.lineage);
     if (!tip || state === "unrelated" || withdrawn.length + overruled.length === 0) return [];
-    const losers = firstParentLine(loader.snapshot.commits, tip).filter((each) => overruled.includes(graph.lineageOf(each)));
+    const losers = firstParentLine(loader.snapshot.commits, tip).filter((each) =>
+      overruled.includes(graph.lineageOf(each)),
+    );
     return [tip, ...losers.map(({ oid }) => oid)];
   });
   const incoming = news.flatMap(({ remote }) => remote.incoming.map((commit) => commit.oid));

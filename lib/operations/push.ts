@@ -1,9 +1,11 @@
 import { findSite } from "../forge/site.ts";
 import { requireRemotes } from "../git/remotes.ts";
 import { isAsWeWroteIt } from "../model/bystanders.ts";
+import type { Commit } from "../model/commit.ts";
 import type { Graph } from "../model/graph.ts";
-import { reaches } from "../model/queries.ts";
+import { firstParentLine } from "../model/queries.ts";
 import type { Snapshot } from "../model/snapshot.ts";
+import { stampOf } from "../model/stamp.ts";
 import { wouldAbsorb } from "../plan/at-risk.ts";
 import type { LayerPush } from "../plan/push.ts";
 import { shellQuote } from "../shell-quote.ts";
@@ -94,16 +96,21 @@ async function requireSameOrder(
   snapshot: Snapshot,
   pushes: readonly LayerPush[],
 ) {
+  if (pushes.every(({ from }) => !from) || !(await findSite(repo))) return;
   const pushed = graph.layers.flatMap(({ reviewBranch, remote: { tip } }) =>
     tip ? [{ name: reviewBranch, tip }] : [],
   );
   for (const { layer, from } of pushes) {
-    const sitsOnIt = (other: (typeof pushed)[number]) =>
-      from && other.tip !== from && reaches(snapshot.commits, other.tip, from);
+    const isOfIt = (commit: Commit) => commit.oid === from || stampOf(commit).layer === layer.reviewBranch;
+    const sitsOnIt = ({ name, tip }: (typeof pushed)[number]) =>
+      from &&
+      name !== layer.reviewBranch &&
+      tip !== from &&
+      firstParentLine(snapshot.commits, tip).some(isOfIt);
     const head = pushed.find(
       (other) => sitsOnIt(other) && wouldAbsorb(snapshot, pushes, layer.reviewBranch, other.name),
     );
-    if (!head || !(await findSite(repo))) continue;
+    if (!head) continue;
     throw new StackError(
       "refused",
       `This push would put ${head.name} inside ${layer.reviewBranch}, and the forge would mark its pull request merged.`,

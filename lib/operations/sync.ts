@@ -94,7 +94,9 @@ export async function sync(
 /** Choosing our version may move no branch, and then no reflog remembers the choice for the push. */
 function noteKept(session: Session, layers: readonly Layer[], kept: readonly CommitId[] = []): void {
   const hasMoved = ({ carrier }: Layer) => session.report.branches.some(({ name }) => name === carrier);
-  const pushed = layers.filter((layer) => layer.remote.tip && !hasMoved(layer)).flatMap((layer) => layer.patches);
+  const pushed = layers
+    .filter((layer) => layer.remote.tip && !hasMoved(layer))
+    .flatMap((layer) => layer.patches);
   for (const oid of kept.filter((each) => pushed.some((patch) => patch.commit.oid === each)).map(short)) {
     session.note(
       `Kept ${oid}. To replace the remote's version with it, run \`git stack push --keep ${oid}\`.`,
