@@ -69,7 +69,11 @@ export async function readRefs(repo: Repository, options: RefOptions): Promise<R
   const withUnfetched = (trunk: Trunk) => ({
     ...trunk,
     isPreview: unfetched.has(trunk.ref),
-    formerTips: [...trunk.formerTips, ...[unfetched.get(trunk.ref) ?? []].flat()],
+    formerTips: [
+      ...trunk.formerTips,
+      ...[unfetched.get(trunk.ref) ?? []].flat(),
+      ...startsAt(trunk, branches),
+    ],
   });
   const [trunk, ...others] = await findTrunksAndBases(repo, refs, learnt);
   const remote = findRemotes(repo)?.push;
@@ -101,6 +105,14 @@ async function readBranch(repo: Repository, name: string, tip: CommitId): Promis
   };
 }
 
+/** A branch that was made from trunk's remote branch shows where that was, for longer than its own reflog does. */
+function startsAt({ ref, remote, oid }: Trunk, branches: readonly Branch[]): CommitId[] {
+  const spellings = remote ? [ref, ref.replace("refs/remotes/", "")] : [];
+  return branches.flatMap(({ reflog: [first] }) =>
+    first && first.to !== oid && spellings.includes(createdFrom(first) ?? "") ? first.to : [],
+  );
+}
+
 function adoptedBy({ reflog }: Branch): string[] {
   return reflog.flatMap(({ message }) =>
     message.startsWith("git-stack adopt ") ? factsOf(parseTag(message), "adopted") : [],
@@ -118,7 +130,10 @@ async function withStarts(
     tagOf(branch)?.command === "create" && factsOf(tagOf(branch), "made").length === 0;
   const isUnused = ({ reflog }: Branch) => reflog.length === 1 && createdFrom(reflog[0]) === "HEAD";
   const switches = new Map<string, string>();
-  const log: ReflogEntry[] = hasBases || branches.some((each) => startedEmpty(each) || isUnused(each)) ? await readReflog(repo, "HEAD") : [];
+  const log: ReflogEntry[] =
+    hasBases || branches.some((each) => startedEmpty(each) || isUnused(each))
+      ? await readReflog(repo, "HEAD")
+      : [];
   for (const { message, to, time } of log.toReversed()) {
     const [, from, name] = /^checkout: moving from (\S+) to (\S+)$/.exec(message) ?? [];
     for (const second of from && from !== name ? [time, time - 1] : [])

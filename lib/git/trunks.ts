@@ -161,7 +161,6 @@ async function formerTipsOf(repo: Repository, { ref, oid, remote, name }: Trunk,
   const isCatchingUp = ({ message }: ReflogEntry) =>
     /^(clone: |pull( -\S+)*: Fast-forward)/.test(message) ||
     message === `merge ${remote}/${name}: Fast-forward` ||
-    (message.startsWith("branch: Created from") && message.endsWith(`${remote}/${name}`)) ||
     (message.startsWith("git-stack ") && message.split(" ").includes(`followed=${branch}`));
   const tips = [
     ...theirs.filter(({ message }) => message.endsWith("forced-update")),

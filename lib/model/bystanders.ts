@@ -1,5 +1,5 @@
 import { isBranchName } from "./branch-name.ts";
-import type { Claims } from "./claims.ts";
+import type { Cuts } from "./cuts.ts";
 import type { Evidence } from "./evidence.ts";
 import type { Graph } from "./graph.ts";
 import { groupBy } from "./group-by.ts";
@@ -22,7 +22,7 @@ export interface Sorting {
 /** Sets aside backups, and branches with nothing on them. The current branch always takes part. */
 export function setAsideBystanders(
   segments: readonly Segment[],
-  claims: Claims,
+  cuts: Cuts,
   evidence: Evidence,
   identity: Identity,
 ): Sorting {
@@ -35,7 +35,7 @@ export function setAsideBystanders(
       const other = owners.get(identity.lineage(commit))?.find((each) => {
         return each.segment !== segment && !each.segment.line.picked(each.commit);
       });
-      const isCopy = other && (line.picked(commit) || claims.stakeholder(commit, line) !== line);
+      const isCopy = other && (line.picked(commit) || cuts.owners.of(commit, line) !== line);
       return isCopy && identity.layer(commit) !== line.reviewBranch ? other.segment : undefined;
     });
     return originals.every(Boolean) ? originals.at(-1) : undefined;
@@ -50,10 +50,11 @@ export function setAsideBystanders(
     if (original) copies.set(segment, original.line.name);
     const isWanted = needed.has(segment) || line.isTrunk || line.name === evidence.snapshot.head.branch;
     if (!isWanted && !line.isCreatedByUs) {
-      const source = line.top && claims.isParked(line) ? claims.stakeholder(line.top, line) : undefined;
+      const source = line.top && cuts.isParked(line) ? cuts.owners.of(line.top, line) : undefined;
       const copyOf = source ?? (original && rootOf(original) === rootOf(segment) ? original.line : undefined);
       const isIdle = line.top
-        ? !isStampedOnRemote(line, evidence, identity) && (copyOf !== undefined || neverHadWork(segment, evidence, identity))
+        ? !isStampedOnRemote(line, evidence, identity) &&
+          (copyOf !== undefined || neverHadWork(segment, evidence, identity))
         : !isMergedByAncestry(line, evidence);
       const name = (copyOf ?? (segment.own.length === 0 ? segment.parent?.line : undefined))?.name;
       const ruling = ruleOn({ name: line.name, isIdle, copyOf: name });

@@ -1,7 +1,7 @@
 import { type Basis, resolveBases } from "./bases.ts";
 import { setAsideBystanders, setAsideReviewCopies } from "./bystanders.ts";
-import { Claims } from "./claims.ts";
 import type { Commit } from "./commit.ts";
+import { Cuts } from "./cuts.ts";
 import { Evidence } from "./evidence.ts";
 import type { Doubt, Graph, Remote } from "./graph.ts";
 import { groupBy } from "./group-by.ts";
@@ -38,9 +38,9 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
     const unused = line.formerNames.filter((name) => lines.every((other) => other.reviewBranch !== name));
     for (const name of unused) identity.rename(name, line.reviewBranch);
   }
-  const claims = new Claims(lines, evidence, identity);
-  const segments = divideBranches(lines, claims, evidence);
-  const { members, leftAlone, copies } = setAsideBystanders(segments, claims, evidence, identity);
+  const cuts = new Cuts(lines, evidence, identity);
+  const segments = divideBranches(lines, cuts, evidence);
+  const { members, leftAlone, copies } = setAsideBystanders(segments, cuts, evidence, identity);
   const cutting = cutLayers(members, lines, evidence, identity);
   const facts = describeLayers(cutting.drafts, copies, evidence, identity, knowledge);
   const factsOf = (draft: LayerDraft) => facts.get(draft) as LayerFacts;

@@ -1,5 +1,5 @@
 import { isMergedByAncestry } from "./bystanders.ts";
-import type { Claims } from "./claims.ts";
+import type { Cuts } from "./cuts.ts";
 import type { Evidence } from "./evidence.ts";
 import type { Line } from "./line.ts";
 import { isReset, parseTag } from "./reflog.ts";
@@ -11,7 +11,7 @@ import { isReset, parseTag } from "./reflog.ts";
 export function emptyParentOf(
   line: Line,
   siblings: readonly Line[],
-  claims: Claims,
+  cuts: Cuts,
   evidence: Evidence,
 ): Line | undefined {
   const { reflog, startedOn } = line.branch;
@@ -33,6 +33,6 @@ export function emptyParentOf(
   );
   const named = others.find((each) => each.name === startedOn && (each.isCreatedByUs || line.isCreatedByUs));
   const commit = named || others.length === 0 ? undefined : evidence.commit(start);
-  const maker = commit && line.indexOf(commit) < 0 ? claims.stakeholder(commit, line) : undefined;
+  const maker = commit && line.indexOf(commit) < 0 ? cuts.owners.of(commit, line) : undefined;
   return named ?? others.find((each) => each === maker && commit && each.indexOf(commit) < 0);
 }

@@ -25,6 +25,8 @@ export interface Remote {
   readonly tip?: CommitId;
   /** The branch has it as its upstream, and the remote has deleted it. */
   readonly isGone?: boolean;
+  /** Then, the last of its tips that the reflog shows to have been there. */
+  readonly lastSeen?: CommitId;
   /** Commits on the remote branch whose change this clone has never had. */
   readonly incoming: readonly Commit[];
   /** Commits of the layer that someone has taken off the remote branch. */

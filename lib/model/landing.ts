@@ -1,4 +1,4 @@
-import type { Commit } from "./commit.ts";
+import { type Commit, subjectOf } from "./commit.ts";
 import type { Graph, Layer, Patch } from "./graph.ts";
 import type { CommitId } from "./ids.ts";
 import { changesOf, downstack } from "./queries.ts";
@@ -124,5 +124,8 @@ export function couldChange(
 }
 
 export function mentions(commit: Commit, patch: Patch): boolean {
+  // A squash may keep only the title. That counts for something once the layer's remote branch has gone too.
+  const title = subjectOf(commit).replace(/ \([#!]\d+\)$/, "");
+  if (patch.layer.remote.isGone && title === subjectOf(patch.commit)) return true;
   return idsIn(commit.message.replace(/^[ \t]+/gm, "")).includes(patch.id);
 }

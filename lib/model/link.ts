@@ -10,7 +10,7 @@ import type { Ownership } from "./layer-roles.ts";
 import { type Cutting, type LayerDraft, lineOfDrafts } from "./layers.ts";
 import type { Line } from "./line.ts";
 import { tipsIn } from "./past.ts";
-import { depthFirst, isSeated, oidOf } from "./queries.ts";
+import { depthFirst, downstack, isSeated, oidOf, successorOf } from "./queries.ts";
 import type { Segment } from "./segments.ts";
 import type { Trunk } from "./snapshot.ts";
 import { trunksNamedBy } from "./trunk-names.ts";
@@ -75,13 +75,24 @@ function trunkFollowedBy({ name, branch }: Line, evidence: Evidence): Trunk | un
 }
 
 function linkMerges(layers: readonly Growing[], evidence: Evidence, identity: Identity): void {
-  const patches = layers.flatMap((layer) => layer.patches);
-  const merges = patches.filter(({ commit, catchUp }) => isMerge(commit) && !catchUp);
-  for (const { commit, layer } of merges) {
-    const sides = commit.parents.slice(1).flatMap((parent) => evidence.chain(parent));
-    const lineages = new Set(sides.map((each) => identity.lineage(each)));
-    const merged = patches.filter((patch) => patch.layer !== layer && lineages.has(patch.lineage));
-    (layer as Growing).merges = [...new Set([...layer.merges, ...merged.map((patch) => patch.layer)])];
+  const graph = {
+    layers,
+    lineageOf: (commit: Pick<Commit, "oid" | "message">) => identity.lineageOfAny(commit),
+  };
+  for (const layer of layers) {
+    const merges = layer.patches.filter(({ commit, catchUp }) => isMerge(commit) && !catchUp);
+    const sides = merges.flatMap(({ commit }) =>
+      commit.parents.slice(1).flatMap((parent) => evidence.chain(parent)),
+    );
+    const lineages = new Set(sides.map(graph.lineageOf));
+    const isMerged = (other: Layer) =>
+      other !== layer && other.patches.some(({ lineage }) => lineages.has(lineage));
+    layer.merges = sides.length > 0 ? layers.filter(isMerged) : [];
+    const isStale = (commit: Commit) => {
+      const owner = successorOf(graph, evidence.snapshot.commits, commit)?.layer;
+      return owner !== undefined && owner !== layer && !downstack(owner).includes(layer);
+    };
+    layer.needsRestack ||= !layer.foreign && sides.some(isStale);
   }
 }
 

@@ -167,6 +167,18 @@ export function reaches(commits: Snapshot["commits"], tip: CommitId, oid: Commit
   return ancestry(commits, [tip]).has(oid);
 }
 
+/** The patch that has replaced this commit on its own layer, if one has. */
+export function successorOf(
+  { layers, lineageOf }: Pick<Graph, "layers" | "lineageOf">,
+  commits: Snapshot["commits"],
+  commit: Commit,
+): Patch | undefined {
+  const patch = layers.flatMap((layer) => layer.patches).find(({ lineage }) => lineage === lineageOf(commit));
+  return patch && patch.commit !== commit && ancestry(commits, patch.layer.formerTips).has(commit.oid)
+    ? patch
+    : undefined;
+}
+
 /** The commits from trunk up to `tip`, along first parents, bottom first. */
 export function firstParentLine(commits: Snapshot["commits"], tip: CommitId): Commit[] {
   const line: Commit[] = [];

@@ -80,6 +80,12 @@ export function wasFetched({
   );
 }
 
+/** The last value that the branch got on its way to the remote, or from it. */
+export function lastShared(branch: { name: string; reflog: readonly ReflogEntry[] }): CommitId | undefined {
+  const entry = branch.reflog.findLast(({ message }) => /^git-stack (get|push|submit) /.test(message));
+  return entry?.to ?? (wasFetched(branch) ? branch.reflog[0]?.to : undefined);
+}
+
 export function renamedFrom(entry: ReflogEntry): string | undefined {
   return /^branch: renamed refs\/heads\/(\S+) to /i.exec(entry.message)?.[1];
 }

@@ -7,7 +7,7 @@ import type { Identity } from "./identity.ts";
 import type { CommitId } from "./ids.ts";
 import type { Knowledge } from "./knowledge.ts";
 import { type LayerDraft, lineOfDrafts } from "./layers.ts";
-import { isOwnPush, wasFetched } from "./reflog.ts";
+import { isOwnPush, lastShared, wasFetched } from "./reflog.ts";
 import { stampOf } from "./stamp.ts";
 import { onReviewBranch } from "./subject-marks.ts";
 
@@ -27,7 +27,10 @@ export function remoteOf(
   const tip = evidence.snapshot.remoteBranches.get(draft.reviewBranch);
   const calm = { tip, incoming: [], withdrawn: [] };
   const { line } = draft.segment;
-  if (!tip) return { ...calm, state: "unpushed", isGone: line.branch.upstream === draft.reviewBranch };
+  if (!tip) {
+    const isGone = line.branch.upstream === draft.reviewBranch;
+    return { ...calm, state: "unpushed", isGone, lastSeen: isGone ? lastShared(line.branch) : undefined };
+  }
   if (tip === tipOf(draft)) return { ...calm, state: "pushed" };
   const withdrawn = knowledge.withdrawn(draft);
   const changed: Remote = { ...calm, state: "changed" };

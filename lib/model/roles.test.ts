@@ -290,6 +290,15 @@ scenario("backups are bookmarks, however they were made", async ({ t, repo, remo
   }
 });
 
+scenario("an old version that is checked out stays the old version", async ({ t, repo, world }) => {
+  repo.branches("a", "b");
+  repo.amend("b", { "B.txt": "new\n" });
+  repo.git("switch", "-c", "rescue", "b@{1}");
+  world.commitOnRemote("main", "T");
+  await repo.stack("sync");
+  t.same([repo.git("show", "rescue:B.txt"), repo.git("show", "b:B.txt")], ["B", "new"]);
+});
+
 scenario("a layer stays on one that was empty, until it is moved", async ({ t, repo }) => {
   repo.branches("a");
   await repo.stack("create", "b");

@@ -1,10 +1,10 @@
-import type { Claims } from "./claims.ts";
 import type { Commit } from "./commit.ts";
+import type { Cuts } from "./cuts.ts";
 import { emptyParentOf } from "./empty-parents.ts";
 import type { Evidence } from "./evidence.ts";
 import { groupBy } from "./group-by.ts";
 import type { Line } from "./line.ts";
-import { isMaking } from "./reflog.ts";
+import { createdFrom, isMaking } from "./reflog.ts";
 
 /** A local branch, divided into what it inherits from the branch below it and what is its own. */
 export interface Segment {
@@ -28,15 +28,15 @@ interface Fork {
 }
 
 /** Divides every branch. Parents come first. */
-export function divideBranches(lines: readonly Line[], claims: Claims, evidence: Evidence): Segment[] {
-  const forks = new Map(lines.map((line) => [line, findFork(line, claims, evidence, new Set())]));
+export function divideBranches(lines: readonly Line[], cuts: Cuts, evidence: Evidence): Segment[] {
+  const forks = new Map(lines.map((line) => [line, findFork(line, cuts, evidence, new Set())]));
   for (const siblings of groupBy(lines, (line) => forks.get(line)?.parent).values()) {
     for (const line of siblings.length > 1 ? siblings : []) {
-      const parent = emptyParentOf(line, siblings, claims, evidence);
+      const parent = emptyParentOf(line, siblings, cuts, evidence);
       if (parent) forks.set(line, { length: 0, ...forks.get(line), parent, isLinked: true });
     }
   }
-  breakCycles(forks, (line, barred) => findFork(line, claims, evidence, barred));
+  breakCycles(forks, (line, barred) => findFork(line, cuts, evidence, barred));
 
   const segments = new Map<Line, Segment>();
   const segmentOf = (line: Line): Segment => {
@@ -63,54 +63,49 @@ export function divideBranches(lines: readonly Line[], claims: Claims, evidence:
 }
 
 /** Looks down from the tip for the highest commit that is another branch's. */
-function findFork(
-  line: Line,
-  claims: Claims,
-  evidence: Evidence,
-  barred: ReadonlySet<Line>,
-): Fork | undefined {
+function findFork(line: Line, cuts: Cuts, evidence: Evidence, barred: ReadonlySet<Line>): Fork | undefined {
   let fork: Fork | undefined;
-  const mayClaim = (other: Line) => other !== line && !barred.has(other) && !claims.cuts(line, other);
+  const mayClaim = (other: Line) => other !== line && !barred.has(other) && !cuts.isCut(line, other);
   for (let length = line.chain.length; length > 0; length--) {
     const commit = line.chain[length - 1] as Commit;
-    const cut = claims.cutAt(commit, line);
+    const cut = cuts.at(commit, line);
     if (cut && !barred.has(cut)) return fork ?? { parent: cut, length };
 
-    const stakeholder = claims.stakeholder(commit, line);
-    if (stakeholder === line) {
+    const owner = cuts.owners.of(commit, line);
+    if (owner === line) {
       // Whatever sits on top of this branch's own work is its own too, wherever it came from.
-      if (!claims.isParked(line)) fork = undefined;
-    } else if (stakeholder) {
-      if (fork || !mayClaim(stakeholder) || !yields(line, commit, stakeholder, claims, evidence)) continue;
-      fork = { parent: stakeholder, length };
-      if (stakeholder.past.tips.has(commit.oid)) return fork;
+      if (!cuts.isParked(line)) fork = undefined;
+    } else if (owner) {
+      if (fork || !mayClaim(owner) || keeps(line, commit, owner, cuts, evidence)) continue;
+      fork = { parent: owner, length };
+      if (owner.past.tips.has(commit.oid)) return fork;
     } else if (!fork) {
-      const carrier = claims.carrier(commit, line);
+      const carrier = cuts.carrier(commit, line);
       if (mayClaim(carrier)) return { parent: carrier, length, unclaimed: commit !== line.top };
     }
   }
   return fork;
 }
 
-/** Whether `line` gives up a commit that another branch has a stake in. */
-function yields(line: Line, commit: Commit, stakeholder: Line, claims: Claims, evidence: Evidence): boolean {
-  const isTop = commit === line.top;
-  if (stakeholder.isTrunk && isTop && !claims.isParked(line)) return false;
-  if (stakeholder.indexOf(commit) >= 0) {
-    // A tip that was edited here is an experiment on a copy: the edit is carried nowhere.
-    return (
-      !isTop || !stakeholder.hasWholePast || stakeholder.past.heldChange(commit) || squashedInto(line, commit)
-    );
-  }
-  if (stakeholder.isTrunk) return false;
-  if (isTop) return foldedAway(commit, stakeholder, evidence);
-  if (!stakeholder.hasWholePast || !stakeholder.past.heldPatch(commit)) return true;
-  return stakeholder.past.heldChange(commit) && !startedAfterDrop(line, commit, stakeholder, evidence);
+/** Whether `line` keeps a commit as its own, though another branch owns the patch. */
+function keeps(line: Line, commit: Commit, owner: Line, cuts: Cuts, evidence: Evidence): boolean {
+  const [isTop, ownerHasIt] = [commit === line.top, owner.indexOf(commit) >= 0];
+  // Commits that were made on trunk's branch go to the branch that the user then took them to.
+  if (owner.isTrunk) return !ownerHasIt || (isTop && !cuts.isParked(line));
+  if (ownerHasIt) return isTop && isKeptApart(line, commit, owner);
+  if (isTop) return !foldedAway(commit, owner, evidence);
+  // The owner has dropped it, or may have, unless it handed it over or never had this version.
+  const isKnown = owner.hasWholePast && owner.past.heldPatch(commit);
+  return isKnown && (!owner.past.heldChange(commit) || startedAfterDrop(line, commit, owner, evidence));
 }
 
-/** The branch had work of its own, which a rebase has since folded into this commit. */
-function squashedInto(line: Line, commit: Commit): boolean {
-  return line.branch.reflog.some(isMaking) && !line.making(commit);
+/** A branch with no work of its own ends at another version: an experiment, or an old one fished out by its ID. */
+function isKeptApart(line: Line, commit: Commit, owner: Line): boolean {
+  const { reflog } = line.branch;
+  if (reflog.some(isMaking) && !line.making(commit)) return false;
+  const isFishedOut =
+    reflog.length === 1 && /@\{|^ORIG_HEAD$|^[0-9a-f]{4,}$/.test(createdFrom(reflog[0]) ?? "");
+  return isFishedOut ? !owner.chain.includes(commit) : owner.hasWholePast && !owner.past.heldChange(commit);
 }
 
 /** The patch left the branch and the files stayed the same, so its change is in another patch there. */

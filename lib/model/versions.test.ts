@@ -156,6 +156,27 @@ for (const hasForge of [true, false]) {
   );
 }
 
+onGitHub(
+  "nor a whole patch, nor where the squash kept only a title",
+  async ({ t, repo, world, forge, refuses }) => {
+    repo.branches("a:A,Debug");
+    repo.git("switch", "-c", "b", "main");
+    repo.commit("B", { "B.txt": "B\n", debug: "x\n" });
+    await repo.stack("submit", "--all");
+    const laptop = world.clone("author");
+    laptop.git("config", "stack.forge", "none");
+    for (const name of ["a", "b"]) await laptop.stack("get", name);
+    repo.git("branch", "-f", "a", "a~");
+    repo.amend("b", { debug: null });
+    await repo.stack("submit", "--all");
+    forge.settings.squashMessage = "BLANK";
+    for (const name of ["a", "b"]) forge.squashMerge(forge.pull(name).number);
+    await laptop.followHint(await refuses(laptop, ["sync", "a"], 6, /without \w+ "Debug"/), /--keep/);
+    await laptop.followHint(await refuses(laptop, ["sync", "b"], 6, /"B" has landed/), /--keep/);
+    t.equal(laptop.localBranches(), "main");
+  },
+);
+
 onGitHub("a file that is renamed after its patch merged stays renamed", async ({ t, repo, forge }) => {
   repo.branches("a");
   await repo.stack("submit");
@@ -226,6 +247,9 @@ scenario("an amend reaches a branch that merged the layer", async ({ t, repo }) 
     [repo.read("A.txt"), repo.tip("all^2"), repo.git("status", "--porcelain")],
     ["edited\n", repo.tip("a"), ""],
   );
+  repo.amend("a", { "A.txt": "by Git\n" });
+  await repo.stack("restack");
+  t.same([repo.git("show", "all:A.txt"), repo.tip("all^2")], ["by Git", repo.tip("a")]);
 });
 
 for (const side of ["trunk", "the layer below"]) {

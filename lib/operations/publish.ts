@@ -16,7 +16,7 @@ import { auditRemoteUpdates } from "./audit-pushes.ts";
 import { apply, graphAfter, type Prepared, prepare } from "./carry-out.ts";
 import { syncFirst } from "./merged-layers.ts";
 import { assignedLayers, type RegroupOptions, regroup } from "./regroup.ts";
-import { layOutRestack } from "./restack.ts";
+import { layOutRestack, noteTheirs } from "./restack.ts";
 import { resolveScope } from "./scope.ts";
 import type { Session } from "./session.ts";
 import { type LookOptions, lookToChange, type View } from "./view.ts";
@@ -70,6 +70,7 @@ export async function chooseLayers(
       layer === currentLayer(graph) && layer.foreign && !layer.patches.every((patch) => patch.isFixed),
   );
   if (withheld && !options.all && !given) throw notOurs(withheld);
+  if (!given) noteTheirs(session, graph, layers);
   requireSettled(graph, layers, session.command);
   requireUniqueIds(graph, layers);
   for (const { kind, name, tip } of layers) if (kind === "branch") requireUtf8Name(name, tip);

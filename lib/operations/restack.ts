@@ -2,7 +2,7 @@ import { draftCommit } from "../git/commit-writer.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { toBytes } from "../model/ids.ts";
 import { isMerged, type Landings, proofsIn } from "../model/landing.ts";
-import { currentLayer } from "../model/queries.ts";
+import { currentLayer, movedBy } from "../model/queries.ts";
 import { compile } from "../plan/compile.ts";
 import { requireSettled } from "../plan/doubts.ts";
 import { Layout } from "../plan/layout.ts";
@@ -23,7 +23,8 @@ export interface RestackOptions extends ScopeOptions, LookOptions {
 export async function restack(session: Session, options: RestackOptions): Promise<Report> {
   const view = await lookToChange(session, options, focusOf(options));
   const { graph } = view;
-  const layers = await resolveScope(session, graph, options);
+  const scope = await resolveScope(session, graph, options);
+  const layers = options.downstack || options.upstack || options.trunk ? scope : movedBy(graph, scope);
   requireSettled(graph, layers, options.trunk ? "restack --trunk" : "restack");
   const landings = options.trunk
     ? await findLandings(session.repo, graph, layers, { thorough: true, asTheyAre: true })

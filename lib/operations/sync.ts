@@ -1,18 +1,17 @@
 import { findRemotes } from "../git/remotes.ts";
-import { fetchCommits } from "../git/transport.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { type CommitId, short } from "../model/ids.ts";
-import { hasLandedWork, isMerged } from "../model/landing.ts";
+import { isMerged } from "../model/landing.ts";
 import { pullOf } from "../model/pull-request.ts";
-import { currentLayer, downstack, firstParentLine } from "../model/queries.ts";
-import { requireSettled, settleNominated } from "../plan/doubts.ts";
+import { currentLayer, downstack } from "../model/queries.ts";
+import { requireSettled } from "../plan/doubts.ts";
+import { settleLeftovers } from "../plan/leftovers.ts";
 import type { Plan } from "../plan/plan.ts";
 import { followers, standingOnMerged } from "../plan/sync.ts";
 import { apply, branchesAfter } from "./carry-out.ts";
 import { fetchStack } from "./fetch.ts";
-import { findLandings, type LandingOptions } from "./landings.ts";
+import { findLandings } from "./landings.ts";
 import { learnFromForge, withoutForge } from "./learn.ts";
-import { fateOf } from "./merged-layers.ts";
 import { prepareSync } from "./prepare-sync.ts";
 import { PullDesk } from "./pull-desk.ts";
 import type { Report } from "./report.ts";
@@ -21,6 +20,7 @@ import { everyStack, resolveScope, type ScopeOptions } from "./scope.ts";
 import type { Session } from "./session.ts";
 import { type Given, submit } from "./submit.ts";
 import { closeSuperseded } from "./superseded.ts";
+import { findReusedNames, headsMergedIntoTrunk, sentAndGone } from "./sync-evidence.ts";
 import { type LookOptions, lookToChange, type View } from "./view.ts";
 
 export interface SyncOptions extends ScopeOptions, LookOptions {
@@ -73,7 +73,7 @@ export async function sync(
       mergedHeads,
     }),
   );
-  settleNominated(landings, layers, formerTips, view.options.keep);
+  settleLeftovers(graph, landings, await sentAndGone(view, layers, formerTips), view.options.keep);
   if (onTrunkBranch.every((layer) => isMerged(layer, landings))) layers.push(...onTrunkBranch);
   const unmerged = () => layers.filter((layer) => !isMerged(layer, landings));
   requireSettled(graph, unmerged(), "sync");
@@ -108,24 +108,6 @@ async function layersToSync(session: Session, graph: Graph, options: SyncOptions
   if (!currentLayer(graph) && options.selector === undefined) return everyStack(graph);
   const layers = await resolveScope(session, graph, options);
   return [...layers, ...standingOnMerged(graph, layers)];
-}
-
-/** A remote branch with none of a landed layer's patches has been deleted and made anew, for other work. */
-async function findReusedNames(
-  { repo, learnt }: Session,
-  { graph, loader }: View,
-  layers: readonly Layer[],
-  formerTips: ReadonlyMap<string, CommitId | undefined>,
-): Promise<boolean> {
-  const replaced = layers.filter(({ remote: { tip, incoming, state }, patches }) => {
-    if (!tip || incoming.length === 0 || state === "unrelated") return false;
-    const there = new Set(firstParentLine(loader.snapshot.commits, tip).map(graph.lineageOf));
-    return !patches.some((patch) => there.has(patch.lineage));
-  });
-  const landings = await findLandings(repo, graph, replaced, { thorough: true, formerTips });
-  const reused = replaced.filter((layer) => hasLandedWork(layer, landings));
-  for (const { reviewBranch } of reused) learnt.reusedNames.add(reviewBranch);
-  return reused.length > 0;
 }
 
 /** The graph as it is once others' work on the remote is merged in. No branch has moved yet. */
@@ -164,26 +146,6 @@ function withoutQueued(
     session.note(`${layer.name} is in the merge queue, so it was left where it is.`);
   const held = new Set(queued.flatMap(downstack).map((layer) => layer.carrier));
   return layers.filter((layer) => !held.has(layer.carrier));
-}
-
-async function headsMergedIntoTrunk(
-  { repo }: Session,
-  desk: PullDesk,
-  graph: Graph,
-  layers: readonly Layer[],
-): Promise<LandingOptions["mergedHeads"]> {
-  const heads = new Map<string, { head: CommitId; by: CommitId }>();
-  for (const layer of layers) {
-    const pull = pullOf(layer, desk.pulls, graph);
-    if (!pull?.mergeCommit || (await fateOf(repo, layer, pull)) !== "landed") continue;
-    const remote = findRemotes(repo)?.upstream ?? "";
-    if (
-      (await repo.objects.find(pull.headOid)) ||
-      (await fetchCommits(repo, remote, [desk.forge.headRef(pull.number)]))
-    )
-      heads.set(layer.name, { head: pull.headOid, by: pull.mergeCommit });
-  }
-  return heads;
 }
 
 async function pushAfter(

@@ -1,5 +1,6 @@
 import { type Commit, isMerge, subjectOf } from "../model/commit.ts";
 import type { CommitId } from "../model/ids.ts";
+import { successorOf } from "../model/queries.ts";
 import type { Snapshot } from "../model/snapshot.ts";
 import { stamped } from "../model/stamp.ts";
 import type { Layout, Place, Slot } from "./layout.ts";
@@ -131,6 +132,8 @@ class Compiler {
       slots.find((each) => each.commit === commit) ??
       slots.find((each) => lineageOf(each.commit) === lineageOf(commit));
     if (slot && !this.#waitsForTheMerge(slot)) return this.targetOf(slot);
+    const successor = !slot && successorOf(this.layout.graph, this.snapshot.commits, commit);
+    if (successor && !this.layout.had(successor)) return successor.commit.oid;
     const [onto, ...merges] = commit.parents.map((parent) => this.#side(parent));
     if (onto === undefined || [onto, ...merges].every((parent, index) => parent === commit.parents[index]))
       return commit.oid;

@@ -1,7 +1,6 @@
 import { describe } from "../model/commit.ts";
 import type { Doubt, Graph, Layer, Patch } from "../model/graph.ts";
-import { type CommitId, short } from "../model/ids.ts";
-import { attested, type Landing } from "../model/landing.ts";
+import { short } from "../model/ids.ts";
 import { duplicatesIn, stackOf } from "../model/queries.ts";
 import { StackError } from "../stack-error.ts";
 
@@ -48,37 +47,6 @@ export function explainDoubt(doubt: Doubt, command: string): StackError {
 export function requireSettled(graph: Graph, layers: readonly Layer[], command: string): void {
   const doubt = graph.doubts.find((each) => layers.some((layer) => layer.name === each.layer));
   if (doubt) throw explainDoubt(doubt, command);
-}
-
-/**
- * A patch that was sent, and whose ID then reached trunk with other content, was changed by someone on the way.
- * Nothing shows whether they saw this version, so the user has to say.
- */
-export function settleNominated(
-  landings: Map<Patch, Landing>,
-  layers: readonly Layer[],
-  sentTips: ReadonlyMap<string, CommitId | undefined>,
-  keep: readonly CommitId[] = [],
-): void {
-  const wasSent = ({ name, remote }: Layer) => !remote.tip && (remote.isGone || sentTips.get(name));
-  for (const patch of layers.filter(wasSent).flatMap((layer) => layer.patches)) {
-    const landing = landings.get(patch);
-    if (landing?.kind !== "nominated" || patch.layer.patches.some(({ commit }) => keep.includes(commit.oid)))
-      continue;
-    const [ours, theirs] = [short(patch.commit.oid), short(landing.by)];
-    if (!keep.includes(landing.by)) {
-      throw new StackError(
-        "ambiguous",
-        `${describe(patch.commit)} has landed on ${patch.layer.trunk.name} in another version, and nothing shows which is the newer.`,
-        [
-          `Compare them with \`git range-diff ${ours}^! ${theirs}^!\`.`,
-          `\`git stack sync --keep ${theirs}\` keeps only what has landed.`,
-          `\`git stack sync --keep ${ours}\` keeps the rest of yours as a new patch.`,
-        ],
-      );
-    }
-    landings.set(patch, { ...attested(patch, landing.by), isReplaced: true });
-  }
 }
 
 export function explainDuplicates(patches: readonly Patch[]): StackError {
