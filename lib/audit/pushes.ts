@@ -8,6 +8,8 @@ export interface RemoteChange extends Account {
   readonly to?: CommitId;
   /** The local branches, and other remote branches, whose past counts as seen. */
   readonly seenBy: readonly Account[];
+  /** Other remote branches, by name. */
+  readonly others: ReadonlyMap<string, Account>;
   /** What has been force-pushed off its trunk. */
   readonly purged: ReadonlySet<CommitId>;
   readonly isTakenOver: boolean;
@@ -77,8 +79,20 @@ function unseen(books: Books, change: RemoteChange, after: Holding): Commit[] {
   if (!tip || pushed.includes(tip) || valuesIn(seenBy[0]?.reflog ?? []).includes(tip)) return [];
   const seen = books.under([...pushed, ...seenBy.flatMap((each) => [each.tip, ...valuesIn(each.reflog)])]);
   const wasTaken = tookIn(change);
+  const isAnotherBranchs = (commit: Commit) => {
+    const home = change.others.get(trailerOf(commit, "Stack-Branch") ?? "");
+    return (
+      home &&
+      home.name !== change.name &&
+      books.under([home.tip, ...valuesIn(home.reflog)]).commits.has(commit)
+    );
+  };
   return [...books.under([tip], seen).commits].filter(
-    (commit) => !wasTaken(commit.oid) && !after.hasChange(commit) && !seen.hasChange(commit),
+    (commit) =>
+      !wasTaken(commit.oid) &&
+      !isAnotherBranchs(commit) &&
+      !after.hasChange(commit) &&
+      !seen.hasChange(commit),
   );
 }
 

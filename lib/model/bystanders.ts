@@ -1,11 +1,10 @@
-import { isBranchName } from "./branch-name.ts";
 import type { Cuts } from "./cuts.ts";
 import type { Evidence } from "./evidence.ts";
 import type { Graph } from "./graph.ts";
 import { groupBy } from "./group-by.ts";
 import type { Identity } from "./identity.ts";
 import type { Line } from "./line.ts";
-import { createdFrom, factsOf, isAmend, isMaking, parseTag, placedAt, wasFetched } from "./reflog.ts";
+import { createdFrom, factsOf, isAmend, isMaking, parseTag, wasFetched } from "./reflog.ts";
 import { ruleOn } from "./role-table.ts";
 import type { Segment } from "./segments.ts";
 import type { Branch } from "./snapshot.ts";
@@ -52,9 +51,10 @@ export function setAsideBystanders(
     if (!isWanted && !line.isCreatedByUs) {
       const source = line.top && cuts.isParked(line) ? cuts.owners.of(line.top, line) : undefined;
       const copyOf = source ?? (original && rootOf(original) === rootOf(segment) ? original.line : undefined);
+      const hadWork = line.branch.reflog.some((entry) => line.isMaking(entry));
       const isIdle = line.top
         ? !isStampedOnRemote(line, evidence, identity) &&
-          (copyOf !== undefined || neverHadWork(segment, evidence, identity))
+          (copyOf !== undefined || cuts.isParked(line) || (segment.own.length === 0 && !hadWork))
         : !isMergedByAncestry(line, evidence);
       const name = (copyOf ?? (segment.own.length === 0 ? segment.parent?.line : undefined))?.name;
       const ruling = ruleOn({ name: line.name, isIdle, copyOf: name });
@@ -71,23 +71,6 @@ export function setAsideBystanders(
 function isStampedOnRemote({ reviewBranch }: Line, evidence: Evidence, identity: Identity): boolean {
   const chain = evidence.chain(evidence.snapshot.remoteBranches.get(reviewBranch));
   return chain.some((commit) => identity.writtenLayer(commit) === reviewBranch);
-}
-
-/** A backup may outlive the branch that it was made of. Its reflog still names that, or its patches do. */
-function neverHadWork({ line, own }: Segment, evidence: Evidence, identity: Identity): boolean {
-  const { reflog, upstream, startedOn = "" } = line.branch;
-  if (own.length === 0) return !reflog.some((entry) => line.isMaking(entry));
-  if (upstream || wasFetched(line.branch) || !reflog.every((entry) => placedAt(entry))) return false;
-  const source = startedOn.replace(/@\{.*/, "");
-  const isCopyOfABranch =
-    isBranchName(source) &&
-    !/^([0-9a-f]{4,}|\w*HEAD)$/.test(source) &&
-    !evidence.isTrunkName(source) &&
-    !evidence.snapshot.remoteBranches.has(line.name);
-  return own.every((commit) => {
-    const named = identity.layer(commit);
-    return named ? named !== line.reviewBranch : isCopyOfABranch;
-  });
 }
 
 /** The branch is on trunk because its work got there, not because it has none yet. */

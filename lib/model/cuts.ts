@@ -5,7 +5,7 @@ import type { Identity, Lineage } from "./identity.ts";
 import type { Line } from "./line.ts";
 import { memoized } from "./memoized.ts";
 import { Owners } from "./owners.ts";
-import { cutsOnPurpose } from "./placement.ts";
+import { cutsOnPurpose, isOrphanedBackup } from "./placement.ts";
 
 /** Says which local branches end inside others, and so cut layers there. */
 export class Cuts {
@@ -47,7 +47,8 @@ export class Cuts {
     if (!top || this.owners.named(top) === line) return false;
     if (line.isTrunk) return this.owners.named(top) !== undefined;
     const owner = this.owners.of(top, line);
-    if (!owner || owner === line) return false;
+    if (!owner) return isOrphanedBackup(line, this.identity.layer(top), this.evidence);
+    if (owner === line) return false;
     // Pushing a branch says that it is a layer, where no trailer says otherwise.
     if (this.evidence.snapshot.remoteBranches.has(line.reviewBranch) && !this.identity.layer(top))
       return false;
@@ -62,7 +63,7 @@ export class Cuts {
   carrier(commit: Commit, asking: Line): Line {
     const isNamed = this.identity.layer(commit) !== undefined;
     const all = this.lines.filter((line) => {
-      if (this.isCut(asking, line)) return false;
+      if (this.isCut(asking, line) || (line !== asking && !line.isTrunk && this.isParked(line))) return false;
       const version = line.chain[line.indexOf(commit)];
       return version === commit || (isNamed && version !== undefined && !line.picked(commit));
     });

@@ -74,6 +74,15 @@ export class Knowledge {
     return since.length === 0 ? [] : draft.commits.filter(isWithdrawn);
   });
 
+  /** What lies under the layer on its remote branch, and went through the remote branch of another layer. */
+  formerBases({ reviewBranch }: LayerDraft, chain: readonly Commit[]): Commit[] {
+    const start = chain.findIndex((commit) => this.identity.layer(commit) === reviewBranch);
+    return chain.slice(0, Math.max(start, 0)).filter((commit) => {
+      const name = this.identity.layer(commit);
+      return name !== undefined && this.remote(name).held(commit);
+    });
+  }
+
   #withPushes(line: Line, remoteBranch: string): Past {
     const pushes = this.evidence.remoteReflog(remoteBranch).filter(isOwnPush);
     return line.past.plus(pushes.map((entry) => entry.to));

@@ -60,7 +60,11 @@ export class LayerRoles {
     };
     if (chain.findLast(isNamed)) {
       const isUntouched = () => this.#isUntouched(draft, chain.filter(isNamed), state === "pushed");
-      const hasMine = commits.length === 0 || commits.some((commit) => this.#isMine(draft, commit));
+      // It may still hold a patch of ours that the layer below has given up.
+      const isLeftIn = (commit: Commit) =>
+        chain.includes(commit) && (this.identity.writtenLayer(commit) ?? reviewBranch) !== reviewBranch;
+      const hasMine =
+        commits.length === 0 || commits.some((commit) => this.#isMine(draft, commit) && !isLeftIn(commit));
       return { ...known, remote: "stamped", isUntouched: !isTouched && !hasMine && isUntouched() };
     }
     if (tip && state !== "unrelated") {

@@ -1,7 +1,8 @@
+import { isBranchName } from "./branch-name.ts";
 import type { Evidence } from "./evidence.ts";
 import type { CommitId } from "./ids.ts";
 import type { Line } from "./line.ts";
-import { parseTag, placedAt } from "./reflog.ts";
+import { parseTag, placedAt, type ReflogEntry, wasFetched } from "./reflog.ts";
 
 /**
  * Whether the user put `line` in the middle of `owner`, as `git branch part HEAD~2` does, and so meant to cut a
@@ -32,4 +33,21 @@ function valuesAt({ branch: { reflog, tip } }: Line, time: number): CommitId[] {
   const [first] = reflog;
   const earliest = !first || first.time >= time ? [first?.from ?? first?.to ?? tip] : [];
   return [...earliest, ...during.map(({ to }) => to)];
+}
+
+/** A backup may outlive the branch that it was made of. Its tip's trailer still names that, or its reflog does. */
+export function isOrphanedBackup(line: Line, named: string | undefined, evidence: Evidence): boolean {
+  const { reflog, upstream, startedOn = "" } = line.branch;
+  const { head, remoteBranches } = evidence.snapshot;
+  const isAtATip = (entry: ReflogEntry) => !/[~^]\d*$/.test(placedAt(entry) ?? "~");
+  if (upstream || head.branch === line.name || wasFetched(line.branch) || !reflog.every(isAtATip))
+    return false;
+  if (named) return named !== line.reviewBranch;
+  const source = startedOn.replace(/@\{.*/, "");
+  return (
+    isBranchName(source) &&
+    !/^([0-9a-f]{4,}|\w*HEAD)$/.test(source) &&
+    !evidence.isTrunkName(source) &&
+    !remoteBranches.has(line.name)
+  );
 }

@@ -49,8 +49,12 @@ export function remoteOf(
         knowledge.ours(each).heldChange(commit) ||
         evidence.chain(evidence.snapshot.remoteBranches.get(each.reviewBranch)).includes(commit),
     );
+  const formerBases = knowledge.formerBases(draft, chain);
   const isKnown = (commit: Commit) =>
-    knowledge.had(draft, commit) || knowledge.isOverruled(draft, commit) || isInLayerBelow(commit);
+    formerBases.includes(commit) ||
+    knowledge.had(draft, commit) ||
+    knowledge.isOverruled(draft, commit) ||
+    isInLayerBelow(commit);
   const incoming = chain.filter((commit) => !isKnown(commit));
   const sawOurTip = ourTop !== undefined && theirs.held(ourTop);
   if (incoming.length + withdrawn.length === 0)

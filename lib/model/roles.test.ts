@@ -290,6 +290,19 @@ scenario("backups are bookmarks, however they were made", async ({ t, repo, remo
   }
 });
 
+scenario("a backup outlives the layer that it was made of", async ({ t, repo, world }) => {
+  repo.branches("a");
+  repo.git("branch", "plain");
+  await repo.stack("push");
+  repo.git("branch", "stamped");
+  repo.branches("b");
+  const before = repo.git("rev-parse", "plain", "stamped");
+  repo.git("branch", "-D", "a");
+  world.commitOnRemote("main", "T");
+  await repo.stack("sync", "--all");
+  t.same([await repo.shape("--all"), repo.git("rev-parse", "plain", "stamped")], ["a<main:A b<a:B", before]);
+});
+
 scenario("an old version that is checked out stays the old version", async ({ t, repo, world }) => {
   repo.branches("a", "b");
   repo.amend("b", { "B.txt": "new\n" });

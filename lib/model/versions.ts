@@ -72,16 +72,15 @@ export class Versions {
     draft: LayerDraft,
     others: readonly LayerDraft[],
   ): Commit[] {
-    const { identity, knowledge } = this;
-    const start = commits.findIndex((commit) => identity.layer(commit) === draft.reviewBranch);
-    const isElsewhere = (commit: Commit) => {
-      const name = identity.layer(commit);
-      const hasIt = (other: LayerDraft) =>
-        other.reviewBranch === name ||
-        other.commits.some((each) => identity.lineage(each) === identity.lineage(commit));
-      return name !== undefined && others.some(hasIt) && knowledge.remote(name).held(commit);
-    };
-    return commits.filter((commit, index) => index >= start || !isElsewhere(commit));
+    const { identity } = this;
+    const isElsewhere = (commit: Commit) =>
+      others.some(
+        (other) =>
+          other.reviewBranch === identity.layer(commit) ||
+          other.commits.some((each) => identity.lineage(each) === identity.lineage(commit)),
+      );
+    const gone = this.knowledge.formerBases(draft, commits).filter(isElsewhere);
+    return commits.filter((commit) => !gone.includes(commit));
   }
 
   /** A merge that could have been a fast-forward, as the forge makes them, stands for the commits it merged. */

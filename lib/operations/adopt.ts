@@ -105,9 +105,15 @@ export async function adopt(session: Session, options: AdoptOptions): Promise<Re
   const adopted = heads.map((head) => ["adopted", head] as const);
   await saveColumns(session, view, columns, { facts: [...facts, ...adopted], asked: { anotherBase: true } });
   if (options.submit === false || session.dryRun) return compacted(session.report);
-  if (desk) await submit(session, { updateOnly: true }, { desk });
-  for (const { name, remote } of pulls.filter(({ base }) => !base).map(layerOf))
-    if (remote.tip) await push(session, { selector: name });
+  try {
+    if (desk) await submit(session, { updateOnly: true }, { desk });
+    for (const { name, remote } of pulls.filter(({ base }) => !base).map(layerOf))
+      if (remote.tip) await push(session, { selector: name });
+  } catch (error) {
+    if (!(error instanceof StackError)) throw error;
+    const message = `Adopted ${heads.join(", ")}, but did not finish sending. ${error.message}`;
+    throw new StackError(error.code, message, error.hints, error.details);
+  }
   return compacted(session.report);
 }
 

@@ -1,4 +1,4 @@
-import { type Account, valuesIn } from "../audit/books.ts";
+import { type Account, trailerOf, valuesIn } from "../audit/books.ts";
 import { auditPushes, type Finding, type RemoteChange } from "../audit/pushes.ts";
 import { describe } from "../model/commit.ts";
 import type { Layer } from "../model/graph.ts";
@@ -55,6 +55,7 @@ export async function auditRemoteUpdates(
       to,
       reflog,
       seenBy: seenBy(layer),
+      others: remotes,
       purged,
       isTakenOver: learnt.takenOver.has(branch),
     };
@@ -77,7 +78,9 @@ export async function auditRemoteUpdates(
   const check = () => withBooks(view, (books) => auditPushes(books, claims), purged);
   let findings = await check();
   if (findings.some(({ kind }) => kind !== "dropped")) {
-    const accounts = new Set(changes.flatMap((change) => [change, ...change.seenBy]));
+    for (const name of findings.flatMap(({ commit }) => trailerOf(commit, "Stack-Branch") ?? []))
+      remotes.set(name, await remoteAccount(view, name));
+    const accounts = new Set([...changes.flatMap((change) => change.seenBy), ...remotes.values()]);
     await loadAll([...accounts].flatMap(({ tip, reflog }) => [tip, ...valuesIn(reflog)]));
     findings = await check();
   }

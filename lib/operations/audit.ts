@@ -47,7 +47,8 @@ export async function auditPlan(session: Session, view: View, plan: Plan): Promi
   if (moves.length === 0) return [];
   await loader.load([...footingsOf(plan), ...(view.options.keep ?? [])]);
   let claims = await claimsOf(session, view, plan, moves);
-  const check = () => withBooks(view, (books) => auditBranches(books, claims));
+  let onTrunk: Commit[] = [];
+  const check = () => withBooks(view, (books) => auditBranches(books, claims), onTrunk);
   let departures = await check();
   // Old versions and remote reflogs are read only when a commit is left without a receipt.
   if (departures.some(({ receipt }) => !receipt)) {
@@ -61,6 +62,11 @@ export async function auditPlan(session: Session, view: View, plan: Plan): Promi
     await loader.load(
       witnesses.flatMap(({ tip, reflog }) => [tip, ...valuesIn(reflog)].flatMap((oid) => oid ?? [])),
     );
+    // A version that was merged as it is has become part of trunk.
+    for (const { from, to } of claims.landed.filter(({ to }) => !loader.snapshot.commits.has(to))) {
+      const oids = [...(await listCommits(session.repo.git, [to], [from])).keys()];
+      onTrunk = onTrunk.concat(await Promise.all(oids.map(session.repo.reader.commit)));
+    }
     claims = {
       ...claims,
       witnesses,

@@ -10,6 +10,7 @@ import {
   selectPatches,
   unknownSelector,
 } from "../model/selectors.ts";
+import { shellQuote } from "../shell-quote.ts";
 import { StackError } from "../stack-error.ts";
 import { PullDesk } from "./pull-desk.ts";
 import type { Session } from "./session.ts";
@@ -23,6 +24,19 @@ export interface ScopeOptions {
 }
 
 export async function resolveSelector(session: Session, graph: Graph, selector: string): Promise<Selection> {
+  const selection = await find(session, graph, selector);
+  const other = selection.layers.find((layer) => isElsewhere(graph, layer));
+  const name = other && shellQuote(other.name);
+  if (name) session.scope = (session.scope ?? name) === name ? name : "--all";
+  return selection;
+}
+
+function isElsewhere(graph: Graph, layer: Layer): boolean {
+  const current = graph.head.branch === undefined ? undefined : currentLayer(graph);
+  return !current || rootOf(current) !== rootOf(layer);
+}
+
+async function find(session: Session, graph: Graph, selector: string): Promise<Selection> {
   const number = pullNumberIn(selector);
   if (number !== undefined) {
     const { head } = await (await PullDesk.open(session)).byNumber(number);
@@ -65,6 +79,7 @@ export async function resolveScope(
       "Give one or the other.",
     ]);
   }
+  if (options.all && graph.layers.some((layer) => isElsewhere(graph, layer))) session.scope = "--all";
   if (options.all) return everyStack(graph);
   const { selector } = options;
   const from =

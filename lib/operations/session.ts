@@ -3,6 +3,7 @@ import type { HeadStart } from "../git/head-start.ts";
 import { openRepository, type Repository } from "../git/repository.ts";
 import type { FetchedRefs } from "../git/transport.ts";
 import { nothingLearnt } from "../model/snapshot.ts";
+import { StackError } from "../stack-error.ts";
 import { emptyReport, type Report } from "./report.ts";
 
 export interface Choice<Value> {
@@ -47,6 +48,8 @@ export interface Session {
   readonly signal?: AbortSignal;
   readonly prompts?: Prompts;
   readonly ownsStdio?: boolean;
+  /** What a hinted command needs in order to reach the stack in question, if that is not the one at HEAD. */
+  scope?: string;
   say(text: string): void;
   progress(text: string): void;
   note(text: string): void;
@@ -67,21 +70,30 @@ export async function inSession<Result>(
   const note = (text: string) => report.notes.includes(text) || report.notes.push(text);
   const close = () => repo.objects.close();
   process.once("exit", close);
+  const [say, progress] = [options.onMessage ?? (() => {}), options.onProgress ?? (() => {})];
+  const session: Session = {
+    ...options,
+    repo,
+    command,
+    dryRun,
+    report,
+    learnt: nothingLearnt(),
+    say,
+    progress,
+    note,
+  };
   try {
-    const [say, progress] = [options.onMessage ?? (() => {}), options.onProgress ?? (() => {})];
-    return await work({
-      ...options,
-      repo,
-      command,
-      dryRun,
-      report,
-      learnt: nothingLearnt(),
-      say,
-      progress,
-      note,
-    });
+    return await work(session);
+  } catch (error) {
+    throw error instanceof StackError && session.scope ? withScope(error, session.scope) : error;
   } finally {
     process.off("exit", close);
     close();
   }
+}
+
+function withScope(error: StackError, scope: string): StackError {
+  const takesScope = /`git stack (sync|restack|push|submit)(?=`| --(?!all\b))/g;
+  const hints = error.hints.map((hint) => hint.replace(takesScope, (start) => `${start} ${scope}`));
+  return Object.assign(error, { hints });
 }
