@@ -118,7 +118,10 @@ function othersRewritten(books: Books, change: RemoteChange, email: string): Com
 function removedFromBranch(books: Books, change: RemoteChange): Holding {
   const wasTaken = tookIn(change);
   const answered = change.reflog.findLastIndex((entry) => isOwnPush(entry) || wasTaken(entry.to));
-  const former = books.under(change.reflog.slice(answered + 1).map(({ from }) => from));
+  const tips = change.reflog.slice(answered + 1).flatMap(({ from }) => from ?? []);
+  // A tip that is on trunk, and is not what those were built on, has been merged.
+  const isMerged = change.tip && !books.commits.has(change.tip) && !books.footing(tips).includes(change.tip);
+  const former = books.under(isMerged ? [] : tips);
   return books.of(
     [...former.commits].filter(
       (commit) => (trailerOf(commit, "Stack-Branch") ?? change.name) === change.name,

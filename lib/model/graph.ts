@@ -27,6 +27,8 @@ export interface Remote {
   readonly isGone?: boolean;
   /** Then, the last of its tips that the reflog shows to have been there. */
   readonly lastSeen?: CommitId;
+  /** The tip is on trunk, as a version that this clone never had. */
+  readonly isMergedUnseen?: boolean;
   /** Commits on the remote branch whose change this clone has never had. */
   readonly incoming: readonly Commit[];
   /** Commits of the layer that someone has taken off the remote branch. */

@@ -60,18 +60,18 @@ export class Knowledge {
     const settled = reflog.findLastIndex((entry) => isOwnPush(entry) || this.tookIn(draft, entry.to));
     const since = reflog.slice(settled + 1).flatMap((entry) => entry.from ?? []);
     const before = new Past(evidence, identity, since);
-    const now = new Past(
-      evidence,
-      identity,
-      [evidence.snapshot.remoteBranches.get(draft.reviewBranch) ?? []].flat(),
-    );
+    const tip = evidence.snapshot.remoteBranches.get(draft.reviewBranch);
+    const now = new Past(evidence, identity, tip ? [tip] : []);
     const isWithdrawn = (commit: Commit) =>
       before.heldPatch(commit) &&
       !now.heldChange(commit) &&
       now.versionsOf(commit).every((version) => before.heldChange(commit) && this.had(draft, version)) &&
       !this.isOverruled(draft, commit) &&
       !draft.segment.line.picked(commit);
-    return since.length === 0 ? [] : draft.commits.filter(isWithdrawn);
+    // A tip that is on trunk has been merged, unless it is merely where the layer started.
+    const isMerged =
+      tip && !evidence.commit(tip) && !since.some((oid) => evidence.chain(oid)[0]?.parents[0] === tip);
+    return since.length === 0 || isMerged ? [] : draft.commits.filter(isWithdrawn);
   });
 
   /** What lies under the layer on its remote branch, and went through the remote branch of another layer. */

@@ -41,7 +41,8 @@ export function remoteOf(
     return { ...calm, state: "unrelated", incoming: chain.filter((commit) => !line.past.held(commit)) };
   const [ours, theirs] = [knowledge.ours(draft), knowledge.remote(draft.reviewBranch)];
   const [ourTop, top] = [draft.commits.at(-1), chain.at(-1)];
-  if (withdrawn.length === 0 && (!top || ours.held(top))) return changed;
+  if (withdrawn.length === 0 && !top) return { ...changed, isMergedUnseen: !ours.tips.has(tip) };
+  if (withdrawn.length === 0 && top && ours.held(top)) return changed;
 
   const isInLayerBelow = (commit: Commit) =>
     lineOfDrafts(draft.parent).some(

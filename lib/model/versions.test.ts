@@ -177,6 +177,20 @@ onGitHub(
   },
 );
 
+onGitHub("an edit that merged unseen is not reverted", async ({ t, repo, world, forge }) => {
+  forge.settings.deleteBranchOnMerge = false;
+  repo.branches("a");
+  await repo.stack("submit");
+  const teammate = world.clone();
+  teammate.amend("a", { theirs: "x\n" });
+  teammate.git("push", "--force");
+  forge.merge(1);
+  repo.amend("a", { ours: "x\n" });
+  repo.git("fetch");
+  await repo.stack("sync");
+  t.equal(repo.git("ls-files"), "A.txt\nREADME.md\nours\ntheirs");
+});
+
 onGitHub("a file that is renamed after its patch merged stays renamed", async ({ t, repo, forge }) => {
   repo.branches("a");
   await repo.stack("submit");

@@ -35,10 +35,10 @@ export async function formerVersions(
 ): Promise<FormerVersion[]> {
   const picker = new Picker(repo);
   const found = layers.flatMap((layer) => {
-    const { tip, state } = layer.remote;
+    const { tip, state, isMergedUnseen } = layer.remote;
     const own = [
       formerTips?.get(layer.name),
-      state === "changed" ? tip : undefined,
+      state === "changed" && !isMergedUnseen ? tip : undefined,
       ...layer.formerTips.slice(0, fromReflog),
     ];
     const { head, by } = mergedHeads?.get(layer.name) ?? {};

@@ -53,7 +53,10 @@ export async function sync(
   await askForge().catch(needsForge ? undefined : withoutForge(session));
   // The fetch may have pruned the only record of what was pushed.
   const formerTips = new Map(
-    chosen.map(({ name, remote }) => [name, remote.incoming.length === 0 ? remote.tip : undefined]),
+    chosen.map(({ name, remote }) => [
+      name,
+      remote.incoming.length === 0 && !remote.isMergedUnseen ? remote.tip : undefined,
+    ]),
   );
 
   let fresh = await lookToChange(session, options, { fetched });

@@ -153,8 +153,13 @@ export class Columns {
   #requireOwnBranch(layers: readonly Layer[]): void {
     const copy = layers.find((layer) => isOnlyInTeammates(this.graph, layer, this.#stays));
     if (!copy) return;
+    const holder = this.graph.layers.find(
+      (each) => this.#stays(each) && downstack(each).includes(copy),
+    ) as Layer;
     throw new StackError("refused", `${copy.name} is here only as part of a teammate's layer.`, [
-      `Unless it has been merged, \`git stack get ${shellQuote(copy.name)}\` gives it a branch to work on.`,
+      copy.remote.tip
+        ? `Unless it has been merged, \`git stack get ${shellQuote(copy.name)}\` gives it a branch to work on.`
+        : `Its own branch has gone, so it changes only with ${holder.name}. ${holder.ruling.hint}`,
     ]);
   }
 

@@ -32,7 +32,7 @@ export function requirePlain(patches: readonly Patch[], verb: string): void {
     patches: [first = merge],
   } = merge.layer;
   throw new StackError("refused", `Cannot ${verb} the merge ${describe(merge.commit)}.`, [
-    `Flatten its branch first with \`git rebase --force-rebase ${short(oidOf(first.below))} ${shellQuote(carrier)}\`.`,
+    `Flatten its branch first with \`git rebase --autostash --force-rebase ${short(oidOf(first.below))} ${shellQuote(carrier)}\`.`,
   ]);
 }
 
