@@ -54,7 +54,8 @@ export class Line {
 
   /** The entry's commit came into being on this branch, by Git or by one of our commands. */
   isMaking(entry: ReflogEntry): boolean {
-    return isMaking(entry) || factsOf(parseTag(entry.message), "made").includes(this.name);
+    const isItsName = (name: string) => name === this.name || this.branch.formerNames?.includes(name);
+    return isMaking(entry) || factsOf(parseTag(entry.message), "made").some(isItsName);
   }
 
   /** The reflog entry by which this patch came into being on this branch. */
@@ -102,7 +103,9 @@ export class Line {
     return this.formerNames.findLast((name) => {
       const pushed = this.#remoteTop(name);
       if (!pushed) return this.branch.upstream === name;
-      return this.past.heldPatch(pushed) || this.evidence.chain(pushed.oid).some((each) => this.making(each));
+      const isOurs = (commit: Commit) =>
+        this.making(commit) || (this.identity.writtenLayer(commit) === name && this.past.heldPatch(commit));
+      return this.past.heldPatch(pushed) || this.evidence.chain(pushed.oid).some(isOurs);
     });
   }
 

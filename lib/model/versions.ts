@@ -56,31 +56,33 @@ export class Versions {
     const others = all.filter((each) => !line.includes(each));
     const pushedTo = (commit: Commit) =>
       line.find((each) => this.knowledge.remote(each.reviewBranch).held(commit));
-    this.#take(line, {
+    const witness: Witness = {
       name: `the remote's ${draft.reviewBranch}`,
       isRemote: true,
-      commits: this.#withoutFormerBases(this.#flattened(tip), draft, others),
+      commits: this.#flattened(tip),
       past: this.knowledge.remote(draft.reviewBranch),
       home: (commit) => pushedTo(commit) ?? draft,
       of: draft,
-    });
+    };
+    this.#take(line, { ...witness, commits: this.#withoutFormerBases(witness, draft, others) });
   }
 
-  /** The remote branch may still sit on layers that are elsewhere now. What others added to those is theirs. */
-  #withoutFormerBases(
-    commits: readonly Commit[],
-    draft: LayerDraft,
-    others: readonly LayerDraft[],
-  ): Commit[] {
-    const { identity } = this;
-    const isElsewhere = (commit: Commit) =>
-      others.some(
-        (other) =>
-          other.reviewBranch === identity.layer(commit) ||
-          other.commits.some((each) => identity.lineage(each) === identity.lineage(commit)),
+  /** The remote branch may still sit on layers that are elsewhere now. Their patches are settled there. */
+  #withoutFormerBases(witness: Witness, draft: LayerDraft, others: readonly LayerDraft[]): Commit[] {
+    const { identity, knowledge } = this;
+    const start = witness.commits.findIndex((commit) => identity.layer(commit) === draft.reviewBranch);
+    const pushedElsewhere = knowledge.formerBases(draft, witness.commits);
+    return witness.commits.filter((theirs, index) => {
+      const isVersion = (each: Commit) => identity.lineage(each) === identity.lineage(theirs);
+      const home = others.find((other) => other.commits.some(isVersion));
+      if (pushedElsewhere.includes(theirs))
+        return !home && !others.some((other) => other.reviewBranch === identity.layer(theirs));
+      if (!home || index >= start) return true;
+      home.commits = home.commits.map((ours) =>
+        isVersion(ours) ? this.#choose(home, ours, theirs, witness, false) : ours,
       );
-    const gone = this.knowledge.formerBases(draft, commits).filter(isElsewhere);
-    return commits.filter((commit) => !gone.includes(commit));
+      return false;
+    });
   }
 
   /** A merge that could have been a fast-forward, as the forge makes them, stands for the commits it merged. */

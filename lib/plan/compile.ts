@@ -95,7 +95,7 @@ class Compiler {
 
   #dissolves(slot: Slot, [side]: readonly Target[]): boolean {
     const isTrunk = (oid: CommitId | undefined) => this.snapshot.trunks.some((trunk) => trunk.oid === oid);
-    if (slot.catchUp === "trunk") return isTrunk(this.#bases.get(slot));
+    if (slot.catchUp === "trunk") return isTrunk(this.#bases.get(slot)) && !this.#isSeatedBy(slot);
     if (!slot.catchUp) return false;
     for (let place = slot.below; typeof place !== "string"; place = place.below) {
       const target = this.#targets.get(place);
@@ -104,6 +104,18 @@ class Compiler {
       if (target === side) return true;
     }
     return false;
+  }
+
+  /** The stack's first patch stays on an older trunk commit, because this merge brings in the newer one. */
+  #isSeatedBy(merge: Slot): boolean {
+    let first = merge;
+    while (typeof first.below !== "string") first = first.below;
+    const { commit, below } = first;
+    return (
+      this.#targets.get(first) === commit.oid &&
+      commit.parents[0] !== below &&
+      merge.commit.parents[1] === below
+    );
   }
 
   /** A merged side line moves along with the patches that it grew from. */
