@@ -8,7 +8,7 @@ import { tipsIn } from "./past.ts";
 import { createdFrom } from "./reflog.ts";
 import type { Segment } from "./segments.ts";
 
-import { isOurId } from "./stamp.ts";
+import { isOurId, stampOf } from "./stamp.ts";
 import { topicOf } from "./subject-marks.ts";
 
 /** Gives each commit the name of its review branch, and no name to two layers. */
@@ -74,7 +74,12 @@ export class Namer {
 
   /** Only commits below all of the branch's own can be in another layer. */
   underBranch(line: Line, own: readonly Commit[], parent: string | undefined): string[] {
-    const marks = own.map((commit) => this.#freeName(commit, line) ?? this.#remoteMark(commit, line));
+    const marks = own.map(
+      (commit, index) =>
+        this.#freeName(commit, line) ??
+        this.#remoteMark(commit, line) ??
+        this.#namedFromAbove(commit, own[index + 1]),
+    );
     const isOwn = (commit: Commit) =>
       this.identity.layer(commit) === line.reviewBranch || line.picked(commit);
     const firstOwn = own.findIndex(isOwn);
@@ -98,6 +103,12 @@ export class Namer {
   #freeName(commit: Commit, line: Line): string | undefined {
     const name = this.identity.layer(commit);
     return name && this.#isFree(name) && !line.hasBorrowedName(commit) ? name : undefined;
+  }
+
+  #namedFromAbove(commit: Commit, above: Commit | undefined): string | undefined {
+    if (!above || this.identity.layer(commit) || this.evidence.isMine(commit)) return undefined;
+    const { below } = stampOf(above);
+    return below && this.#isFree(below) ? below : undefined;
   }
 
   /** Each tool names its branches in its own way, but all leave their ID on the tip. */

@@ -6,6 +6,7 @@ import { trailerValues, withoutTrailers, withTrailers } from "./trailers.ts";
 export const PATCH_ID = "Patch-Id";
 const STACK_BRANCH = "Stack-Branch";
 const STACK_BASE = "Stack-Base";
+const STACK_BELOW = "Stack-Below";
 /** On a merge: a patch under it whose change has reached trunk. */
 export const STACK_LANDED = "Stack-Landed";
 export const SUPERSEDES = "Supersedes";
@@ -18,7 +19,7 @@ export const STACK_ROLE = "Stack-Role";
 export const STACK_NOTE = "Stack-Note";
 
 /** Trailers that say where a patch is. They are no part of its change. */
-const PLACEMENT = [PATCH_ID, STACK_BRANCH, STACK_BASE];
+const PLACEMENT = [PATCH_ID, STACK_BRANCH, STACK_BASE, STACK_BELOW];
 /** Trailers that commands record. They are no part of what the author wrote. */
 const RECORDS = [STACK_FOLLOWS, STACK_VERIFIED, STACK_REVIEW, STACK_ROLE];
 
@@ -41,6 +42,8 @@ export interface Stamp {
   readonly layer?: string;
   /** What the layer builds on, where that is not simply the layer below: trunk, or layers. */
   readonly bases?: readonly string[];
+  /** The teammate's branch that it sits on, where that has no trailers to speak for it. */
+  readonly below?: string;
 }
 
 /** Every ID in a message, in order. */
@@ -65,6 +68,7 @@ export function stampOf(commit: Pick<Commit, "message" | "changeId">): Stamp {
     id: ids.find(isOurId) ?? ids[0] ?? (commit.changeId as PatchId | undefined),
     layer: isBranchName(layer) ? layer : undefined,
     bases: bases.length > 0 ? bases : undefined,
+    below: [first(STACK_BELOW)].find(isBranchName),
   };
 }
 
@@ -74,13 +78,14 @@ export function ghstackPullOf({ message }: Commit): number | undefined {
   return digits === undefined ? undefined : Number(digits);
 }
 
-export function stamped(message: Bytes, { id, layer, bases }: Stamp & { id: PatchId }): Bytes {
+export function stamped(message: Bytes, { id, layer, bases, below }: Stamp & { id: PatchId }): Bytes {
   // git-ps's ID is a comment, not a trailer.
   const lostComment = id.length === 36 && !idsIn(message).includes(id);
   return withTrailers(lostComment ? (`${message}\n<!-- ps-id: ${id} -->\n` as Bytes) : message, {
     ...idTrailerFor(message, id),
     [STACK_BRANCH]: layer === undefined ? [] : [toBytes(layer)],
     [STACK_BASE]: bases ? [toBytes(bases.join(" "))] : [],
+    [STACK_BELOW]: below ? [toBytes(below)] : [],
   });
 }
 

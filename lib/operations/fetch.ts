@@ -45,9 +45,8 @@ export async function fetchStack(
     const commits = await Promise.all(
       [...(await listCommits(repo.git, tips, onTrunk)).keys()].map(repo.reader.commit),
     );
-    wanted = [...new Set(commits.flatMap((commit) => stampOf(commit).layer ?? []))].filter(
-      (name) => !fetched.has(name),
-    );
+    const named = commits.map(stampOf).flatMap(({ layer, below }) => [layer ?? [], below ?? []].flat());
+    wanted = [...new Set(named)].filter((name) => !fetched.has(name));
   }
   return previewed;
 }

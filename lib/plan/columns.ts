@@ -139,6 +139,7 @@ export class Columns {
     for (const slot of placed) slot.mustStamp ||= joined.has(slot.stamp?.layer ?? "");
     inheritBases(layout);
     for (const column of this.all) {
+      this.#requireNotAboveItself(column);
       let below = this.#placeOf(column.footing);
       for (const slot of column.slots) [slot.below, below] = [below, slot];
       // A layer with no branch exists only under another, so one that ends up on top needs its own.
@@ -161,6 +162,24 @@ export class Columns {
         ? `Unless it has been merged, \`git stack get ${shellQuote(copy.name)}\` gives it a branch to work on.`
         : `Its own branch has gone, so it changes only with ${holder.name}. ${holder.ruling.hint}`,
     ]);
+  }
+
+  /** On top of a teammate's layer that holds a copy of it, a patch would come to nothing. */
+  #requireNotAboveItself({ footing, slots }: Column): void {
+    let ground = footing;
+    while (typeof ground !== "string") ground = ground.column.footing;
+    const holder = this.graph.layers.find(
+      (layer) => this.#stays(layer) && layer.patches.at(-1)?.commit.oid === ground,
+    );
+    const held = downstack(holder?.parent).find((layer) =>
+      layer.patches.some((patch) => this.layout.had(patch) && slots.includes(this.layout.slotOf(patch))),
+    );
+    if (!holder || !held) return;
+    throw new StackError(
+      "usage",
+      `${holder.name} is a teammate's layer that builds on ${held.name}, so the patches of ${held.name} cannot go above it.`,
+      [holder.ruling.hint],
+    );
   }
 
   #placeOf(footing: Footing): Place {
