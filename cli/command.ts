@@ -1,4 +1,4 @@
-import type { Session, SessionOptions } from "../lib/operations/session.ts";
+import type { Session, SessionOptions } from "../lib/session/session.ts";
 import type { Terminal } from "./terminal.ts";
 
 interface Values {

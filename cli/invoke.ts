@@ -1,6 +1,6 @@
-import { closest } from "../lib/closest.ts";
-import { inSession, type SessionOptions } from "../lib/operations/session.ts";
-import { StackError } from "../lib/stack-error.ts";
+import { StackError } from "../lib/model/stack-error.ts";
+import { inSession, type SessionOptions } from "../lib/session/session.ts";
+import { closest } from "../lib/text/closest.ts";
 import type { Command, Parameter } from "./command.ts";
 import { parametersForPrograms } from "./parameters.ts";
 

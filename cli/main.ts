@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import type { HeadStart } from "../lib/git/head-start.ts";
-import { inSession } from "../lib/operations/session.ts";
+import { inSession } from "../lib/session/session.ts";
 import manifest from "../package.json" with { type: "json" };
 import { commands } from "./command-table.ts";
 import { parse } from "./parse.ts";

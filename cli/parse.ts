@@ -1,5 +1,5 @@
-import { closest } from "../lib/closest.ts";
-import { StackError } from "../lib/stack-error.ts";
+import { StackError } from "../lib/model/stack-error.ts";
+import { closest } from "../lib/text/closest.ts";
 import { type Command, flagOf, type Parameter, type Parameters, spell } from "./command.ts";
 import { commands } from "./command-table.ts";
 import { findCommand } from "./invoke.ts";

@@ -1,5 +1,5 @@
-import type { Choice, Prompts } from "../lib/operations/session.ts";
-import { printable } from "../lib/printable.ts";
+import type { Choice, Prompts } from "../lib/session/session.ts";
+import { printable } from "../lib/text/printable.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** Questions go to stderr, so that stdout holds results alone. The library loads at the first question. */

@@ -1,7 +1,7 @@
 import { writeSync } from "node:fs";
 import { isatty } from "node:tty";
 import kleur from "kleur";
-import { printable } from "../lib/printable.ts";
+import { printable } from "../lib/text/printable.ts";
 
 const PROGRESS_AFTER_MS = 1000;
 

@@ -1,4 +1,4 @@
-import { abandon } from "../../lib/operations/abandon.ts";
+import { abandon } from "../../lib/operations/send/abandon.ts";
 import { defineCommand } from "../command.ts";
 import { selector } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

@@ -1,4 +1,4 @@
-import { abort } from "../../lib/operations/resume.ts";
+import { abort } from "../../lib/operations/recover/resume.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

@@ -1,7 +1,7 @@
 import kleur from "kleur";
-import type { AbsorbReport } from "../../lib/operations/absorb.ts";
-import { absorb } from "../../lib/operations/absorb.ts";
-import { printable } from "../../lib/printable.ts";
+import type { AbsorbReport } from "../../lib/operations/edit/absorb.ts";
+import { absorb } from "../../lib/operations/edit/absorb.ts";
+import { printable } from "../../lib/text/printable.ts";
 import { defineCommand } from "../command.ts";
 import { staging, verifyCommit } from "../parameters.ts";
 import { table } from "../render/prose.ts";

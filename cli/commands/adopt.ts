@@ -1,4 +1,4 @@
-import { adopt } from "../../lib/operations/adopt.ts";
+import { adopt } from "../../lib/operations/send/adopt.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

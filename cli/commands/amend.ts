@@ -1,4 +1,4 @@
-import { amend } from "../../lib/operations/amend.ts";
+import { amend } from "../../lib/operations/edit/amend.ts";
 import { defineCommand } from "../command.ts";
 import { message, selector, staging, verifyCommit } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

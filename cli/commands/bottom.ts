@@ -1,4 +1,4 @@
-import { bottom } from "../../lib/operations/walk.ts";
+import { bottom } from "../../lib/operations/look/walk.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

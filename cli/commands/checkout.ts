@@ -1,4 +1,4 @@
-import { checkout } from "../../lib/operations/walk.ts";
+import { checkout } from "../../lib/operations/look/walk.ts";
 import { defineCommand } from "../command.ts";
 import { selector } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

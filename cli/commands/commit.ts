@@ -1,4 +1,4 @@
-import { commit } from "../../lib/operations/commit.ts";
+import { commit } from "../../lib/operations/edit/commit.ts";
 import { defineCommand } from "../command.ts";
 import { message, staging, verifyCommit } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

@@ -1,4 +1,4 @@
-import { compose } from "../../lib/operations/compose.ts";
+import { compose } from "../../lib/operations/send/compose.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

@@ -1,6 +1,6 @@
-import { formatBriefing } from "../../lib/model/briefing.ts";
-import { context, DEFAULT_BUDGET } from "../../lib/operations/context.ts";
-import { printable } from "../../lib/printable.ts";
+import { formatBriefing } from "../../lib/agents/briefing.ts";
+import { context, DEFAULT_BUDGET } from "../../lib/agents/context.ts";
+import { printable } from "../../lib/text/printable.ts";
 import { defineCommand } from "../command.ts";
 
 export default defineCommand({

@@ -1,4 +1,4 @@
-import { resume } from "../../lib/operations/resume.ts";
+import { resume } from "../../lib/operations/recover/resume.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

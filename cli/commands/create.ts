@@ -1,4 +1,4 @@
-import { create } from "../../lib/operations/commit.ts";
+import { create } from "../../lib/operations/edit/commit.ts";
 import { defineCommand } from "../command.ts";
 import { message, staging, verifyCommit } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

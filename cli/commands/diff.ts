@@ -1,4 +1,4 @@
-import { diff } from "../../lib/operations/show.ts";
+import { diff } from "../../lib/operations/look/show.ts";
 import { defineCommand } from "../command.ts";
 import { selector } from "../parameters.ts";
 import { renderShown } from "../render/shown.ts";

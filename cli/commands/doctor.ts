@@ -1,5 +1,5 @@
 import kleur from "kleur";
-import { doctor } from "../../lib/operations/doctor.ts";
+import { doctor } from "../../lib/operations/recover/doctor.ts";
 import { defineCommand } from "../command.ts";
 import { prose, table } from "../render/prose.ts";
 import { renderReport } from "../render/report.ts";

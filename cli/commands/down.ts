@@ -1,4 +1,4 @@
-import { down } from "../../lib/operations/walk.ts";
+import { down } from "../../lib/operations/look/walk.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

@@ -1,4 +1,4 @@
-import { drop } from "../../lib/operations/drop.ts";
+import { drop } from "../../lib/operations/edit/drop.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

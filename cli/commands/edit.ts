@@ -1,4 +1,4 @@
-import { edit } from "../../lib/operations/edit.ts";
+import { edit } from "../../lib/operations/edit/edit.ts";
 import { defineCommand } from "../command.ts";
 import { selector } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

@@ -1,4 +1,4 @@
-import { fold } from "../../lib/operations/squash.ts";
+import { fold } from "../../lib/operations/edit/squash.ts";
 import { defineCommand } from "../command.ts";
 import { selector } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

@@ -1,5 +1,5 @@
-import { get } from "../../lib/operations/get.ts";
-import { getOntoCurrent } from "../../lib/operations/get-onto-current.ts";
+import { get } from "../../lib/operations/receive/get.ts";
+import { getOntoCurrent } from "../../lib/operations/receive/get-onto-current.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

@@ -1,6 +1,6 @@
 import kleur from "kleur";
-import { history } from "../../lib/operations/undo.ts";
-import { printable } from "../../lib/printable.ts";
+import { history } from "../../lib/operations/recover/undo.ts";
+import { printable } from "../../lib/text/printable.ts";
 import { defineCommand } from "../command.ts";
 import { fit, table } from "../render/prose.ts";
 

@@ -1,4 +1,4 @@
-import { init } from "../../lib/operations/init.ts";
+import { init } from "../../lib/operations/recover/init.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

@@ -1,4 +1,4 @@
-import { land } from "../../lib/operations/land.ts";
+import { land } from "../../lib/operations/land/land.ts";
 import { defineCommand } from "../command.ts";
 import { selector, yes } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

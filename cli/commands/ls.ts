@@ -1,6 +1,6 @@
-import { list } from "../../lib/operations/list.ts";
-import { listTickets } from "../../lib/operations/tickets.ts";
-import { printable } from "../../lib/printable.ts";
+import { listTickets } from "../../lib/agents/list-tickets.ts";
+import { list } from "../../lib/operations/look/list.ts";
+import { printable } from "../../lib/text/printable.ts";
 import { defineCommand } from "../command.ts";
 import { perCommit, scope } from "../parameters.ts";
 import { renderTickets } from "../render/tickets.ts";

@@ -1,5 +1,5 @@
-import { printable } from "../../lib/printable.ts";
-import { StackError } from "../../lib/stack-error.ts";
+import { StackError } from "../../lib/model/stack-error.ts";
+import { printable } from "../../lib/text/printable.ts";
 import { defineCommand } from "../command.ts";
 
 export default defineCommand({

@@ -1,4 +1,4 @@
-import { move } from "../../lib/operations/move.ts";
+import { move } from "../../lib/operations/edit/move.ts";
 import { defineCommand } from "../command.ts";
 import { selector } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

@@ -1,4 +1,4 @@
-import { note } from "../../lib/operations/note.ts";
+import { note } from "../../lib/agents/note.ts";
 import { defineCommand } from "../command.ts";
 import { selector } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

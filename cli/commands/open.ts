@@ -1,5 +1,5 @@
-import { open } from "../../lib/operations/open.ts";
-import { printable } from "../../lib/printable.ts";
+import { open } from "../../lib/operations/look/open.ts";
+import { printable } from "../../lib/text/printable.ts";
 import { defineCommand } from "../command.ts";
 import { selector } from "../parameters.ts";
 

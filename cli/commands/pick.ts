@@ -1,4 +1,4 @@
-import { pick } from "../../lib/operations/pick.ts";
+import { pick } from "../../lib/operations/edit/pick.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

@@ -1,5 +1,5 @@
-import { plan } from "../../lib/operations/plan.ts";
-import { printable } from "../../lib/printable.ts";
+import { editGrouping } from "../../lib/operations/send/grouping.ts";
+import { printable } from "../../lib/text/printable.ts";
 import { defineCommand } from "../command.ts";
 import { perCommit } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";
@@ -28,7 +28,7 @@ export default defineCommand({
     ...perCommit,
   },
   changes: "local",
-  run: plan,
+  run: editGrouping,
   render: (report) =>
     report.plan === undefined
       ? renderReport(report, "The plan is unchanged.")

@@ -1,4 +1,4 @@
-import { push } from "../../lib/operations/push.ts";
+import { push } from "../../lib/operations/send/push.ts";
 import { defineCommand } from "../command.ts";
 import { publishing, scope } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

@@ -1,4 +1,4 @@
-import { rename } from "../../lib/operations/rename.ts";
+import { rename } from "../../lib/operations/edit/rename.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

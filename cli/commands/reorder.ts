@@ -1,4 +1,4 @@
-import { reorder } from "../../lib/operations/move.ts";
+import { reorder } from "../../lib/operations/edit/move.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

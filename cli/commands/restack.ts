@@ -1,4 +1,4 @@
-import { restack } from "../../lib/operations/restack.ts";
+import { restack } from "../../lib/operations/edit/restack.ts";
 import { defineCommand } from "../command.ts";
 import { keep, scope, strategy } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

@@ -1,5 +1,5 @@
-import { review } from "../../lib/operations/review.ts";
-import { isFavourable } from "../../lib/review/verdict.ts";
+import { review } from "../../lib/gate/review.ts";
+import { isFavourable } from "../../lib/gate/rules/verdict.ts";
 import { defineCommand } from "../command.ts";
 import { selector } from "../parameters.ts";
 import { renderReview } from "../render/reviews.ts";

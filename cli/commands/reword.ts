@@ -1,4 +1,4 @@
-import { reword } from "../../lib/operations/reword.ts";
+import { reword } from "../../lib/operations/edit/reword.ts";
 import { defineCommand } from "../command.ts";
 import { message, selector, verifyCommit } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

@@ -1,4 +1,4 @@
-import { run } from "../../lib/operations/run.ts";
+import { run } from "../../lib/operations/look/run.ts";
 import { defineCommand } from "../command.ts";
 import { scope } from "../parameters.ts";
 import { renderRuns } from "../render/runs.ts";

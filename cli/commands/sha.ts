@@ -1,4 +1,4 @@
-import { sha } from "../../lib/operations/show.ts";
+import { sha } from "../../lib/operations/look/show.ts";
 import { defineCommand } from "../command.ts";
 import { selector } from "../parameters.ts";
 

@@ -1,5 +1,5 @@
-import { split } from "../../lib/operations/split.ts";
-import { printable } from "../../lib/printable.ts";
+import { split } from "../../lib/operations/edit/split.ts";
+import { printable } from "../../lib/text/printable.ts";
 import { defineCommand } from "../command.ts";
 import { message, selector, verifyCommit } from "../parameters.ts";
 import { table } from "../render/prose.ts";

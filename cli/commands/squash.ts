@@ -1,4 +1,4 @@
-import { squash } from "../../lib/operations/squash.ts";
+import { squash } from "../../lib/operations/edit/squash.ts";
 import { defineCommand } from "../command.ts";
 import { message, selector, verifyCommit } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

@@ -1,4 +1,4 @@
-import { start } from "../../lib/operations/start.ts";
+import { start } from "../../lib/agents/start.ts";
 import { defineCommand } from "../command.ts";
 import { renderStart } from "../render/tickets.ts";
 

@@ -1,4 +1,4 @@
-import { submit } from "../../lib/operations/submit.ts";
+import { submit } from "../../lib/operations/send/submit.ts";
 import { defineCommand } from "../command.ts";
 import { publishing, scope, yes } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

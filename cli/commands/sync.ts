@@ -1,4 +1,4 @@
-import { sync } from "../../lib/operations/sync.ts";
+import { sync } from "../../lib/operations/receive/sync.ts";
 import { defineCommand } from "../command.ts";
 import { keep, scope, strategy } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";

@@ -1,4 +1,4 @@
-import { top } from "../../lib/operations/walk.ts";
+import { top } from "../../lib/operations/look/walk.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

@@ -1,4 +1,4 @@
-import { undo } from "../../lib/operations/undo.ts";
+import { undo } from "../../lib/operations/recover/undo.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

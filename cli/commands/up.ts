@@ -1,4 +1,4 @@
-import { up } from "../../lib/operations/walk.ts";
+import { up } from "../../lib/operations/look/walk.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

@@ -1,8 +1,8 @@
 import { text } from "node:stream/consumers";
-import { installGate } from "../../lib/operations/install-gate.ts";
-import { preReceive } from "../../lib/operations/pre-receive.ts";
-import { inVerifySession, verify } from "../../lib/operations/verify.ts";
-import { StackError } from "../../lib/stack-error.ts";
+import { installGate } from "../../lib/gate/install-gate.ts";
+import { preReceive } from "../../lib/gate/pre-receive.ts";
+import { inVerifySession, verify } from "../../lib/gate/verify.ts";
+import { StackError } from "../../lib/model/stack-error.ts";
 import { defineCommand } from "../command.ts";
 import { renderVerify } from "../render/reviews.ts";
 

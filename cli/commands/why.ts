@@ -1,6 +1,6 @@
 import kleur from "kleur";
-import { why } from "../../lib/operations/why.ts";
-import { printable } from "../../lib/printable.ts";
+import { why } from "../../lib/operations/look/why.ts";
+import { printable } from "../../lib/text/printable.ts";
 import { defineCommand } from "../command.ts";
 import { selector } from "../parameters.ts";
 import { prose, table } from "../render/prose.ts";

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
-import type { SessionOptions } from "../../lib/operations/session.ts";
-import { StackError } from "../../lib/stack-error.ts";
+import { StackError } from "../../lib/model/stack-error.ts";
+import type { SessionOptions } from "../../lib/session/session.ts";
 import type { Surroundings } from "../command.ts";
 import { findCommand, invoke } from "../invoke.ts";
 import { errorAsJson, toStackError } from "../render/error.ts";

@@ -15,8 +15,8 @@ import {
 import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import type { Environment } from "../../lib/git/git.ts";
-import type { SessionOptions } from "../../lib/operations/session.ts";
-import { StackError } from "../../lib/stack-error.ts";
+import { StackError } from "../../lib/model/stack-error.ts";
+import type { SessionOptions } from "../../lib/session/session.ts";
 import { hasJsonObject, withJsonEntry } from "./json-settings.ts";
 import { Unreadable } from "./scanner.ts";
 import { withTomlEntry } from "./toml-settings.ts";

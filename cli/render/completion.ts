@@ -1,4 +1,4 @@
-import { shellQuote } from "../../lib/shell-quote.ts";
+import { shellQuote } from "../../lib/text/shell-quote.ts";
 import { type Command, flagOf, type Parameter } from "../command.ts";
 import { globalParameters, parametersOf } from "../parameters.ts";
 

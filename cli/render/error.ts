@@ -1,5 +1,5 @@
 import kleur from "kleur";
-import { StackError } from "../../lib/stack-error.ts";
+import { StackError } from "../../lib/model/stack-error.ts";
 import { prose } from "./prose.ts";
 
 export function toStackError(thrown: unknown): StackError {

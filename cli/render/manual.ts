@@ -3,6 +3,12 @@ import { commands } from "../command-table.ts";
 import { globalParameters, parametersOf } from "../parameters.ts";
 import { rowsOf, synopsis, TAGLINE } from "./help.ts";
 
+const PURPOSE = [
+  "`git stack` splits a large change into small pull requests that build on one another, and keeps them in step while you edit, as they are reviewed and after they merge.",
+  "A patch is a commit that is not on trunk. A layer is the patches that are reviewed together, as one branch and one pull request. A stack is the layers that build on one another. Nothing is stored: each run derives the stack from commits and refs, so plain Git may be used at any time, and a push shares the stack with any clone.",
+  "Start each layer with `git stack create`, look with `git stack`, and send them with `git stack submit`. Answer a review with `git stack amend` or `git stack absorb`. After a merge, run `git stack sync`.",
+];
+
 const SELECTORS: [string, string][] = [
   ["2", "A patch by its index in the current stack; 1 is the bottom"],
   ["2-4", "A range of patches; 1,3-4 lists several"],
@@ -94,6 +100,7 @@ export function manPage(version: string): string {
     `.TH GIT\\-STACK 1 "" "git\\-stack ${version}" "Git Manual"`,
     ...[".SH NAME", `git\\-stack \\- ${TAGLINE}`],
     ...[".SH SYNOPSIS", "\\fBgit stack\\fR [<command>] [options]"],
+    ...[".SH DESCRIPTION", PURPOSE.map(roff).join("\n.PP\n")],
     ...[".SH OPTIONS", ...list(rowsOf(globalParameters))],
     ...[".SH SELECTORS", ...list(SELECTORS)],
     ...[".SH COMMANDS", ...sections],

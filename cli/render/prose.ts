@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
 import kleur from "kleur";
-import { printable } from "../../lib/printable.ts";
+import { printable } from "../../lib/text/printable.ts";
 
 /** A sentence in which `commands` stand out. */
 export function prose(text: string): string {

@@ -1,7 +1,7 @@
 import kleur from "kleur";
-import { short } from "../../lib/model/ids.ts";
-import type { Report } from "../../lib/operations/report.ts";
-import { printable } from "../../lib/printable.ts";
+import { short } from "../../lib/model/commits/ids.ts";
+import type { Report } from "../../lib/session/report.ts";
+import { printable } from "../../lib/text/printable.ts";
 import { prose, table } from "./prose.ts";
 
 const hash = (oid: string) => kleur.dim(short(oid));

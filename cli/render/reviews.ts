@@ -1,22 +1,22 @@
 import { stripVTControlCharacters } from "node:util";
 import kleur from "kleur";
-import { short } from "../../lib/model/ids.ts";
-import type { ReviewReport, ReviewResult } from "../../lib/operations/review.ts";
-import type { Judgement, VerifyReport } from "../../lib/operations/verify.ts";
-import { plural } from "../../lib/plural.ts";
-import { printable } from "../../lib/printable.ts";
-import { describeReview, type Review, remediesFor } from "../../lib/review/standing.ts";
-import { isFavourable } from "../../lib/review/verdict.ts";
+import type { ReviewReport, ReviewResult } from "../../lib/gate/review.ts";
+import { describeStatus, remediesFor, type VerdictStatus } from "../../lib/gate/rules/standing.ts";
+import { isFavourable } from "../../lib/gate/rules/verdict.ts";
+import type { Judgement, VerifyReport } from "../../lib/gate/verify.ts";
+import { short } from "../../lib/model/commits/ids.ts";
+import { plural } from "../../lib/text/plural.ts";
+import { printable } from "../../lib/text/printable.ts";
 import { fit, prose, table } from "./prose.ts";
 import { renderReport } from "./report.ts";
 
-function colourOf(state: Review["state"] | null): (text: string) => string {
+function colourOf(state: VerdictStatus["state"] | null): (text: string) => string {
   if (state && isFavourable(state)) return kleur.green;
   return state === "missing" || state === "stale" ? kleur.yellow : kleur.red;
 }
 
-export function reviewWords(reviews: readonly Review[]): string {
-  return reviews.map((review) => colourOf(review.state)(describeReview(review))).join(kleur.dim(" · "));
+export function reviewWords(reviews: readonly VerdictStatus[]): string {
+  return reviews.map((review) => colourOf(review.state)(describeStatus(review))).join(kleur.dim(" · "));
 }
 
 /** A table with the bottom patch last, as in `ls`, then what was said against the patches. */

@@ -1,8 +1,8 @@
 import { stripVTControlCharacters } from "node:util";
 import kleur from "kleur";
-import { short } from "../../lib/model/ids.ts";
-import type { RunReport } from "../../lib/operations/run.ts";
-import { printable } from "../../lib/printable.ts";
+import { short } from "../../lib/model/commits/ids.ts";
+import type { RunReport } from "../../lib/operations/look/run.ts";
+import { printable } from "../../lib/text/printable.ts";
 import { fit, table } from "./prose.ts";
 import { renderReport } from "./report.ts";
 

@@ -1,8 +1,8 @@
 import kleur from "kleur";
-import type { StartReport } from "../../lib/operations/start.ts";
-import type { TicketListing } from "../../lib/operations/tickets.ts";
-import { printable } from "../../lib/printable.ts";
-import { shellQuote } from "../../lib/shell-quote.ts";
+import type { TicketListing } from "../../lib/agents/list-tickets.ts";
+import type { StartReport } from "../../lib/agents/start.ts";
+import { printable } from "../../lib/text/printable.ts";
+import { shellQuote } from "../../lib/text/shell-quote.ts";
 import { fit, prose, table } from "./prose.ts";
 import { renderReport } from "./report.ts";
 

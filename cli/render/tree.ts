@@ -1,9 +1,9 @@
 import { stripVTControlCharacters } from "node:util";
 import kleur from "kleur";
-import { groupBy } from "../../lib/model/group-by.ts";
-import { short } from "../../lib/model/ids.ts";
-import type { ListedLayer, Listing } from "../../lib/operations/list.ts";
-import { printable } from "../../lib/printable.ts";
+import { groupBy } from "../../lib/collections/group-by.ts";
+import { short } from "../../lib/model/commits/ids.ts";
+import type { ListedLayer, Listing } from "../../lib/operations/look/list.ts";
+import { printable } from "../../lib/text/printable.ts";
 import { fit, prose } from "./prose.ts";
 import { reviewWords } from "./reviews.ts";
 

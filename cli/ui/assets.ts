@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { StackError } from "../../lib/stack-error.ts";
-import { decodeText } from "../../lib/text-file.ts";
+import { StackError } from "../../lib/model/stack-error.ts";
+import { decodeText } from "../../lib/text/decode-text.ts";
 
 export interface Asset {
   readonly type: string;

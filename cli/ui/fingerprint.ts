@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import { conflictedFiles, readRebase } from "../../lib/git/rebase-state.ts";
-import { listRefs } from "../../lib/git/refs.ts";
+import { listRefs } from "../../lib/git/refs/refs.ts";
 import type { Repository } from "../../lib/git/repository.ts";
+import { conflictedFiles, readRebase } from "../../lib/git/worktree/rebase-state.ts";
 
 /** Changes whenever a branch, a remote-tracking branch, HEAD or a stopped rebase does. */
 export async function fingerprintOf(repo: Repository): Promise<string> {

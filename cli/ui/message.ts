@@ -1,6 +1,6 @@
-import { textOf } from "../../lib/model/stamp.ts";
-import { selectedPatch } from "../../lib/operations/editing.ts";
-import { look } from "../../lib/operations/view.ts";
+import { textOf } from "../../lib/model/commits/stamp.ts";
+import { selectedPatch } from "../../lib/session/editing.ts";
+import { look } from "../../lib/session/view.ts";
 import { defineCommand } from "../command.ts";
 import { selector } from "../parameters.ts";
 import type { Message } from "./protocol.ts";

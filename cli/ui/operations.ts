@@ -1,4 +1,4 @@
-import { StackError } from "../../lib/stack-error.ts";
+import { StackError } from "../../lib/model/stack-error.ts";
 import type { Surroundings } from "../command.ts";
 import { findCommand, invoke } from "../invoke.ts";
 import { message } from "./message.ts";

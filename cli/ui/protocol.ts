@@ -1,7 +1,7 @@
-import type { Listing } from "../../lib/operations/list.ts";
-import type { PlanReport } from "../../lib/operations/plan.ts";
-import type { Shown } from "../../lib/operations/show.ts";
-import type { History } from "../../lib/operations/undo.ts";
+import type { Listing } from "../../lib/operations/look/list.ts";
+import type { Shown } from "../../lib/operations/look/show.ts";
+import type { History } from "../../lib/operations/recover/undo.ts";
+import type { GroupingReport } from "../../lib/operations/send/grouping.ts";
 
 const SCOPE = ["selector", "all", "upstack", "downstack"] as const;
 
@@ -49,7 +49,7 @@ interface Readings {
 }
 
 export type Change = Exclude<Operation, keyof Readings>;
-export type ResultOf<Name extends Operation> = Name extends keyof Readings ? Readings[Name] : PlanReport;
+export type ResultOf<Name extends Operation> = Name extends keyof Readings ? Readings[Name] : GroupingReport;
 
 export interface Answer<Result = unknown> {
   /** Of the refs as they were when the operation began. */

@@ -1,6 +1,6 @@
 import { timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
-import { StackError } from "../../lib/stack-error.ts";
+import { StackError } from "../../lib/model/stack-error.ts";
 import type { Args } from "./protocol.ts";
 
 const MOST_KIB = 256;

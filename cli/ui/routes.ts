@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { StackError } from "../../lib/stack-error.ts";
+import type { StackError } from "../../lib/model/stack-error.ts";
 import { errorAsJson, toStackError } from "../render/error.ts";
 import { readAsset, securityPolicy } from "./assets.ts";
 import type { Operations } from "./operations.ts";

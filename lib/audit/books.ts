@@ -1,6 +1,6 @@
-import type { Commit } from "../model/commit.ts";
-import type { CommitId } from "../model/ids.ts";
-import type { ReflogEntry } from "../model/reflog.ts";
+import type { Commit } from "../model/commits/commit.ts";
+import type { CommitId } from "../model/commits/ids.ts";
+import type { ReflogEntry } from "../model/refs/reflog.ts";
 
 /** A ref as the audit sees it. */
 export interface Account {

@@ -1,6 +1,6 @@
-import type { Commit } from "../model/commit.ts";
-import type { CommitId } from "../model/ids.ts";
-import { memoized } from "../model/memoized.ts";
+import { memoized } from "../collections/memoized.ts";
+import type { Commit } from "../model/commits/commit.ts";
+import type { CommitId } from "../model/commits/ids.ts";
 import { type Account, type Books, type Holding, valuesIn } from "./books.ts";
 
 /** A local branch that a plan moves or deletes. */

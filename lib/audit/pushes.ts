@@ -1,6 +1,6 @@
-import type { Commit } from "../model/commit.ts";
-import type { CommitId } from "../model/ids.ts";
-import type { ReflogEntry } from "../model/reflog.ts";
+import type { Commit } from "../model/commits/commit.ts";
+import type { CommitId } from "../model/commits/ids.ts";
+import type { ReflogEntry } from "../model/refs/reflog.ts";
 import { type Account, type Books, type Holding, trailerOf, valuesIn } from "./books.ts";
 
 /** A remote branch that is about to be pushed, or deleted. */

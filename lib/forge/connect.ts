@@ -1,7 +1,7 @@
 import { badConfig } from "../git/config.ts";
-import { requireRemotes } from "../git/remotes.ts";
+import { requireRemotes } from "../git/refs/remotes.ts";
 import type { Repository } from "../git/repository.ts";
-import { StackError } from "../stack-error.ts";
+import { StackError } from "../model/stack-error.ts";
 import type { Forge } from "./forge.ts";
 import { findSite } from "./site.ts";
 import { findToken } from "./token.ts";

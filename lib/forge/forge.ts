@@ -1,5 +1,5 @@
 import type { PullEdit, PullRequest } from "../model/pull-request.ts";
-import { StackError } from "../stack-error.ts";
+import { StackError } from "../model/stack-error.ts";
 
 export interface PullQuery {
   readonly branches?: readonly string[];

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from "node:http";
-import { StackError } from "../stack-error.ts";
+import { StackError } from "../model/stack-error.ts";
 import { type Access, TryAgain } from "./forge.ts";
 
 /** How long the headers say to wait, if they do. */

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { StackError } from "../stack-error.ts";
+import { StackError } from "../model/stack-error.ts";
 import { TryAgain } from "./forge.ts";
 
 const MOST_ATTEMPTS = 4;

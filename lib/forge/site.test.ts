@@ -2,7 +2,7 @@ import fc from "fast-check";
 import tap from "tap";
 import { runs } from "../../fixtures/property.ts";
 import { scenario } from "../../fixtures/scenario.ts";
-import { inSession } from "../operations/session.ts";
+import { inSession } from "../session/session.ts";
 import { parseRemoteUrl } from "./remote-url.ts";
 import { findSite } from "./site.ts";
 import { findToken } from "./token.ts";

@@ -1,8 +1,8 @@
 import { badConfig } from "../git/config.ts";
 import type { Environment } from "../git/git.ts";
-import { findRemotes } from "../git/remotes.ts";
+import { findRemotes } from "../git/refs/remotes.ts";
+import { withoutCredentials } from "../git/refs/transport.ts";
 import type { Repository } from "../git/repository.ts";
-import { withoutCredentials } from "../git/transport.ts";
 import type { Site } from "./forge.ts";
 import { parseRemoteUrl, type RemoteAddress } from "./remote-url.ts";
 

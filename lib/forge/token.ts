@@ -1,5 +1,5 @@
 import type { Repository } from "../git/repository.ts";
-import { StackError } from "../stack-error.ts";
+import { StackError } from "../model/stack-error.ts";
 import type { Site } from "./forge.ts";
 import { gitLabHostIn, isGitHubCloud } from "./site.ts";
 

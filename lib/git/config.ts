@@ -1,4 +1,4 @@
-import { StackError } from "../stack-error.ts";
+import { StackError } from "../model/stack-error.ts";
 import type { Git } from "./git.ts";
 import { OPENING } from "./head-start.ts";
 

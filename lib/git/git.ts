@@ -1,5 +1,5 @@
 import { type ChildProcessWithoutNullStreams, type StdioOptions, spawn } from "node:child_process";
-import { StackError } from "../stack-error.ts";
+import { StackError } from "../model/stack-error.ts";
 import type { HeadStart } from "./head-start.ts";
 
 export type Environment = Readonly<Record<string, string | undefined>>;

@@ -1,9 +1,9 @@
 import { accessSync, constants } from "node:fs";
 import { join } from "node:path";
-import type { CommitId } from "../model/ids.ts";
-import { StackError } from "../stack-error.ts";
+import type { CommitId } from "../model/commits/ids.ts";
+import { StackError } from "../model/stack-error.ts";
 import type { Repository } from "./repository.ts";
-import { indexPath } from "./working-files.ts";
+import { indexPath } from "./worktree/working-files.ts";
 
 export type Rewrite = readonly [from: CommitId, to: CommitId];
 

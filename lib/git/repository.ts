@@ -1,18 +1,18 @@
 import { realpathSync, statSync } from "node:fs";
 import { resolve } from "node:path";
-import type { CommitId } from "../model/ids.ts";
-import { StackError } from "../stack-error.ts";
-import { CatFile } from "./cat-file.ts";
+import type { CommitId } from "../model/commits/ids.ts";
+import { StackError } from "../model/stack-error.ts";
 import { Config } from "./config.ts";
 import { type Environment, Git } from "./git.ts";
 import { type HeadStart, OPENING } from "./head-start.ts";
-import { isomorphicReader } from "./isomorphic-reader.ts";
-import type { HashName } from "./object-format.ts";
-import { ObjectStore } from "./object-store.ts";
-import { plumbingReader } from "./plumbing-reader.ts";
-import type { Reader } from "./reader.ts";
-import { listRefs } from "./refs.ts";
-import { findForkSource } from "./remotes.ts";
+import { CatFile } from "./objects/cat-file.ts";
+import { isomorphicReader } from "./objects/isomorphic-reader.ts";
+import type { HashName } from "./objects/object-format.ts";
+import { ObjectStore } from "./objects/object-store.ts";
+import { plumbingReader } from "./objects/plumbing-reader.ts";
+import type { Reader } from "./objects/reader.ts";
+import { listRefs } from "./refs/refs.ts";
+import { findForkSource } from "./refs/remotes.ts";
 
 const OLDEST_GIT = 2.038;
 

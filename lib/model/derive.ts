@@ -1,21 +1,21 @@
-import { type Basis, resolveBases } from "./bases.ts";
-import { setAsideBystanders, setAsideReviewCopies } from "./bystanders.ts";
-import type { Commit } from "./commit.ts";
-import { Cuts } from "./cuts.ts";
+import { groupBy } from "../collections/group-by.ts";
+import type { Commit } from "./commits/commit.ts";
+import type { CommitId } from "./commits/ids.ts";
 import { Evidence } from "./evidence.ts";
 import type { Doubt, Graph, Remote } from "./graph.ts";
-import { groupBy } from "./group-by.ts";
-import { type Assignments, Identity } from "./identity.ts";
-import type { CommitId } from "./ids.ts";
-import { Knowledge } from "./knowledge.ts";
-import { LayerRoles } from "./layer-roles.ts";
-import { type Cutting, cutLayers, type LayerDraft, lineOfDrafts } from "./layers.ts";
-import { Line } from "./line.ts";
-import { type LayerFacts, linkLayers } from "./link.ts";
-import { isBuiltAsPushed, remoteOf, tipOf } from "./remote-state.ts";
-import { divideBranches, type Segment } from "./segments.ts";
+import { type Basis, resolveBases } from "./layers/bases.ts";
+import { Cuts } from "./layers/cuts.ts";
+import { type Cutting, cutLayers, draftsUpTo, type LayerDraft } from "./layers/drafts.ts";
+import { type LayerFacts, linkLayers } from "./layers/link.ts";
+import { LocalBranch } from "./layers/local-branch.ts";
+import { divideBranches, type StackedBranch } from "./layers/stacked-branches.ts";
+import { setAsideBookmarks, setAsideReviewCopies } from "./roles/bookmarks.ts";
+import { LayerRoles } from "./roles/layer-roles.ts";
 import type { Snapshot, Wants } from "./snapshot.ts";
-import { Versions } from "./versions.ts";
+import { type Assignments, Identity } from "./versions/identity.ts";
+import { isBuiltAsPushed, remoteOf, tipOf } from "./versions/remote-state.ts";
+import { SeenVersions } from "./versions/seen-versions.ts";
+import { Versions } from "./versions/versions.ts";
 
 export interface DeriveOptions {
   /** Commits that the user chose, to settle doubts. */
@@ -29,27 +29,27 @@ export interface DeriveOptions {
 export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph: Graph; wants: Wants } {
   const evidence = new Evidence(snapshot);
   const identity = new Identity(evidence, options.assigned);
-  const knowledge = new Knowledge(evidence, identity, new Set(options.keep));
-  const { lines, reviewCopies } = setAsideReviewCopies(
-    snapshot.branches.map((branch) => new Line(branch, evidence, identity)),
+  const seen = new SeenVersions(evidence, identity, new Set(options.keep));
+  const { locals, reviewCopies } = setAsideReviewCopies(
+    snapshot.branches.map((branch) => new LocalBranch(branch, evidence, identity)),
     identity,
   );
-  for (const line of lines) {
-    const unused = line.formerNames.filter((name) => lines.every((other) => other.reviewBranch !== name));
-    for (const name of unused) identity.rename(name, line.reviewBranch);
+  for (const local of locals) {
+    const unused = local.formerNames.filter((name) => locals.every((other) => other.reviewBranch !== name));
+    for (const name of unused) identity.rename(name, local.reviewBranch);
   }
-  const cuts = new Cuts(lines, evidence, identity);
-  const segments = divideBranches(lines, cuts, evidence);
-  const { members, leftAlone, copies } = setAsideBystanders(segments, cuts, evidence, identity);
-  const cutting = cutLayers(members, lines, evidence, identity);
-  const facts = describeLayers(cutting.drafts, copies, evidence, identity, knowledge);
+  const cuts = new Cuts(locals, evidence, identity);
+  const stackedBranches = divideBranches(locals, cuts, evidence);
+  const { members, leftAlone, copies } = setAsideBookmarks(stackedBranches, cuts, evidence, identity);
+  const cutting = cutLayers(members, locals, evidence, identity);
+  const facts = describeLayers(cutting.drafts, copies, evidence, identity, seen);
   const factsOf = (draft: LayerDraft) => facts.get(draft) as LayerFacts;
 
-  const draftsOf = groupBy(cutting.drafts, (draft) => draft.segment);
-  const versions = new Versions(evidence, identity, knowledge, (draft) => factsOf(draft).foreign);
-  for (const segment of members.filter((each) => each.parent)) {
-    const first = draftsOf.get(segment)?.[0];
-    versions.takeFromBranch(segment, first ? first.parent : cutting.topOf.get(segment), first);
+  const draftsOf = groupBy(cutting.drafts, (draft) => draft.stacked);
+  const versions = new Versions(evidence, identity, seen, (draft) => factsOf(draft).foreign);
+  for (const stacked of members.filter((each) => each.parent)) {
+    const first = draftsOf.get(stacked)?.[0];
+    versions.takeFromBranch(stacked, first ? first.parent : cutting.topOf.get(stacked), first);
   }
   for (const draft of options.takeInRemote ? cutting.drafts : []) {
     const {
@@ -73,10 +73,10 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
 
 function describeLayers(
   drafts: readonly LayerDraft[],
-  copies: ReadonlyMap<Segment, string>,
+  copies: ReadonlyMap<StackedBranch, string>,
   evidence: Evidence,
   identity: Identity,
-  knowledge: Knowledge,
+  seen: SeenVersions,
 ): Map<LayerDraft, LayerFacts> {
   const facts = new Map<LayerDraft, LayerFacts>();
   const bases = resolveBases(drafts, evidence, identity);
@@ -89,20 +89,20 @@ function describeLayers(
     const tip = evidence.snapshot.remoteBranches.get(draft.reviewBranch);
     const remote: Remote = isAsPushed
       ? { state: "pushed", tip, incoming: [], withdrawn: [] }
-      : remoteOf(draft, evidence, identity, knowledge);
+      : remoteOf(draft, evidence, identity, seen);
     remotes.set(
       draft,
       basis.isBuilt && !isAsPushed && remote.state === "pushed" ? { ...remote, state: "changed" } : remote,
     );
   }
-  const roles = new LayerRoles(drafts, remotes, evidence, identity, knowledge);
+  const roles = new LayerRoles(drafts, remotes, evidence, identity, seen);
   for (const draft of drafts) {
     facts.set(draft, {
       tip: tipOf(draft),
       remote: remotes.get(draft) as Remote,
       ...roles.of(draft),
       isAsFetched: (commit) => roles.isAsFetched(draft, commit),
-      copyOf: copies.get(draft.segment),
+      copyOf: copies.get(draft.stacked),
       basis: bases.get(draft) as Basis,
     });
   }
@@ -110,10 +110,10 @@ function describeLayers(
 }
 
 function unclaimedCommits({ topOf }: Cutting, identity: Identity): Doubt[] {
-  return [...topOf].flatMap(([segment, top]): Doubt[] => {
-    const commit = segment.inherited.at(-1) as Commit;
-    if (!segment.unclaimed || !top || identity.layer(commit)) return [];
-    const holder = lineOfDrafts(top).find((draft) => draft.commits.includes(commit));
+  return [...topOf].flatMap(([stacked, top]): Doubt[] => {
+    const commit = stacked.inherited.at(-1) as Commit;
+    if (!stacked.unclaimed || !top || identity.layer(commit)) return [];
+    const holder = draftsUpTo(top).find((draft) => draft.commits.includes(commit));
     if (holder?.kind !== "branch") return [];
     return [{ kind: "unclaimed", layer: top.name, commit, sharedWith: holder.name }];
   });

@@ -1,9 +1,9 @@
-import type { Commit } from "./commit.ts";
-import type { CommitId, PatchId } from "./ids.ts";
-import type { ReflogEntry } from "./reflog.ts";
+import type { Commit } from "./commits/commit.ts";
+import type { CommitId, PatchId } from "./commits/ids.ts";
+import { withoutPlacement } from "./commits/stamp.ts";
+import { withoutTopic } from "./commits/subject-marks.ts";
+import type { ReflogEntry } from "./refs/reflog.ts";
 import type { Snapshot, Trunk, Wants } from "./snapshot.ts";
-import { withoutPlacement } from "./stamp.ts";
-import { withoutTopic } from "./subject-marks.ts";
 
 /**
  * Questions put to a snapshot. Old versions and diffs are costly and seldom needed, so a snapshot starts

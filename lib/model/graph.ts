@@ -1,8 +1,8 @@
-import type { Commit } from "./commit.ts";
-import type { Lineage } from "./identity.ts";
-import type { CommitId, PatchId } from "./ids.ts";
-import type { Ruling } from "./role-table.ts";
+import type { Commit } from "./commits/commit.ts";
+import type { CommitId, PatchId } from "./commits/ids.ts";
+import type { Ruling } from "./roles/role-table.ts";
 import type { Snapshot, Trunk } from "./snapshot.ts";
+import type { Lineage } from "./versions/identity.ts";
 
 export interface Patch {
   readonly id: PatchId;
@@ -42,7 +42,7 @@ export interface Layer {
   /** Cut by a local branch, by trailers under one, or by trailers on a working branch. */
   readonly kind: "branch" | "implied" | "working";
   /** The local branch whose commits these are. */
-  readonly carrier: string;
+  readonly localBranch: string;
   /** What it lies on. */
   readonly parent?: Layer;
   /** What it is reviewed against: usually the nearest layer below that has patches. None means trunk. */

@@ -1,8 +1,8 @@
-import { type Commit, subjectOf } from "./commit.ts";
+import { type Commit, subjectOf } from "./commits/commit.ts";
+import type { CommitId } from "./commits/ids.ts";
+import { idsIn, stampOf } from "./commits/stamp.ts";
 import type { Graph, Layer, Patch } from "./graph.ts";
-import type { CommitId } from "./ids.ts";
 import { changesOf, downstack } from "./queries.ts";
-import { idsIn, stampOf } from "./stamp.ts";
 
 /** The change from one commit to another is in the commit `by`, which is under `under`. */
 export interface Proof {

@@ -1,5 +1,5 @@
+import type { Bytes, CommitId } from "./commits/ids.ts";
 import type { Graph, Layer } from "./graph.ts";
-import type { Bytes, CommitId } from "./ids.ts";
 
 export interface PullRequest {
   /** The forge's own handle for it. */

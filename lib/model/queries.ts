@@ -1,10 +1,10 @@
-import type { Commit } from "./commit.ts";
+import { groupBy } from "../collections/group-by.ts";
+import type { Commit } from "./commits/commit.ts";
+import type { CommitId, PatchId } from "./commits/ids.ts";
+import { type Stamp, stampOf } from "./commits/stamp.ts";
+import { isWip } from "./commits/subject-marks.ts";
 import type { Graph, Layer, Patch } from "./graph.ts";
-import { groupBy } from "./group-by.ts";
-import type { CommitId, PatchId } from "./ids.ts";
 import type { Snapshot } from "./snapshot.ts";
-import { type Stamp, stampOf } from "./stamp.ts";
-import { isWip } from "./subject-marks.ts";
 
 export function oidOf(place: Patch | CommitId): CommitId {
   return typeof place === "string" ? place : place.commit.oid;
@@ -129,8 +129,8 @@ export function duplicatesIn(layers: readonly Layer[]): Patch[][] {
 
 /** These layers and the others on the same local branches, since a branch is rewritten as a whole. */
 export function wholeBranches(graph: Graph, layers: readonly Layer[]): Layer[] {
-  const carriers = new Set(layers.map((layer) => layer.carrier));
-  return graph.layers.filter((layer) => carriers.has(layer.carrier));
+  const localBranches = new Set(layers.map((layer) => layer.localBranch));
+  return graph.layers.filter((layer) => localBranches.has(layer.localBranch));
 }
 
 /** All that has to be rewritten when these layers are: their branches, what sits on those, and what merged them. */
@@ -155,7 +155,7 @@ export function inBranchOrder(layers: readonly Layer[]): Patch[] {
 
 /** A stack's patches in the order of their indexes: branch by branch, bottom first. */
 export function numberedPatches(stack: readonly Layer[]): Patch[] {
-  return [...groupBy(stack, (layer) => layer.carrier).values()]
+  return [...groupBy(stack, (layer) => layer.localBranch).values()]
     .flatMap(inBranchOrder)
     .filter((patch) => !patch.catchUp);
 }
@@ -213,4 +213,10 @@ export function isOnlyInTeammates(
     layer.kind === "implied" &&
     graph.layers.some((each) => stays(each) && downstack(each.parent).includes(layer))
   );
+}
+
+/** The same layers in a later graph. */
+export function layersIn(graph: Graph, layers: readonly Layer[]): Layer[] {
+  const names = new Set(layers.map((layer) => layer.name));
+  return inReviewOrder(graph.layers.filter((layer) => names.has(layer.name)));
 }

@@ -1,9 +1,9 @@
-import { closest } from "../closest.ts";
-import { plural } from "../plural.ts";
-import { StackError } from "../stack-error.ts";
-import { describe } from "./commit.ts";
+import { closest } from "../text/closest.ts";
+import { plural } from "../text/plural.ts";
+import { describe } from "./commits/commit.ts";
 import type { Graph, Layer, Patch } from "./graph.ts";
 import { changesOf, currentLayer, numberedPatches, stackOf } from "./queries.ts";
+import { StackError } from "./stack-error.ts";
 
 export interface Selection {
   /** Whether the user named a layer or patches. */

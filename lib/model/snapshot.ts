@@ -1,7 +1,7 @@
-import type { Commit } from "./commit.ts";
-import type { CommitId, PatchId } from "./ids.ts";
-import type { ReflogEntry } from "./reflog.ts";
-import type { Ruling } from "./role-table.ts";
+import type { Commit } from "./commits/commit.ts";
+import type { CommitId, PatchId } from "./commits/ids.ts";
+import type { ReflogEntry } from "./refs/reflog.ts";
+import type { Ruling } from "./roles/role-table.ts";
 
 export interface Trunk {
   readonly name: string;

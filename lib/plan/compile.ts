@@ -1,8 +1,8 @@
-import { type Commit, isMerge, subjectOf } from "../model/commit.ts";
-import type { CommitId } from "../model/ids.ts";
+import { type Commit, isMerge, subjectOf } from "../model/commits/commit.ts";
+import type { CommitId } from "../model/commits/ids.ts";
+import { stamped } from "../model/commits/stamp.ts";
 import { successorOf } from "../model/queries.ts";
 import type { Snapshot } from "../model/snapshot.ts";
-import { stamped } from "../model/stamp.ts";
 import type { Layout, Place, Slot } from "./layout.ts";
 import type { Move, Plan, Step, Target } from "./plan.ts";
 

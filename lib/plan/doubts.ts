@@ -1,8 +1,8 @@
-import { describe } from "../model/commit.ts";
+import { describe } from "../model/commits/commit.ts";
+import { short } from "../model/commits/ids.ts";
 import type { Doubt, Graph, Layer, Patch } from "../model/graph.ts";
-import { short } from "../model/ids.ts";
 import { duplicatesIn, stackOf } from "../model/queries.ts";
-import { StackError } from "../stack-error.ts";
+import { StackError } from "../model/stack-error.ts";
 
 /** What a layer is taken for and how to change that, in the words of `git stack why`. */
 export function cite(layer: Layer | undefined): string[] {

@@ -1,6 +1,6 @@
-import { type CommitId, short } from "../model/ids.ts";
-import { shellQuote } from "../shell-quote.ts";
-import { StackError } from "../stack-error.ts";
+import { type CommitId, short } from "../model/commits/ids.ts";
+import { StackError } from "../model/stack-error.ts";
+import { shellQuote } from "../text/shell-quote.ts";
 
 /** What bytes that are not UTF-8 are read as. */
 const GARBLED = /\ufffd+/g;

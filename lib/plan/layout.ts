@@ -1,8 +1,8 @@
-import type { Commit } from "../model/commit.ts";
+import type { Commit } from "../model/commits/commit.ts";
+import type { Bytes, CommitId, PatchId, TreeId } from "../model/commits/ids.ts";
+import type { Stamp } from "../model/commits/stamp.ts";
 import type { Graph, Layer, Patch } from "../model/graph.ts";
-import type { Bytes, CommitId, PatchId, TreeId } from "../model/ids.ts";
 import { oidOf, stampFor, wholeBranches } from "../model/queries.ts";
-import type { Stamp } from "../model/stamp.ts";
 
 export type Place = Slot | CommitId;
 

@@ -1,13 +1,13 @@
-import type { Commit } from "../model/commit.ts";
+import type { Commit } from "../model/commits/commit.ts";
+import { type Bytes, type CommitId, toBytes } from "../model/commits/ids.ts";
+import { STACK_LANDED } from "../model/commits/stamp.ts";
+import { withTrailers } from "../model/commits/trailers.ts";
 import type { Graph, Layer } from "../model/graph.ts";
-import { type Bytes, type CommitId, toBytes } from "../model/ids.ts";
 import { isMerged, type Landings, runOf } from "../model/landing.ts";
 import { changesOf, downstack, reaches } from "../model/queries.ts";
 import type { Snapshot } from "../model/snapshot.ts";
-import { STACK_LANDED } from "../model/stamp.ts";
-import { withTrailers } from "../model/trailers.ts";
-import { shellQuote } from "../shell-quote.ts";
-import { StackError } from "../stack-error.ts";
+import { StackError } from "../model/stack-error.ts";
+import { shellQuote } from "../text/shell-quote.ts";
 import { Layout, type Place } from "./layout.ts";
 
 export interface MergeIntent {
@@ -73,7 +73,7 @@ export function layOutMerges(
           )
         : own;
     ends.set(layer, end);
-    if (layer.kind === "branch") layout.branches.set(layer.carrier, end);
+    if (layer.kind === "branch") layout.branches.set(layer.localBranch, end);
   }
   return layout;
 }
@@ -86,7 +86,7 @@ function requireBranch(layer: Layer): void {
     [
       layer.kind === "working"
         ? "On a working branch, use `--strategy rebase`."
-        : `Make them with \`git stack get ${shellQuote(layer.carrier)}\`.`,
+        : `Make them with \`git stack get ${shellQuote(layer.localBranch)}\`.`,
     ],
   );
 }

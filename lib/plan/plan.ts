@@ -1,6 +1,6 @@
-import type { Bytes, CommitId, TreeId } from "../model/ids.ts";
+import type { Bytes, CommitId, TreeId } from "../model/commits/ids.ts";
 import type { Proof } from "../model/landing.ts";
-import type { Tag } from "../model/reflog.ts";
+import type { Tag } from "../model/refs/reflog.ts";
 
 /** A commit that exists, or the number of the step that will write it. */
 export type Target = CommitId | number;

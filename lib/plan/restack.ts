@@ -1,5 +1,5 @@
+import { freshPatchId } from "../model/commits/ids.ts";
 import type { Layer } from "../model/graph.ts";
-import { freshPatchId } from "../model/ids.ts";
 import type { Landings } from "../model/landing.ts";
 import { downstack } from "../model/queries.ts";
 import type { Layout } from "./layout.ts";

@@ -1,8 +1,8 @@
-import { changedFiles, digestDiffs, spanOf } from "../git/diffs.ts";
-import { scratchCommit } from "../git/merge-tree.ts";
+import { changedFiles, digestDiffs, spanOf } from "../git/history/diffs.ts";
+import { scratchCommit } from "../git/objects/merge-tree.ts";
 import type { Repository } from "../git/repository.ts";
+import type { CommitId } from "../model/commits/ids.ts";
 import type { Patch } from "../model/graph.ts";
-import type { CommitId } from "../model/ids.ts";
 import { Picker } from "./picker.ts";
 
 /** Which patches another one needs in order to apply. This is about text only: it builds and runs nothing. */

@@ -1,11 +1,11 @@
-import { CommitWriter } from "../git/commit-writer.ts";
-import { changedFiles } from "../git/diffs.ts";
-import { listCommits } from "../git/history.ts";
-import { mergeCommits, scratchCommit } from "../git/merge-tree.ts";
+import { listCommits } from "../git/history/commits.ts";
+import { changedFiles } from "../git/history/diffs.ts";
+import { CommitWriter } from "../git/objects/commit-writer.ts";
+import { mergeCommits, scratchCommit } from "../git/objects/merge-tree.ts";
 import type { Repository } from "../git/repository.ts";
-import { type Commit, isMerge } from "../model/commit.ts";
+import { type Commit, isMerge } from "../model/commits/commit.ts";
+import { type CommitId, type TreeId, toText } from "../model/commits/ids.ts";
 import type { Graph } from "../model/graph.ts";
-import { type CommitId, type TreeId, toText } from "../model/ids.ts";
 import type { Step } from "../plan/plan.ts";
 import { withPieces } from "./partial-tree.ts";
 import { Picker } from "./picker.ts";

@@ -1,13 +1,13 @@
-import { CommitWriter } from "../git/commit-writer.ts";
 import { copyNotes, type Rewrite } from "../git/hooks.ts";
-import { scratchCommit } from "../git/merge-tree.ts";
+import { CommitWriter } from "../git/objects/commit-writer.ts";
+import { scratchCommit } from "../git/objects/merge-tree.ts";
 import type { Repository } from "../git/repository.ts";
-import { startRebase } from "../git/sequencer.ts";
-import { stagedTree, workingTree } from "../git/working-files.ts";
-import type { CommitId, TreeId } from "../model/ids.ts";
+import { startRebase } from "../git/worktree/sequencer.ts";
+import { stagedTree, workingTree } from "../git/worktree/working-files.ts";
+import type { CommitId, TreeId } from "../model/commits/ids.ts";
 import type { Plan, Step } from "../plan/plan.ts";
 import { Picker } from "./picker.ts";
-import { baseOf, type Replayed, resolveTarget } from "./replay.ts";
+import { mergeBaseOf, type Replayed, resolveTarget } from "./replay.ts";
 import { type Ending, writeTodo } from "./todo.ts";
 
 /** Gives the steps that need a person to Git's own sequencer. No branch moves until its last line runs. */
@@ -25,7 +25,7 @@ export async function handOff(
     if (replayed.results[index] || step.dissolves) continue;
     const { tree, parents, message } = await picker.commit(step.source ?? step.commit);
     const isAsItWas = !step.against && !step.source && !step.isNew && (step.message ?? message) === message;
-    const base = step.against ? [scratchCommit(repo, await baseOf(picker, step))] : parents;
+    const base = step.against ? [scratchCommit(repo, await mergeBaseOf(picker, step))] : parents;
     sources.set(
       index,
       isAsItWas ? step.commit : await writer.rewrite(step.commit, { ...step, tree, parents: base }),

@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
-import { readReflog } from "../git/reflogs.ts";
-import { listRefs, refsUnder, updateRefs } from "../git/refs.ts";
+import { readReflog } from "../git/refs/reflogs.ts";
+import { listRefs, refsUnder, updateRefs } from "../git/refs/refs.ts";
 import type { Repository } from "../git/repository.ts";
-import type { CommitId, TreeId } from "../model/ids.ts";
+import type { CommitId, TreeId } from "../model/commits/ids.ts";
 import {
   factsOf,
   formatTag,
@@ -11,7 +11,7 @@ import {
   renamedFrom,
   sinceCopied,
   type Tag,
-} from "../model/reflog.ts";
+} from "../model/refs/reflog.ts";
 import type { Snapshot } from "../model/snapshot.ts";
 import type { Checkout, Plan } from "../plan/plan.ts";
 import type { BranchUpdate } from "./transaction.ts";

@@ -1,8 +1,8 @@
-import type { Span } from "../git/diffs.ts";
-import { scratchCommit } from "../git/merge-tree.ts";
+import type { Span } from "../git/history/diffs.ts";
+import { scratchCommit } from "../git/objects/merge-tree.ts";
 import type { Repository } from "../git/repository.ts";
-import type { Commit } from "../model/commit.ts";
-import type { CommitId } from "../model/ids.ts";
+import type { Commit } from "../model/commits/commit.ts";
+import type { CommitId } from "../model/commits/ids.ts";
 import { runOf } from "../model/landing.ts";
 import { Picker } from "./picker.ts";
 

@@ -1,4 +1,5 @@
-import type { ObjectStore } from "../git/object-store.ts";
+import { groupBy } from "../collections/group-by.ts";
+import type { ObjectStore } from "../git/objects/object-store.ts";
 import {
   decodeEntry,
   encodeEntry,
@@ -7,10 +8,9 @@ import {
   sortKey,
   splitTree,
   TREE_MODE,
-} from "../git/raw-tree.ts";
-import { groupBy } from "../model/group-by.ts";
-import { applyHunks, type FileVersion, type Piece } from "../model/hunks.ts";
-import type { Bytes, TreeId } from "../model/ids.ts";
+} from "../git/objects/raw-tree.ts";
+import { applyHunks, type FileVersion, type Piece } from "../model/commits/hunks.ts";
+import type { Bytes, TreeId } from "../model/commits/ids.ts";
 
 type Edit = readonly [path: readonly string[], version: FileVersion | undefined];
 

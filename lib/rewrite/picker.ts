@@ -1,9 +1,9 @@
-import { type Merged, mergeTrees } from "../git/merge-tree.ts";
-import { decodeCommit } from "../git/raw-commit.ts";
-import { decodeEntry, recordAt } from "../git/raw-tree.ts";
+import { type Merged, mergeTrees } from "../git/objects/merge-tree.ts";
+import { decodeCommit } from "../git/objects/raw-commit.ts";
+import { decodeEntry, recordAt } from "../git/objects/raw-tree.ts";
 import type { Repository } from "../git/repository.ts";
-import type { Commit } from "../model/commit.ts";
-import { type Bytes, type CommitId, type TreeId, toText } from "../model/ids.ts";
+import type { Commit } from "../model/commits/commit.ts";
+import { type Bytes, type CommitId, type TreeId, toText } from "../model/commits/ids.ts";
 import { withPieces } from "./partial-tree.ts";
 import { Splicer } from "./splice.ts";
 

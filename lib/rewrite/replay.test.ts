@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { runs } from "../../fixtures/property.ts";
 import { scenario } from "../../fixtures/scenario.ts";
-import { inSession } from "../operations/session.ts";
+import { inSession } from "../session/session.ts";
 import { replay } from "./replay.ts";
 
 /** Few names, so that the two sides meet often: files and folders swap, folders are renamed under edits. */

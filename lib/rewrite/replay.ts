@@ -1,10 +1,10 @@
-import { CommitWriter } from "../git/commit-writer.ts";
-import { type Merged, mergeCommits } from "../git/merge-tree.ts";
+import { CommitWriter } from "../git/objects/commit-writer.ts";
+import { type Merged, mergeCommits } from "../git/objects/merge-tree.ts";
 import type { Repository } from "../git/repository.ts";
-import type { Commit } from "../model/commit.ts";
-import { type CommitId, short, type TreeId } from "../model/ids.ts";
+import type { Commit } from "../model/commits/commit.ts";
+import { type CommitId, short, type TreeId } from "../model/commits/ids.ts";
+import { StackError } from "../model/stack-error.ts";
 import type { Step, Target } from "../plan/plan.ts";
-import { StackError } from "../stack-error.ts";
 import { Picker } from "./picker.ts";
 
 export interface Stop {
@@ -68,7 +68,7 @@ export async function replay(
       picker.commit(step.source ?? step.commit),
       picker.treeOf(onto),
     ]);
-    const base = await baseOf(picker, step);
+    const base = await mergeBaseOf(picker, step);
     let merged: Merged = step.tree
       ? { tree: step.tree }
       : await (step.merges ? remerge(source, parents, start) : picker.merge(base, start, source.tree));
@@ -112,7 +112,7 @@ export async function replay(
 }
 
 /** The tree that a step's change is measured from. */
-export async function baseOf(picker: Picker, step: Step): Promise<TreeId> {
+export async function mergeBaseOf(picker: Picker, step: Step): Promise<TreeId> {
   const parent = await picker.treeOf((await picker.commit(step.source ?? step.commit)).parents[0]);
   if (!step.against) return parent;
   const landed = await picker.pick(step.against, parent);

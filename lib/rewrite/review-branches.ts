@@ -1,13 +1,13 @@
-import { CommitWriter } from "../git/commit-writer.ts";
+import { CommitWriter } from "../git/objects/commit-writer.ts";
 import type { Repository } from "../git/repository.ts";
-import { type Commit, describe } from "../model/commit.ts";
+import { type Commit, describe } from "../model/commits/commit.ts";
+import type { Bytes, CommitId } from "../model/commits/ids.ts";
+import { onReviewBranch } from "../model/commits/subject-marks.ts";
 import type { Graph, Layer, Patch } from "../model/graph.ts";
-import type { Bytes, CommitId } from "../model/ids.ts";
 import { changesOf, firstParentLine, numberedPatches, stackOf, withBases } from "../model/queries.ts";
 import type { Snapshot } from "../model/snapshot.ts";
-import { onReviewBranch } from "../model/subject-marks.ts";
-import { shellQuote } from "../shell-quote.ts";
-import { StackError } from "../stack-error.ts";
+import { StackError } from "../model/stack-error.ts";
+import { shellQuote } from "../text/shell-quote.ts";
 import { Dependencies } from "./dependencies.ts";
 import { Picker } from "./picker.ts";
 

@@ -1,4 +1,4 @@
-import type { ObjectStore } from "../git/object-store.ts";
+import type { ObjectStore } from "../git/objects/object-store.ts";
 import {
   decodeEntry,
   encodeEntry,
@@ -9,8 +9,8 @@ import {
   sortKey,
   splitTree,
   TREE_MODE,
-} from "../git/raw-tree.ts";
-import type { TreeId } from "../model/ids.ts";
+} from "../git/objects/raw-tree.ts";
+import type { TreeId } from "../model/commits/ids.ts";
 
 /** One name's records before and after a patch. */
 interface Edit {

@@ -1,7 +1,7 @@
-import { updateCommand, updateRefArgs } from "../git/refs.ts";
-import type { CommitId } from "../model/ids.ts";
+import { updateCommand, updateRefArgs } from "../git/refs/refs.ts";
+import type { CommitId } from "../model/commits/ids.ts";
 import type { Plan, Target } from "../plan/plan.ts";
-import { shellQuote } from "../shell-quote.ts";
+import { shellQuote } from "../text/shell-quote.ts";
 import type { Replayed } from "./replay.ts";
 
 export interface Ending {

@@ -1,9 +1,9 @@
 import type { Git } from "../git/git.ts";
-import { type RefUpdate, updateRefs } from "../git/refs.ts";
+import { type RefUpdate, updateRefs } from "../git/refs/refs.ts";
 import type { Repository } from "../git/repository.ts";
-import { moveFiles, notMoved, switchFiles } from "../git/working-files.ts";
-import type { Worktree } from "../git/worktrees.ts";
-import type { CommitId, TreeId } from "../model/ids.ts";
+import type { Worktree } from "../git/worktree/other-worktrees.ts";
+import { moveFiles, notMoved, switchFiles } from "../git/worktree/working-files.ts";
+import type { CommitId, TreeId } from "../model/commits/ids.ts";
 import type { Snapshot } from "../model/snapshot.ts";
 import { Picker } from "./picker.ts";
 

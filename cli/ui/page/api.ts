@@ -1,4 +1,4 @@
-import { type ErrorCode, StackError } from "../../../lib/stack-error.ts";
+import { type ErrorCode, StackError } from "../../../lib/model/stack-error.ts";
 import type { Answer, Args, Operation, ResultOf } from "../protocol.ts";
 import { element, sentence } from "./element.ts";
 

@@ -1,5 +1,5 @@
-import { short } from "../../../lib/model/ids.ts";
-import { plural } from "../../../lib/plural.ts";
+import { short } from "../../../lib/model/commits/ids.ts";
+import { plural } from "../../../lib/text/plural.ts";
 import { type Action, drawAction } from "./actions.ts";
 import { call, drawProblem } from "./api.ts";
 import { drawDiff } from "./diff.ts";

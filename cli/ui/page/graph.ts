@@ -1,6 +1,6 @@
-import { short } from "../../../lib/model/ids.ts";
-import type { Listing } from "../../../lib/operations/list.ts";
-import { plural } from "../../../lib/plural.ts";
+import { short } from "../../../lib/model/commits/ids.ts";
+import type { Listing } from "../../../lib/operations/look/list.ts";
+import { plural } from "../../../lib/text/plural.ts";
 import { badgesOf, pullLink } from "./badges.ts";
 import { element, fill, part, sentence } from "./element.ts";
 import { type Line, lineOf, type Row, rowsOfLayer, trunkRow } from "./rows.ts";
@@ -18,8 +18,8 @@ export function keyAt({ target }: Event): string | undefined {
 export function drawGraph(listing: Listing): void {
   const drawRow = (row: Row) =>
     marked(row, row.patch ? drawPatch(row, listing) : row.layer ? drawHeading(row) : drawTrunk(listing));
-  const drawLine = (line: Line): HTMLElement[] =>
-    line.map((each) =>
+  const drawLine = (local: Line): HTMLElement[] =>
+    local.map((each) =>
       "fork" in each
         ? element("div.fork", ...drawLine(each.fork))
         : element(`section.layer.${each.current ? "current" : ""}`, ...rowsOfLayer(each).map(drawRow)),

@@ -1,4 +1,4 @@
-import { StackError } from "../../../lib/stack-error.ts";
+import { StackError } from "../../../lib/model/stack-error.ts";
 import type { Args, Change } from "../protocol.ts";
 import { call, drawProblem, onEvent } from "./api.ts";
 import { button, element, fill, openDialog, sentence, setStatus } from "./element.ts";

@@ -1,5 +1,5 @@
-import { short } from "../../../lib/model/ids.ts";
-import type { Report } from "../../../lib/operations/report.ts";
+import { short } from "../../../lib/model/commits/ids.ts";
+import type { Report } from "../../../lib/session/report.ts";
 import { drawProblem } from "./api.ts";
 import { element, sentence } from "./element.ts";
 

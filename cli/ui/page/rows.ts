@@ -1,5 +1,5 @@
-import { groupBy } from "../../../lib/model/group-by.ts";
-import type { ListedLayer, ListedPatch, Listing } from "../../../lib/operations/list.ts";
+import { groupBy } from "../../../lib/collections/group-by.ts";
+import type { ListedLayer, ListedPatch, Listing } from "../../../lib/operations/look/list.ts";
 
 /** One line of the drawing: a patch, a layer's heading, or trunk, which has neither. */
 export interface Row {
@@ -48,7 +48,7 @@ export function trunkRow({ trunk }: Listing): Row {
 
 /** Top first, as drawn. */
 export function rowsOf(listing: Listing): Row[] {
-  const rowsIn = (line: Line): Row[] =>
-    line.flatMap((each) => ("fork" in each ? rowsIn(each.fork) : rowsOfLayer(each)));
+  const rowsIn = (local: Line): Row[] =>
+    local.flatMap((each) => ("fork" in each ? rowsIn(each.fork) : rowsOfLayer(each)));
   return [...rowsIn(lineOf(listing)), trunkRow(listing)];
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { GraphqlResponseError, graphql } from "@octokit/graphql";
-import { StackError } from "../../stack-error.ts";
+import { StackError } from "../../model/stack-error.ts";
 import { type Access, TryAgain } from "../forge.ts";
 import { type HttpRequest, secondsToWait, send } from "../http.ts";
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { PullRequest } from "../../model/pull-request.ts";
-import { StackError } from "../../stack-error.ts";
+import { StackError } from "../../model/stack-error.ts";
 import type { Access, MergeRequest } from "../forge.ts";
 import { rest } from "../http.ts";
 

@@ -1,4 +1,4 @@
-import { type CommitId, toBytes } from "../../model/ids.ts";
+import { type CommitId, toBytes } from "../../model/commits/ids.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
 
 export interface Extras {

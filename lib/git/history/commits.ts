@@ -1,0 +1,46 @@
+import type { Bytes, CommitId } from "../../model/commits/ids.ts";
+import type { Git } from "../git.ts";
+
+/** Beyond this, matching every path against every tree costs more than listing all that changed. */
+const MOST_PATHS = 500;
+
+function range(tips: Iterable<string>, excluded: Iterable<string>): string {
+  return [...tips, ...[...excluded].map((oid) => `^${oid}`), ""].join("\n");
+}
+
+/** The commits that `tips` reach and `excluded` do not, with their parents. Tips that are gone are skipped. */
+export async function listCommits(
+  git: Git,
+  tips: Iterable<CommitId>,
+  excluded: Iterable<CommitId>,
+  order: readonly string[] = [],
+): Promise<Map<CommitId, CommitId[]>> {
+  const lines = await git.lines(
+    ["rev-list", "--parents", "--ignore-missing", ...order, "--stdin"],
+    range(tips, excluded),
+  );
+  return new Map(
+    lines.map((line) => line.split(" ") as CommitId[]).map(([oid, ...parents]) => [oid as CommitId, parents]),
+  );
+}
+
+export async function countCommits(git: Git, tip: CommitId, excluded: readonly CommitId[]): Promise<number> {
+  return Number(await git.text(["rev-list", "--count", "--stdin"], range([tip], excluded)));
+}
+
+export async function isAncestor(git: Git, ancestor: CommitId, of: CommitId): Promise<boolean> {
+  return ancestor === of || (await git.optional(["merge-base", "--is-ancestor", ancestor, of])) !== undefined;
+}
+
+/** The commits in `base..tip`, other than merges, that change any of these paths. Oldest first. */
+export async function commitsTouching(
+  git: Git,
+  base: CommitId,
+  tip: CommitId,
+  paths: readonly Bytes[],
+): Promise<CommitId[]> {
+  const canLimit = paths.length <= MOST_PATHS && !paths.some((path) => /[\r\n]/.test(path));
+  const input = range([tip], [base]) + (canLimit ? `--\n${paths.join("\n")}\n` : "");
+  const args = ["--literal-pathspecs", "rev-list", "--full-history", "--no-merges", "--reverse", "--stdin"];
+  return (await git.lines(args, Buffer.from(input, "latin1"))) as CommitId[];
+}

@@ -1,0 +1,40 @@
+import { type CommitId, type TreeId, toBytes, toText } from "../../model/commits/ids.ts";
+import { failure } from "../git.ts";
+import type { Repository } from "../repository.ts";
+import { joinCommit } from "./raw-commit.ts";
+
+export interface Merged {
+  readonly tree: TreeId;
+  /** Absent when the merge is clean. */
+  readonly conflicts?: readonly string[];
+}
+
+const NOBODY = "git-stack <> 0 +0000";
+
+/** A commit that exists only to give a tree a parent. */
+export function scratchCommit({ objects }: Repository, tree: TreeId, ...parents: string[]): CommitId {
+  const headers = [
+    `tree ${tree}`,
+    ...parents.map((parent) => `parent ${parent}`),
+    `author ${NOBODY}`,
+    `committer ${NOBODY}`,
+  ];
+  return objects.write("commit", joinCommit({ headers, message: toBytes("Changes\n") })) as CommitId;
+}
+
+/** Git's own three-way merge. Before 2.40 it cannot be told the base, so both sides get it as their parent. */
+export function mergeTrees(repo: Repository, base: TreeId, ours: TreeId, theirs: TreeId): Promise<Merged> {
+  const parent = scratchCommit(repo, base);
+  return mergeCommits(repo, scratchCommit(repo, ours, parent), scratchCommit(repo, theirs, parent));
+}
+
+export async function mergeCommits({ objects }: Repository, ours: string, theirs: string): Promise<Merged> {
+  const args = ["merge-tree", "--write-tree", "-z", "--name-only", "--no-messages", ours, theirs];
+  const outcome = await objects.scratchGit(undefined, [ours, theirs]).attempt(args);
+  const [tree, ...files] = outcome.stdout.toString("latin1").split("\0").filter(Boolean);
+  if (outcome.status > 1 || !tree) throw failure(args, outcome);
+  return {
+    tree: tree as TreeId,
+    conflicts: outcome.status === 0 ? undefined : files.map((file) => toText(file)),
+  };
+}

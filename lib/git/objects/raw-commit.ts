@@ -1,0 +1,48 @@
+import type { Commit } from "../../model/commits/commit.ts";
+import { type Bytes, type CommitId, type TreeId, toText } from "../../model/commits/ids.ts";
+
+/** A commit as bytes. Each header keeps its continuation lines. */
+export interface RawCommit {
+  readonly headers: readonly string[];
+  readonly message: Bytes;
+}
+
+export function splitCommit(content: Buffer): RawCommit {
+  const text = content.toString("latin1");
+  const end = text.includes("\n\n") ? text.indexOf("\n\n") : text.trimEnd().length;
+  return { headers: text.slice(0, end).split(/\n(?! )/), message: text.slice(end + 2) as Bytes };
+}
+
+export function joinCommit({ headers, message }: RawCommit): Buffer {
+  return Buffer.from(`${headers.join("\n")}\n\n${message}`, "latin1");
+}
+
+export function headerValues({ headers }: RawCommit, key: string): string[] {
+  return headers
+    .filter((header) => header.startsWith(`${key} `))
+    .map((header) => header.slice(key.length + 1));
+}
+
+/** The parts that must come from the bytes, since decoders change line endings and encodings. */
+export function exactParts(
+  raw: RawCommit,
+): Pick<Commit, "message" | "encoding" | "changeId" | "committerEmail"> {
+  const changeId = headerValues(raw, "change-id").find((id) => /^[k-z]{32}$/.test(id));
+  const [encoding] = headerValues(raw, "encoding");
+  const committerEmail = /<([^>]*)>/.exec(toText(headerValues(raw, "committer")[0] ?? "", encoding))?.[1];
+  return { message: raw.message, encoding, changeId, committerEmail };
+}
+
+export function decodeCommit(oid: CommitId, content: Buffer): Commit {
+  const raw = splitCommit(content);
+  const exact = exactParts(raw);
+  const author = toText(headerValues(raw, "author")[0] ?? "", exact.encoding);
+  const [, name = "", email = "", time = "0"] = /^([^<]*)<([^>]*)> *(-?\d*)/.exec(author) ?? [];
+  return {
+    oid,
+    tree: headerValues(raw, "tree")[0] as TreeId,
+    parents: headerValues(raw, "parent") as CommitId[],
+    author: { name: name.trim(), email, time: Number(time) },
+    ...exact,
+  };
+}

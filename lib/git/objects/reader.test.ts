@@ -1,0 +1,60 @@
+import { join } from "node:path";
+import { scenario } from "../../../fixtures/scenario.ts";
+import { askGit, readReflog } from "../refs/reflogs.ts";
+import { openRepository } from "../repository.ts";
+import { isomorphicReader } from "./isomorphic-reader.ts";
+import { plumbingReader } from "./plumbing-reader.ts";
+
+const readers = {
+  "isomorphic-git": [[], (opened) => isomorphicReader(opened.objects, opened)],
+  plumbing: [[], (opened) => plumbingReader(opened.git, opened.objects)],
+  "plumbing, SHA-256": [["--object-format=sha256"], (opened) => opened.reader],
+};
+
+for (const [name, [initArgs, readerOf]] of Object.entries(readers)) {
+  const contract = async ({ t, repo, world }) => {
+    const parent = repo.tip();
+    const oid = repo.commit("Subject\r\n\r\nBody", { "dir/naïve.txt": "x\n" });
+    repo.git("remote", "set-head", "origin", "main");
+    repo.git("worktree", "add", "-b", "linked", "../linked");
+    repo.git("gc", "-q");
+    const opened = await openRepository(join(world.root, "linked/dir"), world.env);
+    const reader = readerOf(opened);
+    const commit = await reader.commit(oid);
+    t.same(commit, {
+      oid,
+      tree: repo.tip("HEAD^{tree}"),
+      parents: [parent],
+      author: {
+        name: "author",
+        email: "author@example.com",
+        time: Number(repo.git("log", "-1", "--format=%at")),
+      },
+      message: "Subject\r\n\r\nBody\n",
+      committerEmail: "author@example.com",
+      encoding: undefined,
+      changeId: undefined,
+    });
+    t.same(await reader.folder(repo.tip("HEAD:dir")), [
+      { name: "naïve.txt", type: "blob", oid: repo.tip("HEAD:dir/naïve.txt") },
+    ]);
+    t.match(await reader.folder(commit.tree), [{ name: "README.md" }, { name: "dir", type: "tree" }]);
+    t.equal(await reader.symbolicRef("HEAD"), "refs/heads/linked");
+    t.equal(await reader.symbolicRef("refs/remotes/origin/HEAD"), "refs/remotes/origin/main");
+    t.equal(await reader.symbolicRef("refs/remotes/none/HEAD"), undefined);
+    repo.git("-C", "../linked", "switch", "--detach");
+    t.equal(await reader.symbolicRef("HEAD"), undefined);
+    await t.rejects(reader.commit("1".repeat(oid.length)), /is missing/);
+    opened.objects.close();
+  };
+  scenario(`the reader's contract: ${name}`, contract, { initArgs });
+}
+
+scenario("a reflog reads the same from its file and from Git", async ({ t, repo, world }) => {
+  repo.branches("a:A,B");
+  repo.amend("a", { file: "x\n" });
+  const opened = await openRepository(repo.path, world.env);
+  t.same(await askGit(opened, "refs/heads/a"), await readReflog(opened, "refs/heads/a"));
+  t.equal((await askGit(opened, "refs/heads/a")).length, 4);
+  opened.objects.close();
+});

@@ -1,0 +1,63 @@
+import type { CommitId } from "../../model/commits/ids.ts";
+import type { Branch, Snapshot } from "../../model/snapshot.ts";
+import { tipsIn } from "../../model/versions/ref-history.ts";
+import { listCommits } from "../history/commits.ts";
+import type { Repository } from "../repository.ts";
+
+const DAY = 86_400;
+
+/**
+ * Branches that cannot be in the stack at HEAD: last committed to before any of its patches was written, and
+ * with no reflog entry in common. Finding where such a branch left trunk means walking all history since.
+ */
+export async function dormantBranches(
+  repo: Repository,
+  { branches, head, trunks }: Pick<Snapshot, "branches" | "head" | "trunks">,
+): Promise<Set<string>> {
+  const timeOf = async (oid: CommitId, role: RegExp) =>
+    Number(role.exec((await repo.objects.read(oid)).toString("latin1"))?.[1]);
+  const earliest = async (oid: CommitId) =>
+    Math.min(await timeOf(oid, AUTHORED), await timeOf(oid, COMMITTED));
+  const [written, times] = await Promise.all([
+    earliest(head.oid),
+    Promise.all(branches.map(({ tip }) => timeOf(tip, COMMITTED))),
+  ]);
+  const olderThan = (time: number) =>
+    branches.filter(
+      ({ name }, index) => (times[index] ?? time) < time && !trunks.some((trunk) => trunk.name === name),
+    );
+  if (olderThan(written - 30 * DAY).length === 0) return new Set();
+
+  const own = [
+    ...(
+      await listCommits(
+        repo.git,
+        [head.oid],
+        trunks.map((trunk) => trunk.oid),
+      )
+    ).keys(),
+  ];
+  const start = (await Promise.all(own.map(earliest))).reduce(
+    (least, time) => Math.min(least, time),
+    written,
+  );
+  const dormant = new Set(own.length > 0 ? olderThan(start - DAY) : []);
+  const tipsOf = (branch: Branch) => [branch.tip, ...tipsIn(branch.reflog)];
+  const inUse = new Set([
+    ...own,
+    ...branches
+      .filter((branch) => !dormant.has(branch) && !trunks.some(({ name }) => name === branch.name))
+      .flatMap(tipsOf),
+  ]);
+  for (let before = -1; before !== dormant.size; ) {
+    before = dormant.size;
+    for (const branch of [...dormant].filter((each) => tipsOf(each).some((oid) => inUse.has(oid)))) {
+      dormant.delete(branch);
+      for (const oid of tipsOf(branch)) inUse.add(oid);
+    }
+  }
+  return new Set([...dormant].map(({ name }) => name));
+}
+
+const AUTHORED = /^author .*> (\d+)/m;
+const COMMITTED = /^committer .*> (\d+)/m;

@@ -1,0 +1,154 @@
+import type { CommitId } from "../../model/commits/ids.ts";
+import {
+  createdFrom,
+  factsOf,
+  formerNamesIn,
+  hasGaps,
+  parseTag,
+  type ReflogEntry,
+  sinceCopied,
+  withoutUndone,
+} from "../../model/refs/reflog.ts";
+import {
+  type Branch,
+  type Learnt,
+  nothingLearnt,
+  type Preferences,
+  type Snapshot,
+  type Trunk,
+} from "../../model/snapshot.ts";
+import { StackError } from "../../model/stack-error.ts";
+import { mayHaveBeenPruned, readReflog } from "../refs/reflogs.ts";
+import { listRefs, refsUnder, resolveCommit } from "../refs/refs.ts";
+import { findRemotes } from "../refs/remotes.ts";
+import type { FetchedRefs } from "../refs/transport.ts";
+import type { Repository } from "../repository.ts";
+import { ignoredBranches, readPreferences } from "./preferences.ts";
+import { findTrunksAndBases } from "./trunks.ts";
+
+export interface RefOptions {
+  readonly preferences?: Partial<Preferences>;
+  /** Read as if this branch were checked out, as it was before a rebase detached HEAD. */
+  readonly currentBranch?: string;
+  /** Read as if this fetch had happened. */
+  readonly fetched?: FetchedRefs;
+  readonly learnt?: Learnt;
+}
+
+export type Refs = Pick<
+  Snapshot,
+  "trunks" | "head" | "branches" | "unread" | "ignored" | "remoteBranches" | "preferences" | "learnt"
+>;
+
+/** The part of a snapshot that refs, reflogs and settings give, before any history is walked. */
+export async function readRefs(repo: Repository, options: RefOptions): Promise<Refs> {
+  const [listed, headRef] = await Promise.all([repo.takeRefs(), repo.reader.symbolicRef("HEAD")]);
+  // The branch may have been made since that listing was started.
+  const refs = headRef && !listed.has(headRef) ? await listRefs(repo.git) : listed;
+  const unfetched = new Map([...(options.fetched?.keys() ?? [])].map((ref) => [ref, refs.get(ref)]));
+  for (const [ref, oid] of options.fetched ?? []) {
+    if (oid) refs.set(ref, oid);
+    else refs.delete(ref);
+  }
+  const branch = options.currentBranch ?? headRef?.replace("refs/heads/", "");
+  const oid = branch ? refs.get(`refs/heads/${branch}`) : await resolveCommit(repo.git, "HEAD");
+  if (!oid) {
+    throw new StackError(
+      "no-stack",
+      `${refs.size > 0 ? `The branch ${branch}` : "This repository"} has no commits yet.`,
+      ["Make one with `git commit`."],
+    );
+  }
+  const isIgnored = ignoredBranches(repo);
+  const all = [...refsUnder(refs, "refs/heads/")];
+  const ignored = all.map(([name]) => name).filter((name) => name !== branch && isIgnored(name));
+  const locals = all.filter(([name]) => !ignored.includes(name));
+  const branches = await Promise.all(locals.map(([name, tip]) => readBranch(repo, name, tip)));
+  const given: Learnt = options.learnt ?? nothingLearnt();
+  const learnt = { ...given, takenOver: new Set([...given.takenOver, ...branches.flatMap(adoptedBy)]) };
+  const withUnfetched = (trunk: Trunk) => ({
+    ...trunk,
+    isPreview: unfetched.has(trunk.ref),
+    formerTips: [
+      ...trunk.formerTips,
+      ...[unfetched.get(trunk.ref) ?? []].flat(),
+      ...startsAt(trunk, branches),
+    ],
+  });
+  const [trunk, ...others] = await findTrunksAndBases(repo, refs, learnt);
+  const remote = findRemotes(repo)?.push;
+  return {
+    trunks: [withUnfetched(trunk), ...others.map(withUnfetched)],
+    head: { branch, oid },
+    branches: await withStarts(repo, branches, others.length > 0),
+    ignored,
+    remoteBranches: remote ? refsUnder(refs, `refs/remotes/${remote}/`) : new Map(),
+    preferences: { ...readPreferences(repo), ...options.preferences },
+    learnt,
+  };
+}
+
+async function readBranch(repo: Repository, name: string, tip: CommitId): Promise<Branch> {
+  const { push, upstream: source } = findRemotes(repo) ?? {};
+  const tracksRemote = [push, source].includes(repo.config.get(`branch.${name}.remote`));
+  const upstream = tracksRemote
+    ? repo.config.get(`branch.${name}.merge`)?.replace("refs/heads/", "")
+    : undefined;
+  const reflog = sinceCopied(await readReflog(repo, `refs/heads/${name}`));
+  return {
+    name,
+    tip,
+    upstream,
+    reflog: withoutUndone(reflog),
+    hasGaps: hasGaps(reflog, tip) || mayHaveBeenPruned(repo, reflog),
+    formerNames: formerNamesIn(name, reflog),
+  };
+}
+
+/** A branch that was made from trunk's remote branch shows where that was, for longer than its own reflog does. */
+function startsAt({ ref, remote, oid }: Trunk, branches: readonly Branch[]): CommitId[] {
+  const spellings = remote ? [ref, ref.replace("refs/remotes/", "")] : [];
+  return branches.flatMap(({ reflog: [first] }) =>
+    first && first.to !== oid && spellings.includes(createdFrom(first) ?? "") ? first.to : [],
+  );
+}
+
+function adoptedBy({ reflog }: Branch): string[] {
+  return reflog.flatMap(({ message }) =>
+    message.startsWith("git-stack adopt ") ? factsOf(parseTag(message), "adopted") : [],
+  );
+}
+
+/** `git switch -c` says only "HEAD", and HEAD's own reflog is long. So it is read only where the answer can matter. */
+async function withStarts(
+  repo: Repository,
+  branches: readonly Branch[],
+  hasBases: boolean,
+): Promise<Branch[]> {
+  const tagOf = ({ reflog }: Branch) => parseTag(reflog[0]?.message ?? "");
+  const startedEmpty = (branch: Branch) =>
+    tagOf(branch)?.command === "create" && factsOf(tagOf(branch), "made").length === 0;
+  const isUnused = ({ reflog }: Branch) => reflog.length === 1 && createdFrom(reflog[0]) === "HEAD";
+  const switches = new Map<string, string>();
+  const log: ReflogEntry[] =
+    hasBases || branches.some((each) => startedEmpty(each) || isUnused(each))
+      ? await readReflog(repo, "HEAD")
+      : [];
+  for (const { message, to, time } of log.toReversed()) {
+    const [, from, name] = /^checkout: moving from (\S+) to (\S+)$/.exec(message) ?? [];
+    for (const second of from && from !== name ? [time, time - 1] : [])
+      switches.set(`${name} ${to} ${second}`, from as string);
+  }
+  const remotes = repo.config.subsections("remote", "url");
+  return branches.map((branch) => {
+    const [first] = branch.reflog;
+    const typed = createdFrom(first)?.replace(/^refs\/(heads|remotes)\//, "");
+    const remote = remotes.find((each) => typed?.startsWith(`${each}/`));
+    const startedOn =
+      typed === "HEAD"
+        ? switches.get(`${branch.formerNames?.[0] ?? branch.name} ${first?.to} ${first?.time}`)
+        : (typed?.slice(remote ? remote.length + 1 : 0) ??
+          (tagOf(branch)?.command === "create" ? factsOf(tagOf(branch), "left")[0] : undefined));
+    return { ...branch, startedOn };
+  });
+}

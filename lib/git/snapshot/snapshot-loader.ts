@@ -1,0 +1,247 @@
+import type { Commit } from "../../model/commits/commit.ts";
+import type { CommitId, PatchId } from "../../model/commits/ids.ts";
+import { stampOf } from "../../model/commits/stamp.ts";
+import { type DeriveOptions, derive } from "../../model/derive.ts";
+import type { Graph } from "../../model/graph.ts";
+import type { ReflogEntry } from "../../model/refs/reflog.ts";
+import type { Branch, Diff, Snapshot, Trunk, Wants } from "../../model/snapshot.ts";
+import { StackError } from "../../model/stack-error.ts";
+import { tipsIn } from "../../model/versions/ref-history.ts";
+import { listCommits } from "../history/commits.ts";
+import { digestDiffs, spanOf } from "../history/diffs.ts";
+import { decodeCommit } from "../objects/raw-commit.ts";
+import { readReflog } from "../refs/reflogs.ts";
+import { listRefs, refsUnder } from "../refs/refs.ts";
+import { findRemotes } from "../refs/remotes.ts";
+import type { FetchedRefs } from "../refs/transport.ts";
+import type { Repository } from "../repository.ts";
+import { dormantBranches } from "./dormant.ts";
+import { type RefOptions, type Refs, readRefs } from "./read-refs.ts";
+import { TrunkFinder } from "./trunk-under.ts";
+import { unlandedCommits } from "./unlanded.ts";
+
+export const MOST_PATCHES = 10_000;
+
+export interface LoadOptions extends RefOptions {
+  /** The caller needs no other stack, so old branches need not be traced back to trunk. */
+  readonly onlyStackAtHead?: boolean;
+}
+
+/** Reads a snapshot from Git, and adds to it whatever a derivation turns out to want. */
+export class SnapshotLoader {
+  readonly #commits = new Map<CommitId, Commit>();
+  readonly #settled = new Map<CommitId, Commit | undefined>();
+  readonly #remoteReflogs = new Map<string, readonly ReflogEntry[]>();
+  readonly #diffs = new Map<CommitId, Diff>();
+  readonly #trunksUnder = new Map<string, Trunk>();
+  #finder?: TrunkFinder;
+  #remoteIds?: Map<PatchId, string[]>;
+
+  private constructor(
+    private readonly repo: Repository,
+    private refs: Refs,
+  ) {}
+
+  static async open(repo: Repository, options: LoadOptions = {}): Promise<SnapshotLoader> {
+    const loader = new SnapshotLoader(repo, await readRefs(repo, options));
+    await loader.#loadBranches(options.onlyStackAtHead);
+    await loader.#pretendFetched(options.fetched ?? new Map());
+    return loader;
+  }
+
+  get snapshot(): Snapshot {
+    return {
+      ...this.refs,
+      commits: this.#commits,
+      settled: this.#settled,
+      remoteReflogs: this.#remoteReflogs,
+      diffs: this.#diffs,
+      trunksUnder: this.#trunksUnder,
+      remoteIds: this.#remoteIds,
+    };
+  }
+
+  /** Derives the graph, of the branches as they are or as they would be. */
+  async graph(options: DeriveOptions = {}, branches = this.refs.branches): Promise<Graph> {
+    for (;;) {
+      const { graph, wants } = derive({ ...this.snapshot, branches }, options);
+      if (!(await this.#supply(wants))) return graph;
+    }
+  }
+
+  /** Makes sure that the snapshot has the commits from trunk up to these. */
+  async load(tips: Iterable<CommitId>): Promise<void> {
+    const unknown = [...tips].filter((oid) => !this.#commits.has(oid) && !this.#settled.has(oid));
+    if (unknown.length > 0) await this.#add(unknown, await this.#offTrunk(unknown));
+  }
+
+  async digest(commits: Iterable<Commit>): Promise<void> {
+    const spans = [...commits].map(spanOf);
+    const digests = await digestDiffs(this.repo, spans);
+    for (const [index, { to, from }] of spans.entries())
+      this.#diffs.set(to, to === from ? to : (digests[index] ?? to));
+  }
+
+  async remoteReflog(name: string): Promise<readonly ReflogEntry[]> {
+    if (!this.refs.remoteBranches.has(name)) return [];
+    const ref = `refs/remotes/${findRemotes(this.repo)?.push}/${name}`;
+    return this.#remoteReflogs.get(name) ?? readReflog(this.repo, ref);
+  }
+
+  async #pretendFetched(fetched: FetchedRefs): Promise<void> {
+    if (fetched.size === 0) return;
+    const prefix = `refs/remotes/${findRemotes(this.repo)?.push}/`;
+    for (const [name, from] of refsUnder(await listRefs(this.repo.git), prefix)) {
+      const to = fetched.get(prefix + name);
+      const entry = to && to !== from && { from, to, time: 0, message: "fetch: forced-update" };
+      if (entry) this.#remoteReflogs.set(name, [...(await readReflog(this.repo, prefix + name)), entry]);
+    }
+  }
+
+  #offTrunk(tips: readonly CommitId[]): Promise<Map<CommitId, CommitId[]>> {
+    const trunks = this.refs.trunks.flatMap((trunk) => [trunk.oid, ...trunk.formerTips]);
+    return listCommits(this.repo.objects.gitSeeing(tips), tips, trunks);
+  }
+
+  get #trunkFinder(): TrunkFinder {
+    this.#finder ??= new TrunkFinder(this.repo.git, this.refs.trunks);
+    return this.#finder;
+  }
+
+  /** The commits under these tips that no trunk has or had, and those that are patches all the same. */
+  async #patchesUnder(
+    tips: readonly CommitId[],
+    branches: readonly Branch[],
+  ): Promise<Map<CommitId, CommitId[]>> {
+    const { git } = this.repo;
+    const [first, ...others] = this.refs.trunks;
+    // One walk also shows which former tips were really force-pushed away, where there is one trunk.
+    const parents = await listCommits(
+      git,
+      [...tips, ...first.formerTips],
+      [first.oid, ...others.map(({ oid }) => oid)],
+    );
+    const withPurged = async (trunk: Trunk): Promise<Trunk> => {
+      const isWalked = others.length === 0 || trunk.formerTips.length === 0;
+      const lacking = isWalked ? parents : await listCommits(git, trunk.formerTips, [trunk.oid]);
+      const formerTips = trunk.formerTips.filter((tip) => lacking.has(tip));
+      const purged = new Set(formerTips);
+      for (const oid of purged)
+        for (const parent of lacking.get(oid) ?? []) if (lacking.has(parent)) purged.add(parent);
+      return { ...trunk, formerTips, purged };
+    };
+    this.refs = { ...this.refs, trunks: await Promise.all([withPurged(first), ...others.map(withPurged)]) };
+    for (const { purged } of this.refs.trunks) for (const oid of purged) parents.delete(oid);
+    const unlanded = await unlandedCommits(this.repo, this.#trunkFinder, { ...this.refs, branches }, parents);
+    for (const [oid, below] of unlanded) parents.set(oid, below);
+    return parents;
+  }
+
+  async #loadBranches(onlyStackAtHead = false): Promise<void> {
+    const { head, trunks } = this.refs;
+    const dormant = onlyStackAtHead ? await dormantBranches(this.repo, this.refs) : new Set<string>();
+    const branches = this.refs.branches.filter(({ name }) => !dormant.has(name));
+    const pushed = branches.flatMap(({ name }) => this.refs.remoteBranches.get(name) ?? []);
+    const parents = await this.#patchesUnder(
+      [head.oid, ...branches.map((branch) => branch.tip), ...pushed],
+      branches,
+    );
+    const heights = heightsAboveTrunk(parents);
+    const isStack = (tip: CommitId) => (heights.get(tip) ?? 0) <= MOST_PATCHES;
+    if (head.branch && !isStack(head.oid))
+      throw notAStack(head.branch, heights.get(head.oid), trunks[0].name);
+    const unread = this.refs.branches
+      .filter(({ name, tip }) => dormant.has(name) || !isStack(tip))
+      .map(({ name }) => name);
+    this.refs = { ...this.refs, branches: branches.filter((branch) => isStack(branch.tip)), unread };
+    const tips = this.refs.branches.map((branch) => branch.tip);
+    for (const trunk of trunks.filter(({ oid }) => !parents.has(oid)))
+      this.#settled.set(trunk.oid, undefined);
+    await this.#add([...tips, ...pushed.filter(isStack)], parents);
+    const onTrunk = tips.filter((tip) => !parents.has(tip));
+    for (const commit of await Promise.all(onTrunk.map((tip) => this.repo.reader.commit(tip)))) {
+      this.#settled.set(commit.oid, commit);
+    }
+  }
+
+  async #add(tips: readonly CommitId[], parents: ReadonlyMap<CommitId, CommitId[]>): Promise<void> {
+    const fresh = new Set<CommitId>();
+    const pending = [...tips];
+    for (let oid = pending.pop(); oid; oid = pending.pop()) {
+      if (this.#commits.has(oid) || this.#settled.has(oid) || fresh.has(oid)) continue;
+      const next = parents.get(oid);
+      if (next) fresh.add(oid);
+      else this.#settled.set(oid, undefined);
+      pending.push(...(next ?? []));
+    }
+    for (const commit of await Promise.all([...fresh].map((oid) => this.repo.reader.commit(oid)))) {
+      // Git's view of the parents, which a shallow clone cuts short.
+      this.#commits.set(commit.oid, { ...commit, parents: parents.get(commit.oid) ?? [] });
+    }
+  }
+
+  /** Diffs wait for the rest, since a fuller past often makes them needless. */
+  async #supply({ tips, remoteReflogs, trunksUnder, remoteIds, diffs }: Wants): Promise<boolean> {
+    const { repo } = this;
+    if (tips.size + remoteReflogs.size + trunksUnder.size + remoteIds.size > 0) {
+      if (remoteIds.size > 0) this.#remoteIds = await branchesById(repo, this.refs.remoteBranches);
+      for (const name of remoteReflogs) this.#remoteReflogs.set(name, await this.remoteReflog(name));
+      // Until every tip is loaded, a commit that is merely unread looks like one on a trunk.
+      for (const key of tips.size === 0 ? trunksUnder : []) {
+        const [oid, ...names] = key.split(" ");
+        this.#trunksUnder.set(key, await this.#trunkFinder.under(oid as CommitId, names));
+      }
+      // Whoever reads a reflog asks next for its latest values.
+      const values = [...remoteReflogs].flatMap((name) =>
+        tipsIn(this.#remoteReflogs.get(name)?.slice(-2) ?? []),
+      );
+      await this.load([...tips, ...values]);
+      for (const name of remoteReflogs) {
+        const tip = this.refs.remoteBranches.get(name) as CommitId;
+        if (this.#settled.has(tip)) this.#settled.set(tip, await repo.reader.commit(tip));
+      }
+      return true;
+    }
+    await this.digest(diffs);
+    return diffs.size > 0;
+  }
+}
+
+async function branchesById(
+  { objects }: Repository,
+  branches: Snapshot["remoteBranches"],
+): Promise<Map<PatchId, string[]>> {
+  const found = new Map<PatchId, string[]>();
+  const read = async ([name, tip]: [string, CommitId]) =>
+    [name, stampOf(decodeCommit(tip, await objects.read(tip))).id] as const;
+  for (const [name, id] of await Promise.all([...branches].map(read)))
+    if (id) found.set(id, [...(found.get(id) ?? []), name]);
+  return found;
+}
+
+/** Along first parents. A commit that never reaches trunk is infinitely high. */
+function heightsAboveTrunk(parents: ReadonlyMap<CommitId, CommitId[]>): Map<CommitId, number> {
+  const heights = new Map<CommitId, number>();
+  for (const start of parents.keys()) {
+    const path: CommitId[] = [];
+    let oid: CommitId | undefined = start;
+    for (; oid && parents.has(oid) && !heights.has(oid); oid = parents.get(oid)?.[0]) path.push(oid);
+    let height = oid ? (heights.get(oid) ?? 0) : Number.POSITIVE_INFINITY;
+    for (const each of path.reverse()) heights.set(each, ++height);
+  }
+  return heights;
+}
+
+function notAStack(branch: string, height: number | undefined, trunk: string): StackError {
+  const hint = `If ${trunk} is the wrong trunk, name the right one: \`git config stack.trunk <branch>\`.`;
+  return Number.isFinite(height)
+    ? new StackError(
+        "config",
+        `${branch} is ${height} commits ahead of ${trunk}; a stack holds at most ${MOST_PATCHES}.`,
+        [hint],
+      )
+    : new StackError("no-stack", `${branch} shares no history with ${trunk}.`, [
+        hint,
+        "In a shallow clone, run `git fetch --unshallow`.",
+      ]);
+}

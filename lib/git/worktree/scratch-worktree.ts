@@ -1,0 +1,67 @@
+import { existsSync, realpathSync } from "node:fs";
+import { join, relative } from "node:path";
+import type { CommitId, TreeId } from "../../model/commits/ids.ts";
+import type { Environment, Git } from "../git.ts";
+import type { Repository } from "../repository.ts";
+import { gitIn } from "./other-worktrees.ts";
+
+const NO_HOOKS = ["-c", "core.hooksPath=/dev/null"];
+let count = 0;
+
+export interface Ran {
+  readonly status: number;
+  readonly output: string;
+}
+
+/** A worktree outside the user's folder, to run their command on any commit. Ignored files stay, as a cache. */
+export class ScratchWorktree {
+  readonly #path: string;
+  readonly #git: Git;
+  #exists = false;
+
+  constructor(private readonly repo: Repository) {
+    this.#path = join(repo.objects.scratch, `worktree-${count++}`);
+    this.#git = gitIn(repo, this.#path);
+  }
+
+  /** Git reads the other worktrees' files while it adds one, so the caller adds them one at a time. */
+  async create(commit: CommitId): Promise<void> {
+    await this.repo.git.bytes([
+      ...NO_HOOKS,
+      "worktree",
+      "add",
+      "--quiet",
+      "--no-checkout",
+      "--detach",
+      this.#path,
+      commit,
+    ]);
+    this.#exists = true;
+  }
+
+  /** One word is a line for the shell; several are a program and its arguments. */
+  async run(commit: CommitId, command: readonly string[], env: Environment = {}): Promise<Ran> {
+    await this.#git.bytes([...NO_HOOKS, "checkout", "--quiet", "--force", "--detach", commit]);
+    await this.#git.bytes(["clean", "--quiet", "--force", "-d"]);
+    const folder = join(
+      this.#path,
+      relative(this.repo.workTree ?? this.repo.cwd, realpathSync(this.repo.cwd)),
+    );
+    const script =
+      command.length === 1 ? [`exec 2>&1\n${command[0]}`] : ['exec 2>&1; exec "$@"', "sh", ...command];
+    const { status, stdout } = await this.#git
+      .with(env, existsSync(folder) ? folder : this.#path)
+      .attempt(["-c", ...script], {}, "sh");
+    return { status, output: stdout.toString() };
+  }
+
+  /** The tracked files as the command left them. */
+  async tree(): Promise<TreeId> {
+    await this.#git.bytes(["add", "--update"]);
+    return (await this.#git.text(["write-tree"])) as TreeId;
+  }
+
+  async remove(): Promise<void> {
+    if (this.#exists) await this.repo.git.attempt(["worktree", "remove", "--force", "--force", this.#path]);
+  }
+}

@@ -1,0 +1,93 @@
+import { appendFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { CommitId, TreeId } from "../../model/commits/ids.ts";
+import { shellQuote } from "../../text/shell-quote.ts";
+import { failure, type Outcome } from "../git.ts";
+import { formatRewrites, type Rewrite } from "../hooks.ts";
+import { mergeTrees } from "../objects/merge-tree.ts";
+import type { Repository } from "../repository.ts";
+import { type Rebase, readRebase } from "./rebase-state.ts";
+
+const PLAIN_REBASE = ["rebase.missingCommitsCheck=ignore", "rebase.abbreviateCommands=false"];
+
+async function rebase(repo: Repository, args: readonly string[], env = {}): Promise<Outcome> {
+  const settings = PLAIN_REBASE.flatMap((setting) => ["-c", setting]);
+  const outcome = await repo.git
+    .with({ GIT_EDITOR: "true", ...env })
+    .attempt([...settings, "rebase", ...args]);
+  if (outcome.status !== 0 && !readRebase(repo)) throw failure(["rebase"], outcome);
+  return outcome;
+}
+
+/** Starts `git rebase -i` with our todo. `done` is what was rewritten before, for Git to report at the end. */
+export async function startRebase(repo: Repository, onto: CommitId, todo: string, done: readonly Rewrite[]) {
+  const file = join(repo.objects.scratch, "todo");
+  writeFileSync(file, todo);
+  const fixed = ["--no-autosquash", "--no-update-refs", "--no-fork-point", "--no-verify", "--empty=drop"];
+  const args = ["-i", "--autostash", "--reschedule-failed-exec", ...fixed, "--onto", onto, "HEAD"];
+  const outcome = await rebase(repo, args, { GIT_SEQUENCE_EDITOR: `cp ${shellQuote(file)}` });
+  if (readRebase(repo) && done.length > 0)
+    appendFileSync(join(repo.gitDir, "rebase-merge/rewritten-list"), formatRewrites(done));
+  return outcome;
+}
+
+export async function continueRebase(
+  repo: Repository,
+  state: Rebase,
+  skip: boolean,
+  atTerminal: boolean,
+): Promise<Outcome> {
+  if (!skip) await commitResolution(repo, state);
+  const args = [skip ? "--skip" : "--continue"];
+  return keepingStaged(repo, stashAtEnd(state), () =>
+    atTerminal && mayAskForMessages(state) ? rebaseAtTerminal(repo, args) : rebase(repo, args),
+  );
+}
+
+export async function abortRebase(repo: Repository, state: Rebase): Promise<void> {
+  const outcome = await keepingStaged(repo, state.autostash, () => rebase(repo, ["--abort"]));
+  if (outcome.status !== 0) throw failure(["rebase"], outcome);
+}
+
+/** Our todo's last line may swap the stash for one without the changes that went into commits. */
+function stashAtEnd({ autostash, todo }: Rebase): string | undefined {
+  const swap = /(?:echo (\w+) >|rm -f )"[^"]*autostash\)"/.exec(todo.at(-1)?.rest ?? "");
+  return swap ? swap[1] : autostash;
+}
+
+/** A rebase that the user started may have messages for them to edit. */
+function mayAskForMessages({ done, todo }: Rebase): boolean {
+  return [...done.slice(-1), ...todo].some(({ command }) => /^(r|reword|s|squash)$/.test(command));
+}
+
+async function rebaseAtTerminal({ git }: Repository, args: readonly string[]): Promise<Outcome> {
+  return { status: await git.interactive(["rebase", ...args]), stdout: Buffer.alloc(0), stderr: "" };
+}
+
+/** Git would commit it too, but would strip lines that start with `#` from the message. */
+async function commitResolution({ git }: Repository, { done, isEditing }: Rebase): Promise<void> {
+  if ((await git.optional(["diff-index", "--cached", "--quiet", "HEAD", "--"])) !== undefined) return;
+  const verbatim = ["commit", "--quiet", "--no-verify", "--allow-empty-message", "--cleanup=verbatim"];
+  if (isEditing) await git.bytes([...verbatim, "--amend", "--allow-empty", "--no-edit"]);
+  else if (/^(pick|p)$/.test(done.at(-1)?.command ?? "")) await git.bytes([...verbatim, "-C", "REBASE_HEAD"]);
+}
+
+/** An autostash comes back unstaged. This stages again what was staged. */
+async function keepingStaged(
+  repo: Repository,
+  autostash: string | undefined,
+  finish: () => Promise<Outcome>,
+): Promise<Outcome> {
+  const outcome = await finish();
+  if (!autostash || readRebase(repo) || (await repo.git.text(["ls-files", "--unmerged"]))) return outcome;
+  const trees = await repo.git.lines([
+    "rev-parse",
+    ...[`${autostash}^1`, "HEAD", `${autostash}^2`].map((each) => `${each}^{tree}`),
+  ]);
+  const { tree, conflicts } = await mergeTrees(repo, ...(trees as [TreeId, TreeId, TreeId]));
+  if (conflicts) return outcome;
+  await repo.objects.publish([tree]);
+  await repo.git.bytes(["read-tree", "--reset", tree]);
+  await repo.git.attempt(["update-index", "-q", "--refresh"]);
+  return outcome;
+}

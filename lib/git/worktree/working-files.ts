@@ -1,0 +1,99 @@
+import { copyFileSync, existsSync, statSync, utimesSync } from "node:fs";
+import { join } from "node:path";
+import type { TreeId } from "../../model/commits/ids.ts";
+import { StackError } from "../../model/stack-error.ts";
+import type { Git, Outcome } from "../git.ts";
+import { mergeTrees } from "../objects/merge-tree.ts";
+import { lockError } from "../refs/refs.ts";
+import type { Repository } from "../repository.ts";
+
+const MERGE = ["read-tree", "--no-recurse-submodules", "-m"];
+let copies = 0;
+
+export function indexPath({ git, gitDir }: Repository): string {
+  return git.env.GIT_INDEX_FILE ?? join(gitDir, "index");
+}
+
+function copyIndex(from: string, to: string): void {
+  if (!existsSync(from)) return;
+  copyFileSync(from, to);
+  // Git tells files changed in the same instant as the index by the index's own date.
+  const { atime, mtime } = statSync(from);
+  utimesSync(to, atime, mtime);
+}
+
+function indexCopy(repo: Repository): string {
+  const copy = join(repo.objects.scratch, `index-${copies++}`);
+  copyIndex(indexPath(repo), copy);
+  return copy;
+}
+
+/** Returns a function that puts the index back as it is now. */
+export function saveIndex(repo: Repository): () => void {
+  const copy = indexCopy(repo);
+  return () => copyIndex(copy, indexPath(repo));
+}
+
+/** A Git that works on a copy of the index, and writes its objects outside the repository. */
+function withIndexCopy(repo: Repository): Git {
+  return repo.objects.scratchGit().with({ GIT_INDEX_FILE: indexCopy(repo) });
+}
+
+export async function stagedTree(repo: Repository): Promise<TreeId> {
+  return (await withIndexCopy(repo).text(["write-tree"])) as TreeId;
+}
+
+/** The tracked files as they are on disk, and the index that says so. */
+export async function workingTree(repo: Repository, add = ["--update"]): Promise<{ tree: TreeId; git: Git }> {
+  const git = withIndexCopy(repo);
+  await git.bytes(["add", ...add]);
+  return { tree: (await git.text(["write-tree"])) as TreeId, git };
+}
+
+/** Takes the files of a worktree from one tree to another, touching only those that differ. */
+export async function switchFiles(git: Git, from: TreeId, to: TreeId): Promise<Outcome> {
+  const english = git.with({ LANGUAGE: "en" });
+  const first = await english.attempt([...MERGE, "-u", from, to]);
+  if (first.status === 0) return first;
+  await git.attempt(["update-index", "-q", "--refresh"]);
+  return english.attempt([...MERGE, "-u", from, to]);
+}
+
+/** The same here, where edits may be in the way: staged and unstaged ones are each merged, and stay apart. */
+export async function moveFiles(repo: Repository, from: TreeId, to: TreeId): Promise<void> {
+  if (from === to || !repo.workTree) return;
+  const plain = await switchFiles(repo.git, from, to);
+  if (plain.status === 0) return;
+  if (!/not uptodate|Entry '.*' would be overwritten/.test(plain.stderr)) throw notMoved(plain);
+
+  const staged = await stagedTree(repo);
+  const working = await workingTree(repo);
+  const newStaged = await mergeTrees(repo, from, to, staged);
+  const newWorking = await mergeTrees(repo, staged, newStaged.tree, working.tree);
+  const conflicts = newStaged.conflicts ?? newWorking.conflicts;
+  if (conflicts) {
+    throw new StackError(
+      "refused",
+      `Your uncommitted changes to ${conflicts.join(", ")} conflict with the result.`,
+      ["Nothing was changed. Commit them, or set them aside with `git stash`, and run the command again."],
+    );
+  }
+  await repo.objects.publish([staged, newStaged.tree]);
+  const files = await switchFiles(working.git, working.tree, newWorking.tree);
+  if (files.status !== 0) throw notMoved(files);
+  await repo.git.bytes([...MERGE, "-i", staged, newStaged.tree]);
+  await repo.git.attempt(["update-index", "-q", "--refresh"]);
+}
+
+export function notMoved({ stderr }: Outcome): StackError {
+  const untracked = /(?:Untracked working tree file|Updating) '(.*)' would/.exec(stderr)?.[1];
+  if (untracked === undefined) {
+    return (
+      lockError(stderr) ??
+      new StackError("failed", `Git could not update the files: ${stderr.trim()}`, ["No branch was changed."])
+    );
+  }
+  return new StackError("refused", `The untracked ${untracked} is in the way.`, [
+    "Nothing was changed. Move it or delete it, and run the command again.",
+  ]);
+}

@@ -1,0 +1,111 @@
+import { type Commit, isMerge } from "../commits/commit.ts";
+import type { CommitId } from "../commits/ids.ts";
+import { STACK_LANDED } from "../commits/stamp.ts";
+import { trailerValues } from "../commits/trailers.ts";
+import type { Evidence } from "../evidence.ts";
+import type { Layer } from "../graph.ts";
+import type { Identity } from "../versions/identity.ts";
+import type { LocalBranch } from "./local-branch.ts";
+import { Namer } from "./namer.ts";
+import type { StackedBranch } from "./stacked-branches.ts";
+
+/** A layer before its versions are settled and its patches linked. */
+export interface LayerDraft {
+  readonly name: string;
+  readonly reviewBranch: string;
+  readonly kind: Layer["kind"];
+  readonly stacked: StackedBranch;
+  readonly parent?: LayerDraft;
+  commits: readonly Commit[];
+  /** The IDs that merges on the branch say have landed, and the trunk commit that has them. */
+  readonly landed?: { readonly ids: ReadonlySet<string>; readonly at?: CommitId };
+}
+
+export interface Cutting {
+  /** Parents first. */
+  readonly drafts: LayerDraft[];
+  /** The layer that each branch ends in. */
+  readonly topOf: Map<StackedBranch, LayerDraft | undefined>;
+}
+
+export function draftsUpTo(draft: LayerDraft | undefined): LayerDraft[] {
+  const line: LayerDraft[] = [];
+  for (let each = draft; each; each = each.parent) line.push(each);
+  return line.reverse();
+}
+
+/** Cuts each branch's own commits into layers. Trailers speak only where no local branch has the name. */
+export function cutLayers(
+  stackedBranches: readonly StackedBranch[],
+  locals: readonly LocalBranch[],
+  evidence: Evidence,
+  identity: Identity,
+): Cutting {
+  const namer = new Namer(stackedBranches, locals, evidence, identity);
+  const drafts: LayerDraft[] = [];
+  const topOf = new Map<StackedBranch, LayerDraft | undefined>();
+  for (const stacked of stackedBranches) {
+    const { own: left, landed } = withoutLanded(stacked, evidence, identity);
+    const own = withoutMergedDown(left, stacked, evidence);
+    const { local, inherited } = stacked;
+    const fork = inherited.at(-1);
+    const parentTop = stacked.parent && topOf.get(stacked.parent);
+    const holdsFork = (draft: LayerDraft) =>
+      draft.commits.some((commit) => fork && identity.lineage(commit) === identity.lineage(fork));
+    let parent =
+      parentTop && (stacked.isLinked || holdsFork(parentTop))
+        ? parentTop
+        : (draftsUpTo(parentTop).findLast(holdsFork) ?? parentTop);
+
+    const working = namer.isWorking(local, own);
+    const names = working
+      ? namer.onWorkingBranch(local, own)
+      : namer.underBranch(local, own, parent?.reviewBranch);
+    for (const name of new Set(working ? names : [...names, local.reviewBranch])) {
+      const commits = own.filter((_, index) => names[index] === name);
+      const kind = working ? "working" : name === local.reviewBranch ? "branch" : "implied";
+      parent = {
+        name: kind === "branch" ? local.name : name,
+        reviewBranch: name,
+        kind,
+        stacked,
+        parent,
+        commits,
+        landed,
+      };
+      drafts.push(parent);
+    }
+    topOf.set(stacked, parent);
+  }
+  return { drafts, topOf };
+}
+
+/** A branch that is never rewritten keeps the commits of layers that were squashed onto trunk. Its merges name them. */
+function withoutLanded(
+  { own, local }: StackedBranch,
+  evidence: Evidence,
+  identity: Identity,
+): { own: readonly Commit[]; landed?: LayerDraft["landed"] } {
+  const merges = new Set(own.filter(isMerge));
+  for (const merge of merges)
+    for (const commit of evidence.chain(merge.parents[1]).filter(isMerge)) merges.add(commit);
+  const landed = new Set([...merges].flatMap((merge) => trailerValues(merge.message, STACK_LANDED)));
+  if (landed.size === 0) return { own };
+  const left = own.filter((commit) => !landed.has(identity.id(commit)));
+  const trunkMerge = local.chain.findLast((commit) => isMerge(commit) && !evidence.commit(commit.parents[1]));
+  return {
+    own: left,
+    landed: { ids: landed, at: left.length < own.length ? trunkMerge?.parents[1] : undefined },
+  };
+}
+
+/** A `git merge` of a layer into the one below hands its patches over. */
+function withoutMergedDown(
+  own: readonly Commit[],
+  { parent }: StackedBranch,
+  evidence: Evidence,
+): readonly Commit[] {
+  const merges = parent?.local.chain.filter(isMerge) ?? [];
+  const merged = new Set(merges.flatMap((merge) => evidence.chain(merge.parents[1])));
+  return merged.size === 0 ? own : own.filter((commit) => !merged.has(commit));
+}

@@ -1,0 +1,59 @@
+import { memoized } from "../../collections/memoized.ts";
+import type { Commit } from "../commits/commit.ts";
+import type { Evidence } from "../evidence.ts";
+import { wasFetched } from "../refs/reflog.ts";
+import type { Identity } from "../versions/identity.ts";
+import { tipsIn } from "../versions/ref-history.ts";
+import type { LocalBranch } from "./local-branch.ts";
+
+/** Says which local branch owns a commit that several hold. */
+export class Owners {
+  readonly #byReviewBranch: Map<string, LocalBranch>;
+  readonly #pickers: readonly LocalBranch[];
+
+  constructor(
+    private readonly locals: readonly LocalBranch[],
+    private readonly evidence: Evidence,
+    private readonly identity: Identity,
+  ) {
+    this.#byReviewBranch = new Map(locals.map((local) => [local.reviewBranch, local]));
+    this.#pickers = locals.filter((local) => local.hasPicks);
+  }
+
+  /** A branch that copied a patch owns its own copy, whoever owns the others. */
+  of(commit: Commit, asking: LocalBranch): LocalBranch | undefined {
+    return asking.picked(commit) ? asking : this.#of(commit);
+  }
+
+  named(commit: Commit): LocalBranch | undefined {
+    return this.#byReviewBranch.get(this.identity.layer(commit) ?? "");
+  }
+
+  /** The first that there is: the branch that picked it, that it names, that made it, or that pushed it. */
+  readonly #of = memoized((commit: Commit): LocalBranch | undefined => {
+    const named = this.named(commit);
+    return (
+      this.#pickers.find((local) => local.picked(commit) && local.history.held(commit)) ??
+      (named && this.#mayHaveHeld(named, commit) ? named : undefined) ??
+      this.locals.find((local) => local.making(commit) && !local.picked(commit)) ??
+      this.locals.find((local) => this.#pushed(local, commit))
+    );
+  });
+
+  /** Names are used again, so a trailer does not count where the branch's whole past shows that it never had the patch. */
+  #mayHaveHeld(local: LocalBranch, commit: Commit): boolean {
+    if (local.indexOf(commit) >= 0 || local.history.heldPatch(commit)) return true;
+    const pushed = this.evidence.snapshot.remoteBranches.get(local.reviewBranch);
+    if (pushed && !local.hasWholeReflog && local.history.plus([pushed]).heldPatch(commit)) return true;
+    return wasFetched(local.branch) && !this.locals.some((each) => each.making(commit));
+  }
+
+  #pushed(local: LocalBranch, commit: Commit): boolean {
+    if (local.isTrunk || local.indexOf(commit) < 0) return false;
+    const tip = this.evidence.snapshot.remoteBranches.get(local.reviewBranch);
+    if (!tip) return local.branch.upstream === local.reviewBranch && local.top === commit;
+    const pushed = this.evidence.commit(tip);
+    if (pushed && this.identity.lineage(pushed) === this.identity.lineage(commit)) return true;
+    return tipsIn(this.evidence.remoteReflog(local.reviewBranch)).includes(commit.oid);
+  }
+}

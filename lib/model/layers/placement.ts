@@ -1,0 +1,58 @@
+import type { CommitId } from "../commits/ids.ts";
+import type { Evidence } from "../evidence.ts";
+import { isBranchName } from "../refs/branch-name.ts";
+import { parseTag, placedAt, type ReflogEntry, wasFetched } from "../refs/reflog.ts";
+import type { LocalBranch } from "./local-branch.ts";
+
+/**
+ * Whether the user put `local` in the middle of `owner`, as `git branch part HEAD~2` does, and so meant to cut a
+ * layer there. One that was put at a tip, or at a commit that `owner` had left behind, only marks the place.
+ */
+export function cutsOnPurpose(
+  local: LocalBranch,
+  owner: LocalBranch,
+  locals: readonly LocalBranch[],
+  evidence: Evidence,
+): boolean {
+  const { reflog } = local.branch;
+  const entry = reflog.findLast((each) => placedAt(each) !== undefined);
+  const typed = entry && placedAt(entry);
+  if (!entry || !typed) {
+    const command = parseTag(reflog[0]?.message ?? "")?.command;
+    return local.hasWholeReflog && command !== "create" && command !== undefined;
+  }
+  if (locals.some(({ name }) => name === typed.replace(/^refs\/heads\//, ""))) return false;
+  // Within one second the reflogs do not tell what came first, but a revision's spelling does.
+  const wasATip = locals.some((other) => other !== local && valuesAt(other, entry.time).includes(entry.to));
+  if (wasATip && !/([~^]\d*|^[0-9a-f]{4,})$/.test(typed)) return false;
+  const isInside = (tip: CommitId) =>
+    tip !== entry.to && evidence.chain(tip).some(({ oid }) => oid === entry.to);
+  return valuesAt(owner, entry.time).some(isInside);
+}
+
+/** Where the branch may have been in that second. Before its reflog starts, that is its earliest known value. */
+function valuesAt({ branch: { reflog, tip } }: LocalBranch, time: number): CommitId[] {
+  const during = reflog.filter(
+    (entry, index) => entry.time <= time && (reflog[index + 1]?.time ?? time) >= time,
+  );
+  const [first] = reflog;
+  const earliest = !first || first.time >= time ? [first?.from ?? first?.to ?? tip] : [];
+  return [...earliest, ...during.map(({ to }) => to)];
+}
+
+/** A backup may outlive the branch that it was made of. Its tip's trailer still names that, or its reflog does. */
+export function isOrphanedBackup(local: LocalBranch, named: string | undefined, evidence: Evidence): boolean {
+  const { reflog, upstream, startedOn = "" } = local.branch;
+  const { head, remoteBranches } = evidence.snapshot;
+  const isAtATip = (entry: ReflogEntry) => !/[~^]\d*$/.test(placedAt(entry) ?? "~");
+  if (upstream || head.branch === local.name || wasFetched(local.branch) || !reflog.every(isAtATip))
+    return false;
+  if (named) return named !== local.reviewBranch;
+  const source = startedOn.replace(/@\{.*/, "");
+  return (
+    isBranchName(source) &&
+    !/^([0-9a-f]{4,}|\w*HEAD)$/.test(source) &&
+    !evidence.isTrunkName(source) &&
+    !remoteBranches.has(local.name)
+  );
+}

@@ -1,0 +1,126 @@
+import type { CommitId } from "../commits/ids.ts";
+
+/** Oldest first wherever they are listed. `from` is absent on creation. */
+export interface ReflogEntry {
+  readonly from?: CommitId;
+  readonly to: CommitId;
+  readonly time: number;
+  readonly message: string;
+}
+
+/** What one of our operations writes as the message of each reflog entry that it makes. */
+export interface Tag {
+  readonly command: string;
+  /** Shared by all entries of one operation. */
+  readonly operation: string;
+  /** `key=value` words: see docs/model.md. */
+  readonly facts: readonly (readonly [key: string, value: string])[];
+}
+
+export function formatTag({ command, operation, facts }: Tag): string {
+  return [`git-stack ${command} [${operation}]`, ...facts.map((fact) => fact.join("="))].join(" ");
+}
+
+export function parseTag(message: string): Tag | undefined {
+  const [, command, operation, rest = ""] = /^git-stack (\S+) \[(\S+)\](.*)$/.exec(message) ?? [];
+  if (!command || !operation) return undefined;
+  const facts = Array.from(
+    rest.matchAll(/ ([a-z-]+)=([^ ]*)/g),
+    ([, key = "", value = ""]) => [key, value] as const,
+  );
+  return { command, operation, facts };
+}
+
+export function factsOf(tag: Tag | undefined, key: string): string[] {
+  return tag?.facts.filter(([name]) => name === key).map(([, value]) => value) ?? [];
+}
+
+export const isAmend = (entry: ReflogEntry) => entry.message.startsWith("commit (amend)");
+export const isPick = (entry: ReflogEntry) =>
+  /^(cherry-pick: (?!fast-forward)|commit \(cherry-pick\))/.test(entry.message);
+export const isReset = (entry: ReflogEntry) => /^(reset: |branch: Reset to )/.test(entry.message);
+export const isOwnPush = (entry: ReflogEntry) => entry.message === "update by push";
+
+/** The entry's commit came into being on this branch. */
+export function isMaking(entry: ReflogEntry): boolean {
+  return (
+    /^(commit|commit \((initial|merge)\)|am|revert):|: Merge made by /.test(entry.message) || isPick(entry)
+  );
+}
+
+/** The start point as it was typed, where the entry is a branch's creation. */
+export function createdFrom(entry: ReflogEntry | undefined): string | undefined {
+  return /^branch: (?:Created from |copied refs\/heads\/)(\S+)/i.exec(entry?.message ?? "")?.[1];
+}
+
+/** The revision as it was typed, where the entry created the branch or put it somewhere else. */
+export function placedAt(entry: ReflogEntry): string | undefined {
+  return createdFrom(entry) ?? /^(?:reset: moving to|branch: Reset to) (.+)/.exec(entry.message)?.[1];
+}
+
+/** Whether entries are missing: each should start where the one before it ended. */
+export function hasGaps(reflog: readonly ReflogEntry[], tip: CommitId): boolean {
+  const isRename = (entry: ReflogEntry) => /^branch: renamed /i.test(entry.message);
+  return (
+    reflog.at(-1)?.to !== tip ||
+    reflog.some((entry, index) => entry.from !== reflog[index - 1]?.to && !(index > 0 && isRename(entry)))
+  );
+}
+
+/** The branch started as a copy of the remote's. */
+export function wasFetched({
+  name,
+  reflog: [first],
+}: {
+  name: string;
+  reflog: readonly ReflogEntry[];
+}): boolean {
+  return (
+    parseTag(first?.message ?? "")?.command === "get" || Boolean(createdFrom(first)?.endsWith(`/${name}`))
+  );
+}
+
+/** The last value that the branch got on its way to the remote, or from it. */
+export function lastShared(branch: { name: string; reflog: readonly ReflogEntry[] }): CommitId | undefined {
+  const entry = branch.reflog.findLast(({ message }) => /^git-stack (get|push|submit) /.test(message));
+  return entry?.to ?? (wasFetched(branch) ? branch.reflog[0]?.to : undefined);
+}
+
+export function renamedFrom(entry: ReflogEntry): string | undefined {
+  return /^branch: renamed refs\/heads\/(\S+) to /i.exec(entry.message)?.[1];
+}
+
+/** `git branch --copy` copies the reflog too, but the copy did none of that. */
+export function sinceCopied(reflog: readonly ReflogEntry[]): readonly ReflogEntry[] {
+  const copied = reflog.findLastIndex((entry) => /^branch: copied /i.test(entry.message));
+  const entry = reflog[copied];
+  return entry ? [{ ...entry, from: undefined }, ...reflog.slice(copied + 1)] : reflog;
+}
+
+/** An undone operation is as if it had not been. Above all, what it took in from the remote is no longer "had". */
+export function withoutUndone(reflog: readonly ReflogEntry[]): readonly ReflogEntry[] {
+  const tags = reflog.map((entry) => parseTag(entry.message));
+  const hidden = new Set<string | undefined>();
+  for (const tag of tags) {
+    const [subject] = factsOf(tag, "of");
+    if (!tag || !subject) continue;
+    hidden.add(tag.operation);
+    if (tag.command === "undo") hidden.add(subject);
+    else hidden.delete(subject);
+  }
+  // A redo that made the branch anew is all that is left of its creation.
+  const isRemade = (index: number) => index === 0 && tags[0]?.command === "redo" && !reflog[0]?.from;
+  return hidden.size === 0
+    ? reflog
+    : reflog.filter((_, index) => isRemade(index) || !hidden.has(tags[index]?.operation));
+}
+
+/** A branch's earlier names. One that undo brought back has them in that entry, having lost its own reflog. */
+export function formerNamesIn(name: string, reflog: readonly ReflogEntry[]): string[] {
+  const restored = factsOf(parseTag(reflog[0]?.message ?? ""), "former").map((fact) => fact.split(":"));
+  const renamed = reflog.flatMap((entry) => renamedFrom(entry) ?? []);
+  return [
+    ...restored.flatMap(([branch, former]) => (branch === (renamed[0] ?? name) && former) || []),
+    ...renamed,
+  ];
+}

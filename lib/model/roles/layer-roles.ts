@@ -1,0 +1,128 @@
+import { type Commit, isMerge } from "../commits/commit.ts";
+import type { Evidence } from "../evidence.ts";
+import type { Layer, Remote } from "../graph.ts";
+import { draftsUpTo, type LayerDraft } from "../layers/drafts.ts";
+import type { Identity } from "../versions/identity.ts";
+import type { SeenVersions } from "../versions/seen-versions.ts";
+import { ruleOn, type Signs } from "./role-table.ts";
+
+export type Ownership = Pick<Layer, "ruling" | "foreign" | "locked">;
+
+/** Gathers the signs of whose each layer is, and puts them to the role table. */
+export class LayerRoles {
+  readonly #found = new Map<LayerDraft, Ownership>();
+
+  constructor(
+    drafts: readonly LayerDraft[],
+    private readonly remotes: ReadonlyMap<LayerDraft, Remote>,
+    private readonly evidence: Evidence,
+    private readonly identity: Identity,
+    private readonly seen: SeenVersions,
+  ) {
+    const hasMine = (draft: LayerDraft) => draft.commits.some((commit) => this.#isMine(draft, commit));
+    const underMine = new Set<LayerDraft | undefined>();
+    for (const draft of drafts.toReversed())
+      if (underMine.has(draft) || hasMine(draft)) underMine.add(draft.parent);
+    // Whoever helps with one layer of a teammate's stack has to restack those above it.
+    const helped = new Map<LayerDraft | undefined, string | undefined>();
+    for (const draft of drafts) {
+      const [first] = draft.commits;
+      const author = first?.author.email ?? helped.get(draft.parent);
+      const isHelpedWith =
+        author !== undefined && helped.get(draft.parent) === author && !underMine.has(draft);
+      const isCarried = draft.kind === "working" && this.#liesOnOurs(draft, drafts);
+      const ruling = ruleOn(this.#signsOf(draft, isHelpedWith || isCarried, isCarried));
+      const foreign = ruling.role === "theirs";
+      const locked = foreign && underMine.has(draft) && remotes.get(draft)?.tip !== undefined;
+      this.#found.set(draft, { ruling, foreign, locked });
+      if (!foreign && !(first && this.#isMine(draft, first))) helped.set(draft, author);
+    }
+  }
+
+  of(draft: LayerDraft): Ownership {
+    return this.#found.get(draft) as Ownership;
+  }
+
+  /** It is as the layer's author pushed it, or a mere copy of that. */
+  isAsFetched(draft: LayerDraft, commit: Commit): boolean {
+    return this.#isStrangers(draft, commit) || this.seen.remote(draft.reviewBranch).heldChange(commit);
+  }
+
+  #signsOf(draft: LayerDraft, isTouched: boolean, isCarried: boolean): Signs {
+    const { reviewBranch, commits } = draft;
+    const { state, tip, isGone } = this.remotes.get(draft) as Remote;
+    const chain = state === "unrelated" ? [] : this.evidence.chain(tip);
+    const isNamed = (commit: Commit) => this.identity.writtenLayer(commit) === reviewBranch;
+    const isStrangers = (commit: Commit) => !isMerge(commit) && this.#isStrangers(draft, commit);
+    const known = {
+      name: reviewBranch,
+      isTakenOver: this.evidence.snapshot.learnt.takenOver.has(reviewBranch),
+    };
+    if (chain.findLast(isNamed)) {
+      const isUntouched = () => this.#isUntouched(draft, chain.filter(isNamed), state === "pushed");
+      // It may still hold a patch of ours that the layer below has given up.
+      const isLeftIn = (commit: Commit) =>
+        chain.includes(commit) && (this.identity.writtenLayer(commit) ?? reviewBranch) !== reviewBranch;
+      const hasMine =
+        commits.length === 0 || commits.some((commit) => this.#isMine(draft, commit) && !isLeftIn(commit));
+      return { ...known, remote: "stamped", isUntouched: !isTouched && !hasMine && isUntouched() };
+    }
+    if (tip && state !== "unrelated") {
+      const isOwn = (commit: Commit) => !this.#isBelow(draft, commit);
+      const stranger = isCarried
+        ? undefined
+        : chain.findLast((commit) => isStrangers(commit) && isOwn(commit));
+      return { ...known, remote: "plain", stranger };
+    }
+    return {
+      ...known,
+      remote: isGone && !commits.some(isNamed) ? "gone" : undefined,
+      stranger: !isTouched && commits.every(isStrangers) ? commits.at(-1) : undefined,
+    };
+  }
+
+  /** This clone has neither pushed a version of its own, nor changed a patch, nor dropped one. */
+  #isUntouched(draft: LayerDraft, pushed: readonly Commit[], isAsPushed: boolean): boolean {
+    const { local } = draft.stacked;
+    if (pushed.some((commit) => this.evidence.isCommittedByMe(commit))) return false;
+    const wasDropped = (commit: Commit) => local.indexOf(commit) < 0 && local.history.heldPatch(commit);
+    return (
+      isAsPushed ||
+      (draft.commits.every((commit) => this.isAsFetched(draft, commit)) && !pushed.some(wasDropped))
+    );
+  }
+
+  #isBelow(draft: LayerDraft, commit: Commit): boolean {
+    return draftsUpTo(draft.parent).some(
+      (each) =>
+        each.commits.some((other) => this.identity.lineage(other) === this.identity.lineage(commit)) ||
+        this.seen.remote(each.reviewBranch).held(commit),
+    );
+  }
+
+  /** A working branch is rewritten from our first patch up, so a layer with a patch above that cannot stay put. */
+  #liesOnOurs(draft: LayerDraft, drafts: readonly LayerDraft[]): boolean {
+    if (draft.commits.every((commit) => this.evidence.isMine(commit))) return false;
+    const { local } = draft.stacked;
+    const top = Math.max(...draft.commits.map((commit) => local.indexOf(commit)));
+    const isOurs = (each: LayerDraft) =>
+      this.#found.get(each)?.foreign === false || each.commits.some((commit) => this.#isMine(each, commit));
+    return drafts
+      .filter((each) => each !== draft && each.stacked === draft.stacked && isOurs(each))
+      .some((each) => each.commits.some((commit) => local.indexOf(commit) < top));
+  }
+
+  #isMine({ stacked: { local } }: LayerDraft, commit: Commit): boolean {
+    // With no address set, Git makes one up, and only the reflog can tell.
+    const hasNoAddress = this.evidence.snapshot.preferences.email === "";
+    return this.evidence.isMine(commit) || (hasNoAddress && local.making(commit) !== undefined);
+  }
+
+  #isStrangers(draft: LayerDraft, commit: Commit): boolean {
+    return (
+      !this.#isMine(draft, commit) &&
+      !this.evidence.isCommittedByMe(commit) &&
+      draft.stacked.local.making(commit)?.to !== commit.oid
+    );
+  }
+}

@@ -1,0 +1,173 @@
+import { type Commit, subjectOf } from "../commits/commit.ts";
+import { type CommitId, type PatchId, patchIdFrom } from "../commits/ids.ts";
+import { type Stamp, stampOf } from "../commits/stamp.ts";
+import type { Evidence } from "../evidence.ts";
+import { isAmend, isMaking, parseTag, type ReflogEntry } from "../refs/reflog.ts";
+import type { Branch } from "../snapshot.ts";
+import { repeatedIds } from "./repeated-ids.ts";
+
+/** Equal for all versions of one patch, whether or not they carry its ID. */
+export type Lineage = string;
+
+/** What some patches' trailers are about to say, in place of what they say now. */
+export type Assignments = ReadonlyMap<Lineage, Pick<Stamp, "layer" | "bases">>;
+
+/** Says which commits are versions of one patch: by their stamps, and by reflogs where stamps are missing. */
+export class Identity {
+  readonly #stamps = new Map<CommitId, Stamp>();
+  readonly #lineages = new Map<CommitId, Lineage>();
+  readonly #predecessors = new Map<CommitId, Commit>();
+  readonly #renamed = new Map<string, string>();
+  readonly #anyUnstamped: boolean;
+  readonly #repeats: ReadonlyMap<CommitId, number>;
+  readonly #sameAs = new Map<Lineage, Lineage>();
+
+  constructor(
+    private readonly evidence: Evidence,
+    private readonly assigned: Assignments = new Map(),
+  ) {
+    this.#anyUnstamped = [...evidence.snapshot.commits.values()].some(
+      (commit) => !this.#written(commit).layer,
+    );
+    this.#repeats = repeatedIds(evidence.snapshot.commits, (commit) => this.#written(commit).id);
+    const { branches, remoteBranches } = evidence.snapshot;
+    const unstamped = branches.filter((each) => this.#touchesUnstamped(each));
+    for (const { name, tip, reflog } of unstamped) {
+      for (const entry of reflog) this.#follow(entry);
+      for (const entry of remoteBranches.get(name) === tip ? [] : evidence.remoteReflog(name))
+        if (entry.message.endsWith("forced-update")) this.#follow(entry);
+    }
+    for (const branch of unstamped.filter((each) => each.hasGaps))
+      for (const other of branches) if (other !== branch) this.#pair(other.tip, branch.tip, false);
+  }
+
+  lineage(commit: Commit): Lineage {
+    let lineage = this.#lineages.get(commit.oid);
+    if (lineage === undefined) {
+      lineage = this.lineageOfId(this.#ownId(commit));
+      this.#lineages.set(commit.oid, lineage);
+    }
+    return lineage;
+  }
+
+  lineageOfId(id: PatchId): Lineage {
+    let lineage: Lineage = id;
+    for (let next = this.#sameAs.get(lineage); next; next = this.#sameAs.get(lineage)) lineage = next;
+    return lineage;
+  }
+
+  id(commit: Commit): PatchId {
+    return this.#stamp(commit).id ?? patchIdFrom(commit.oid);
+  }
+
+  /** The layer that the commit names. A fetched trailer must never steer a push onto trunk. */
+  layer(commit: Commit): string | undefined {
+    const { layer } = this.assigned.get(this.lineage(commit)) ?? this.#stamp(commit);
+    return layer && !this.evidence.isTrunkName(layer) ? (this.#renamed.get(layer) ?? layer) : undefined;
+  }
+
+  /** What its own message says, which is all that another clone can see. */
+  writtenLayer(commit: Commit): string | undefined {
+    return this.#written(commit).layer;
+  }
+
+  hasId(commit: Commit): boolean {
+    return this.#written(commit).id !== undefined;
+  }
+
+  bases(commit: Commit): readonly string[] | undefined {
+    const { bases } = this.assigned.get(this.lineage(commit)) ?? this.#stamp(commit);
+    return bases?.map((name) => this.#renamed.get(name) ?? name);
+  }
+
+  /** Trailers that still say `from` mean the layer that is now called `to`. */
+  rename(from: string, to: string): void {
+    this.#renamed.set(from, to);
+  }
+
+  /** The commit's stamp, or the one that a rewrite such as `commit --amend -m` took from it. */
+  #stamp(commit: Commit): Stamp {
+    let best = this.#written(commit);
+    if (this.#repeats.has(commit.oid)) return { id: best.id };
+    const seen = new Set<Commit>();
+    let older = this.#predecessors.get(commit.oid);
+    for (; older && !best.layer && !seen.has(older); older = this.#predecessors.get(older.oid)) {
+      seen.add(older);
+      if (this.#written(older).id) best = this.#written(older);
+    }
+    return best;
+  }
+
+  #written(commit: Commit): Stamp {
+    let stamp = this.#stamps.get(commit.oid);
+    if (!stamp) {
+      stamp = stampOf(commit);
+      this.#stamps.set(commit.oid, stamp);
+    }
+    return stamp;
+  }
+
+  #ownId(commit: Commit): PatchId {
+    const id = this.#written(commit).id ?? patchIdFrom(commit.oid);
+    const repeat = this.#repeats.get(commit.oid);
+    return repeat ? (`${id} ${repeat}` as PatchId) : id;
+  }
+
+  /** The same for a commit that may be outside the snapshot. */
+  lineageOfAny(commit: Pick<Commit, "oid" | "message">): Lineage {
+    const known = this.evidence.snapshot.commits.get(commit.oid);
+    return known ? this.lineage(known) : this.lineageOfId(stampOf(commit).id ?? patchIdFrom(commit.oid));
+  }
+
+  #touchesUnstamped(branch: Branch): boolean {
+    const { commits, remoteBranches } = this.evidence.snapshot;
+    const isUnstamped = (commit: Commit | undefined) => commit !== undefined && !this.#written(commit).layer;
+    return (
+      (this.#anyUnstamped && this.evidence.chain(branch.tip).some(isUnstamped)) ||
+      isUnstamped(this.evidence.commit(remoteBranches.get(branch.name))) ||
+      branch.reflog.some((entry) => isUnstamped(commits.get(entry.to)))
+    );
+  }
+
+  #follow(entry: ReflogEntry): void {
+    if (!entry.from || isMaking(entry) || parseTag(entry.message)?.command === "abandon") return;
+    if (!isAmend(entry)) {
+      this.#pair(entry.from, entry.to, /rebase|^git-stack /.test(entry.message));
+      return;
+    }
+    const [old, rewritten] = [this.evidence.commit(entry.from), this.evidence.commit(entry.to)];
+    if (old && rewritten && !this.#written(rewritten).layer) this.#link(old, rewritten);
+  }
+
+  /** Links the unstamped commits under `to` with their other versions under `from`. */
+  #pair(from: CommitId, to: CommitId, isRebase: boolean): void {
+    const [before, after] = [this.evidence.chain(from), this.evidence.chain(to)];
+    const gone = this.#missingFrom(after, before);
+    for (const commit of this.#missingFrom(before, after).filter((each) => !this.#written(each).layer)) {
+      const match = this.#formerSelf(commit, gone, isRebase ? [before, after] : undefined);
+      if (match) this.#link(gone.splice(gone.indexOf(match), 1)[0] ?? match, commit);
+    }
+  }
+
+  #missingFrom(chain: readonly Commit[], commits: readonly Commit[]): Commit[] {
+    const ids = new Set(chain.map((commit) => this.#ownId(commit)));
+    return commits.filter((commit) => !ids.has(this.#ownId(commit)));
+  }
+
+  /** A rebase keeps author and date; the subject, the diff or a date that nothing shares tells the rest. */
+  #formerSelf(commit: Commit, gone: Commit[], rebased?: (readonly Commit[])[]): Commit | undefined {
+    const sameAuthorship = ({ author }: Commit) =>
+      author.time === commit.author.time && author.email === commit.author.email;
+    const candidates = gone.filter(sameAuthorship);
+    const bySubject = candidates.find((each) => subjectOf(each) === subjectOf(commit));
+    if (bySubject || !rebased) return bySubject;
+    if (rebased.every((chain) => chain.filter(sameAuthorship).length === 1)) return candidates[0];
+    return candidates.find((each) => this.evidence.sameDiff(each, commit));
+  }
+
+  #link(old: Commit, rewritten: Commit): void {
+    if (!this.#predecessors.has(rewritten.oid)) this.#predecessors.set(rewritten.oid, old);
+    const [kept, joined] = [this.lineageOfId(this.#ownId(old)), this.lineageOfId(this.#ownId(rewritten))];
+    if (kept !== joined) this.#sameAs.set(joined, kept);
+  }
+}

@@ -1,0 +1,138 @@
+import { type Commit, isMerge } from "../commits/commit.ts";
+import type { CommitId } from "../commits/ids.ts";
+import { stampOf } from "../commits/stamp.ts";
+import { onReviewBranch } from "../commits/subject-marks.ts";
+import type { Evidence } from "../evidence.ts";
+import type { Remote } from "../graph.ts";
+import type { Basis } from "../layers/bases.ts";
+import { draftsUpTo, type LayerDraft } from "../layers/drafts.ts";
+import { isOwnPush, lastShared, wasFetched } from "../refs/reflog.ts";
+import { isMergedByAncestry } from "../roles/bookmarks.ts";
+import type { Identity } from "./identity.ts";
+import type { SeenVersions } from "./seen-versions.ts";
+
+/** Where a layer ends, before any version from elsewhere is taken in. */
+export function tipOf(draft: LayerDraft): CommitId {
+  if (draft.kind === "branch") return draft.stacked.local.branch.tip;
+  return draft.commits.at(-1)?.oid ?? draft.stacked.local.branch.tip;
+}
+
+/** Compares a layer with its remote branch. A push may overwrite that only while nothing is incoming or withdrawn. */
+export function remoteOf(
+  draft: LayerDraft,
+  evidence: Evidence,
+  identity: Identity,
+  seen: SeenVersions,
+): Remote {
+  const tip = evidence.snapshot.remoteBranches.get(draft.reviewBranch);
+  const calm = { tip, incoming: [], withdrawn: [] };
+  const { local } = draft.stacked;
+  if (!tip) {
+    const isGone = local.branch.upstream === draft.reviewBranch;
+    return { ...calm, state: "unpushed", isGone, lastSeen: isGone ? lastShared(local.branch) : undefined };
+  }
+  if (tip === tipOf(draft)) return { ...calm, state: "pushed" };
+  const withdrawn = seen.withdrawn(draft);
+  const changed: Remote = { ...calm, state: "changed" };
+  if (withdrawn.length === 0 && draft.kind === "branch" && local.history.tips.has(tip)) return changed;
+
+  const chain = evidence.chain(tip);
+  if (!isRelated(draft, tip, evidence, identity, seen))
+    return { ...calm, state: "unrelated", incoming: chain.filter((commit) => !local.history.held(commit)) };
+  const [ours, theirs] = [seen.ours(draft), seen.remote(draft.reviewBranch)];
+  const [ourTop, top] = [draft.commits.at(-1), chain.at(-1)];
+  if (withdrawn.length === 0 && !top) return { ...changed, isMergedUnseen: !ours.tips.has(tip) };
+  if (withdrawn.length === 0 && top && ours.held(top)) return changed;
+
+  const isInLayerBelow = (commit: Commit) =>
+    draftsUpTo(draft.parent).some(
+      (each) =>
+        seen.ours(each).heldChange(commit) ||
+        evidence.chain(evidence.snapshot.remoteBranches.get(each.reviewBranch)).includes(commit),
+    );
+  const formerBases = seen.formerBases(draft, chain);
+  const isKnown = (commit: Commit) =>
+    formerBases.includes(commit) ||
+    seen.had(draft, commit) ||
+    seen.isOverruled(draft, commit) ||
+    isInLayerBelow(commit);
+  const incoming = chain.filter((commit) => !isKnown(commit));
+  const sawOurTip = ourTop !== undefined && theirs.held(ourTop);
+  if (incoming.length + withdrawn.length === 0)
+    return draft.kind !== "working" && sawOurTip && !seen.tookIn(draft, tip)
+      ? { ...changed, state: "ahead" }
+      : changed;
+  const nothingNewHere = sawOurTip || draft.commits.every((commit) => theirs.heldChange(commit));
+  return { state: nothingNewHere ? "ahead" : "diverged", tip, incoming, withdrawn };
+}
+
+/** Whether the remote branch of this name is this layer's, and not someone's who chose the same name. */
+function isRelated(
+  draft: LayerDraft,
+  tip: CommitId,
+  evidence: Evidence,
+  identity: Identity,
+  seen: SeenVersions,
+): boolean {
+  const { reviewBranch, kind, commits } = draft;
+  const { local } = draft.stacked;
+  if (evidence.snapshot.learnt.reusedNames.has(reviewBranch)) return false;
+  const theirs = seen.remote(reviewBranch);
+  const top = evidence.commit(tip);
+
+  const sharePatch = () => {
+    if (commits.some((commit) => theirs.heldPatch(commit))) return true;
+    const below = draftsUpTo(draft.parent).flatMap((each) => each.commits);
+    const isThisLayers = (commit: Commit) =>
+      kind === "branch"
+        ? below.every((each) => identity.lineage(each) !== identity.lineage(commit))
+        : identity.layer(commit) === reviewBranch;
+    return [...theirs.commits].some((commit) => local.history.heldPatch(commit) && isThisLayers(commit));
+  };
+  const hasNothingToLose = () => {
+    const landed = evidence.snapshot.settled.get(tip);
+    return kind === "branch"
+      ? !top || local.history.held(top)
+      : landed && stampOf(landed).layer === reviewBranch;
+  };
+  const startedTogether = () => {
+    const start = local.branch.reflog[0]?.to;
+    const pushes = evidence.remoteReflog(reviewBranch).filter(isOwnPush);
+    const shared = [...pushes.map(({ to }) => to), ...(start && wasFetched(local.branch) ? [start] : [])];
+    const isUnder = (oid: CommitId) =>
+      evidence.commit(oid)
+        ? evidence.chain(tip).some((commit) => commit.oid === oid)
+        : oid === start && !isMergedByAncestry(local, evidence);
+    return kind === "branch" && shared.some((oid) => local.history.tips.has(oid) && isUnder(oid));
+  };
+  return Boolean(hasNothingToLose() || sharePatch() || startedTogether());
+}
+
+/** The remote has the same changes on the same bases, so building the review branch again would add nothing. */
+export function isBuiltAsPushed(
+  draft: LayerDraft,
+  { bases }: Basis,
+  evidence: Evidence,
+  identity: Identity,
+): boolean {
+  const chainOf = ({ reviewBranch }: LayerDraft) =>
+    evidence.chain(evidence.snapshot.remoteBranches.get(reviewBranch));
+  const ours = draft.commits.filter((commit) => !isMerge(commit));
+  const chain = chainOf(draft);
+  const [under, pushed] = [chain.slice(0, -ours.length), chain.slice(-ours.length)];
+  const isSame = (a: Commit, b: Commit | undefined) =>
+    b !== undefined && identity.lineage(a) === identity.lineage(b) && evidence.sameChange(a, b);
+  const carried = new Map(bases.flatMap(chainOf).map((commit) => [identity.lineage(commit), commit]));
+  const hasSameBases =
+    bases.length > 1
+      ? under.length === carried.size &&
+        under.every((commit) => isSame(commit, carried.get(identity.lineage(commit))))
+      : under.at(-1) === bases.flatMap(chainOf).at(-1);
+  const message = (commit: Commit) =>
+    onReviewBranch(commit.message, draft, evidence.snapshot.preferences.keepTags);
+  return (
+    chain.length > 0 &&
+    hasSameBases &&
+    ours.every((commit, index) => pushed[index]?.message === message(commit) && isSame(commit, pushed[index]))
+  );
+}

@@ -1,0 +1,94 @@
+import { memoized } from "../../collections/memoized.ts";
+import type { Commit } from "../commits/commit.ts";
+import type { CommitId } from "../commits/ids.ts";
+import type { Evidence } from "../evidence.ts";
+import type { LayerDraft } from "../layers/drafts.ts";
+import type { LocalBranch } from "../layers/local-branch.ts";
+import { factsOf, isOwnPush, parseTag } from "../refs/reflog.ts";
+import type { Identity } from "./identity.ts";
+import { RefHistory, tipsIn } from "./ref-history.ts";
+
+/** Which versions each side has seen. Only what a reflog shows counts: what it lacks may still have happened. */
+export class SeenVersions {
+  constructor(
+    private readonly evidence: Evidence,
+    private readonly identity: Identity,
+    /** Commits that the user chose, to settle doubts. */
+    readonly keep: ReadonlySet<CommitId>,
+  ) {}
+
+  /** All that a remote branch has been seen to hold. */
+  readonly remote = memoized((name: string): RefHistory => {
+    const tip = this.evidence.snapshot.remoteBranches.get(name);
+    const tips = tip ? [...tipsIn(this.evidence.remoteReflog(name)), tip] : [];
+    return new RefHistory(this.evidence, this.identity, tips);
+  });
+
+  /** What a local branch has held, or pushed. */
+  readonly branch = memoized((local: LocalBranch): RefHistory => this.#withPushes(local, local.reviewBranch));
+
+  /** The same for a layer, which may be one of several on its branch. */
+  readonly ours = memoized(({ stacked: { local }, reviewBranch }: LayerDraft): RefHistory => {
+    return reviewBranch === local.reviewBranch ? this.branch(local) : this.#withPushes(local, reviewBranch);
+  });
+
+  had(draft: LayerDraft, commit: Commit): boolean {
+    return this.ours(draft).heldChange(commit) || this.tookIn(draft, commit.oid);
+  }
+
+  /** A sync took this remote commit in, even if a conflict changed it on the way. */
+  tookIn(draft: LayerDraft, oid: CommitId): boolean {
+    return this.#takenIn(draft.stacked.local).some((prefix) => oid.startsWith(prefix));
+  }
+
+  /** The user chose this clone's version of the patch over this one. */
+  isOverruled(draft: LayerDraft, commit: Commit): boolean {
+    return [...this.keep].some((oid) => {
+      const kept = this.evidence.commit(oid);
+      return (
+        kept &&
+        this.identity.lineage(kept) === this.identity.lineage(commit) &&
+        draft.stacked.local.history.held(kept)
+      );
+    });
+  }
+
+  /** The layer's commits that someone has taken off its remote branch, or back to a version that we had before. */
+  readonly withdrawn = memoized((draft: LayerDraft): Commit[] => {
+    const { evidence, identity } = this;
+    const reflog = evidence.remoteReflog(draft.reviewBranch);
+    const settled = reflog.findLastIndex((entry) => isOwnPush(entry) || this.tookIn(draft, entry.to));
+    const since = reflog.slice(settled + 1).flatMap((entry) => entry.from ?? []);
+    const before = new RefHistory(evidence, identity, since);
+    const tip = evidence.snapshot.remoteBranches.get(draft.reviewBranch);
+    const now = new RefHistory(evidence, identity, tip ? [tip] : []);
+    const isWithdrawn = (commit: Commit) =>
+      before.heldPatch(commit) &&
+      !now.heldChange(commit) &&
+      now.versionsOf(commit).every((version) => before.heldChange(commit) && this.had(draft, version)) &&
+      !this.isOverruled(draft, commit) &&
+      !draft.stacked.local.picked(commit);
+    // A tip that is on trunk has been merged, unless it is merely where the layer started.
+    const isMerged =
+      tip && !evidence.commit(tip) && !since.some((oid) => evidence.chain(oid)[0]?.parents[0] === tip);
+    return since.length === 0 || isMerged ? [] : draft.commits.filter(isWithdrawn);
+  });
+
+  /** What lies under the layer on its remote branch, and went through the remote branch of another layer. */
+  formerBases({ reviewBranch }: LayerDraft, chain: readonly Commit[]): Commit[] {
+    const start = chain.findIndex((commit) => this.identity.layer(commit) === reviewBranch);
+    return chain.slice(0, Math.max(start, 0)).filter((commit) => {
+      const name = this.identity.layer(commit);
+      return name !== undefined && this.remote(name).held(commit);
+    });
+  }
+
+  #withPushes(local: LocalBranch, remoteBranch: string): RefHistory {
+    const pushes = this.evidence.remoteReflog(remoteBranch).filter(isOwnPush);
+    return local.history.plus(pushes.map((entry) => entry.to));
+  }
+
+  readonly #takenIn = memoized((local: LocalBranch): string[] =>
+    local.branch.reflog.flatMap((entry) => factsOf(parseTag(entry.message), "took")).filter(Boolean),
+  );
+}

@@ -1,0 +1,232 @@
+import type { Commit } from "../commits/commit.ts";
+import type { CommitId } from "../commits/ids.ts";
+import { idsIn } from "../commits/stamp.ts";
+import type { Evidence } from "../evidence.ts";
+import type { Doubt } from "../graph.ts";
+import { draftsUpTo, type LayerDraft } from "../layers/drafts.ts";
+import type { StackedBranch } from "../layers/stacked-branches.ts";
+import { wasFetched } from "../refs/reflog.ts";
+import type { Identity, Lineage } from "./identity.ts";
+import type { RefHistory } from "./ref-history.ts";
+import type { SeenVersions } from "./seen-versions.ts";
+
+/** Another ref's copy of some layers: a branch above them, or a remote branch. */
+interface Witness {
+  readonly name: string;
+  readonly isRemote: boolean;
+  readonly commits: readonly Commit[];
+  readonly history: RefHistory;
+  /** The layer of a commit that no layer knows. */
+  readonly home: (commit: Commit, previous: LayerDraft) => LayerDraft;
+  /** The layer that the witness is the branch, or the remote branch, of. */
+  readonly of?: LayerDraft;
+}
+
+/** Settles which version of each patch counts. Dates decide nothing: a version wins by having seen the other. */
+export class Versions {
+  readonly doubts: Doubt[] = [];
+
+  constructor(
+    private readonly evidence: Evidence,
+    private readonly identity: Identity,
+    private readonly seen: SeenVersions,
+    private readonly isForeign: (draft: LayerDraft) => boolean,
+  ) {}
+
+  /** Takes in what was done, on this branch, to the layers that it sits on. */
+  takeFromBranch(
+    { local, inherited, parent }: StackedBranch,
+    below: LayerDraft | undefined,
+    own?: LayerDraft,
+  ): void {
+    if (parent?.local.chain.includes(inherited.at(-1) as Commit)) return;
+    this.#take(draftsUpTo(below), {
+      name: local.name,
+      isRemote: false,
+      commits: inherited,
+      history: this.seen.branch(local),
+      home: (_, previous) => previous,
+      of: own,
+    });
+  }
+
+  /** Takes in what others did on the layer's remote branch. */
+  takeFromRemote(draft: LayerDraft, tip: CommitId, all: readonly LayerDraft[]): void {
+    const line = draftsUpTo(draft);
+    const others = all.filter((each) => !line.includes(each));
+    const pushedTo = (commit: Commit) =>
+      line.find((each) => this.seen.remote(each.reviewBranch).held(commit));
+    const witness: Witness = {
+      name: `the remote's ${draft.reviewBranch}`,
+      isRemote: true,
+      commits: this.#flattened(tip),
+      history: this.seen.remote(draft.reviewBranch),
+      home: (commit) => pushedTo(commit) ?? draft,
+      of: draft,
+    };
+    this.#take(line, { ...witness, commits: this.#withoutFormerBases(witness, draft, others) });
+  }
+
+  /** The remote branch may still sit on layers that are elsewhere now. Their patches are settled there. */
+  #withoutFormerBases(witness: Witness, draft: LayerDraft, others: readonly LayerDraft[]): Commit[] {
+    const { identity, seen } = this;
+    const start = witness.commits.findIndex((commit) => identity.layer(commit) === draft.reviewBranch);
+    const pushedElsewhere = seen.formerBases(draft, witness.commits);
+    return witness.commits.filter((theirs, index) => {
+      const isVersion = (each: Commit) => identity.lineage(each) === identity.lineage(theirs);
+      const home = others.find((other) => other.commits.some(isVersion));
+      if (pushedElsewhere.includes(theirs))
+        return !home && !others.some((other) => other.reviewBranch === identity.layer(theirs));
+      if (!home || index >= start) return true;
+      home.commits = home.commits.map((ours) =>
+        isVersion(ours) ? this.#choose(home, ours, theirs, witness, false) : ours,
+      );
+      return false;
+    });
+  }
+
+  /** A merge that could have been a fast-forward, as the forge makes them, stands for the commits it merged. */
+  #flattened(tip: CommitId): readonly Commit[] {
+    const commits: Commit[] = [];
+    for (const commit of this.evidence.chain(tip)) {
+      const merged = this.evidence.chain(commit.parents[1]);
+      const start = merged.findIndex((each) => each.oid === commit.parents[0]) + 1;
+      commits.push(...(start > 0 && merged.at(-1)?.tree === commit.tree ? merged.slice(start) : [commit]));
+    }
+    return commits;
+  }
+
+  #take(line: readonly LayerDraft[], witness: Witness): void {
+    const layerOf = new Map<Lineage, LayerDraft>();
+    for (const draft of line)
+      for (const commit of draft.commits) layerOf.set(this.identity.lineage(commit), draft);
+    const views = new Map<LayerDraft, Commit[]>(line.map((draft) => [draft, []]));
+    let previous = line[0];
+    if (!previous) return;
+    for (const commit of witness.commits) {
+      const known = layerOf.get(this.identity.lineage(commit));
+      if (!known && line.some((draft) => this.seen.had(draft, commit))) continue;
+      const named = line.find((draft) => draft.reviewBranch === this.identity.layer(commit));
+      previous = known ?? named ?? witness.home(commit, previous);
+      views.get(previous)?.push(commit);
+    }
+    for (const [draft, view] of views) this.#merge(draft, view, witness);
+  }
+
+  #merge(draft: LayerDraft, view: readonly Commit[], witness: Witness): void {
+    const { seen } = this;
+    const [ourTop, theirTop] = [draft.commits.at(-1), view.at(-1)];
+    const withdrawn = witness.isRemote && witness.of === draft ? seen.withdrawn(draft) : [];
+    const isOld = () =>
+      !theirTop ||
+      theirTop === ourTop ||
+      draft.stacked.local.history.tips.has(theirTop.oid) ||
+      seen.ours(draft).held(theirTop);
+    if (withdrawn.length === 0 && !this.#isItsAuthors(draft, witness) && isOld()) return;
+    const versionIn = (commits: readonly Commit[], commit: Commit) =>
+      commits.find((each) => this.identity.lineage(each) === this.identity.lineage(commit));
+    const hasNews = view.some((commit) => !seen.had(draft, commit));
+    const sawEverything = ourTop !== undefined && witness.history.held(ourTop);
+    const lastShared = draft.commits.findLastIndex((commit) => versionIn(view, commit));
+
+    const merged = draft.commits.flatMap((ours, index) => {
+      const theirs = versionIn(view, ours);
+      if (theirs && withdrawn.includes(ours)) return [this.#asked(draft, ours, theirs, witness)];
+      if (theirs) return [this.#choose(draft, ours, theirs, witness, sawEverything)];
+      const mayBeDropped =
+        withdrawn.includes(ours) || ((hasNews || index < lastShared) && witness.history.heldChange(ours));
+      return mayBeDropped && this.#follows(draft, ours, view, witness) ? [] : [ours];
+    });
+    for (const [index, theirs] of view.entries()) {
+      if (versionIn(draft.commits, theirs) || !this.#accepts(draft, theirs, witness)) continue;
+      const before = view.slice(0, index).findLast((each) => versionIn(merged, each));
+      merged.splice(before ? merged.indexOf(versionIn(merged, before) as Commit) + 1 : 0, 0, theirs);
+    }
+    const position = (commit: Commit) => (view.includes(commit) ? view.indexOf(commit) : view.length);
+    const tookAll = sawEverything && view.every((commit) => merged.includes(commit));
+    draft.commits = tookAll ? merged.toSorted((a, b) => position(a) - position(b)) : merged;
+  }
+
+  #choose(draft: LayerDraft, ours: Commit, theirs: Commit, witness: Witness, sawEverything: boolean): Commit {
+    const { seen } = this;
+    const isAuthors = this.#isItsAuthors(draft, witness);
+    if (ours === theirs || (!isAuthors && seen.ours(draft).held(theirs))) return ours;
+    // A rebase of ours copies a teammate's layer too, but only the teammate moves it.
+    const mayMove = isAuthors || (sawEverything && (witness.isRemote || !this.isForeign(draft)));
+    if (this.evidence.sameChange(ours, theirs)) return mayMove ? theirs : ours;
+    if (seen.keep.has(theirs.oid)) return theirs;
+    if (seen.keep.has(ours.oid) || seen.had(draft, theirs)) return ours;
+    if (witness.history.heldChange(ours)) return theirs;
+
+    // A version that went through the layer's own remote branch is settled there, by a sync.
+    const remote = seen.remote(draft.reviewBranch);
+    if (witness.of !== draft && remote.heldChange(theirs)) {
+      const pushed = this.evidence.chain(this.evidence.snapshot.remoteBranches.get(draft.reviewBranch));
+      return !witness.isRemote && pushed.includes(theirs) && remote.heldChange(ours) ? theirs : ours;
+    }
+    return this.#staysPut(draft, witness) ? ours : this.#asked(draft, ours, theirs, witness);
+  }
+
+  /** Nothing orders the two, so the user has to. */
+  #asked(draft: LayerDraft, ours: Commit, theirs: Commit, { name }: Witness): Commit {
+    const { keep } = this.seen;
+    if (keep.has(theirs.oid)) return theirs;
+    if (!keep.has(ours.oid))
+      this.doubts.push({ kind: "diverged", layer: draft.name, ours, theirs, where: name });
+    return ours;
+  }
+
+  /** The witness is the remote branch of a teammate's layer, which that layer follows. */
+  #isItsAuthors(draft: LayerDraft, witness: Witness): boolean {
+    return witness.isRemote && witness.of === draft && this.isForeign(draft);
+  }
+
+  /** The witness has its copy of the layer inside a teammate's, which nothing rewrites. So no version has to lose. */
+  #staysPut(draft: LayerDraft, { of }: Witness): boolean {
+    const line = draftsUpTo(of);
+    return line.slice(line.indexOf(draft) + 1).some(this.isForeign);
+  }
+
+  /** Whether to drop a patch because the witness did. Someone else's push does not get to drop ours unasked. */
+  #follows(draft: LayerDraft, commit: Commit, view: readonly Commit[], witness: Witness): boolean {
+    if (this.seen.keep.has(commit.oid)) return false;
+    const isSquashed = view.some((each) => idsIn(each.message).includes(this.identity.id(commit)));
+    const without =
+      view.at(-1)?.oid ?? (this.evidence.snapshot.remoteBranches.get(draft.reviewBranch) as CommitId);
+    if (witness.isRemote && this.evidence.isMine(commit) && !isSquashed && !this.seen.keep.has(without)) {
+      this.doubts.push({
+        kind: "missing",
+        layer: draft.name,
+        commit,
+        without,
+        has: draft.name,
+        lacks: witness.name,
+      });
+      return false;
+    }
+    return true;
+  }
+
+  /** Whether a patch that only the witness has is new. With no reflog, the layer may as well have dropped it. */
+  #accepts(draft: LayerDraft, commit: Commit, witness: Witness): boolean {
+    const { local } = draft.stacked;
+    const { remoteBranches } = this.evidence.snapshot;
+    const wasAddedHere = () =>
+      local.hasWholeReflog &&
+      !(wasFetched(local.branch) && witness.of && this.seen.remote(witness.of.reviewBranch).held(commit));
+    const isPushed = () => this.evidence.chain(remoteBranches.get(draft.reviewBranch)).includes(commit);
+    if (witness.isRemote || this.seen.keep.has(commit.oid) || wasAddedHere()) return true;
+    if (local.hasWholeReflog && isPushed()) return true;
+    const without = local.branch.tip;
+    if (!this.seen.keep.has(without) && !this.#staysPut(draft, witness))
+      this.doubts.push({
+        kind: "missing",
+        layer: draft.name,
+        commit,
+        without,
+        has: witness.name,
+        lacks: draft.name,
+      });
+    return false;
+  }
+}

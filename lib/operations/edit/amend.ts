@@ -1,0 +1,29 @@
+import { requirePlain, setText } from "../../plan/edits/squash.ts";
+import { openEdit, saveEdit, selectedPatch } from "../../session/editing.ts";
+import { checkedMessage, type MessageOptions } from "../../session/messages.ts";
+import type { Report } from "../../session/report.ts";
+import type { Session } from "../../session/session.ts";
+import { NOTHING_STAGED, type StageOptions, withStaged } from "../../session/staging.ts";
+import { focusOf, lookToChange } from "../../session/view.ts";
+
+export interface AmendOptions extends StageOptions, MessageOptions {
+  readonly selector?: string;
+}
+
+/** Puts the staged changes into any patch. */
+export async function amend(session: Session, options: AmendOptions): Promise<Report> {
+  const view = await lookToChange(session, {}, focusOf({ selector: options.selector }));
+  const patch = await selectedPatch(session, view.graph, options.selector);
+  requirePlain([patch], "amend");
+  const edit = openEdit(view, [patch.layer]);
+  const slot = edit.layout.slotOf(patch);
+  return withStaged(session, view.graph.head.oid, options, async (staged) => {
+    if (!staged && !options.message) {
+      session.note(NOTHING_STAGED);
+      return session.report;
+    }
+    if (options.message) setText(slot, await checkedMessage(session, options.message.join("\n\n"), options));
+    if (staged) slot.fixups = [staged.commit];
+    return saveEdit(session, view, edit, { consumes: staged?.tree });
+  });
+}

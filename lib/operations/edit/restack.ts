@@ -1,0 +1,40 @@
+import { isMerged, proofsIn } from "../../model/landing.ts";
+import { movedBy } from "../../model/queries.ts";
+import { compile } from "../../plan/compile.ts";
+import { requireSettled } from "../../plan/doubts.ts";
+import { carryOut } from "../../session/carry-out.ts";
+import { findLandings } from "../../session/landed/search.ts";
+import { layOutRestack, noteTheirs } from "../../session/lay-out-restack.ts";
+import type { Report } from "../../session/report.ts";
+import { resolveScope, type ScopeOptions } from "../../session/scope.ts";
+import type { Session } from "../../session/session.ts";
+import { focusOf, type LookOptions, lookToChange } from "../../session/view.ts";
+
+export interface RestackOptions extends ScopeOptions, LookOptions {
+  /** Also move the stack onto trunk's tip. */
+  readonly trunk?: boolean;
+}
+
+export async function restack(session: Session, options: RestackOptions): Promise<Report> {
+  const view = await lookToChange(session, options, focusOf(options));
+  const { graph } = view;
+  const scope = await resolveScope(session, graph, options);
+  const layers = options.downstack || options.upstack || options.trunk ? scope : movedBy(graph, scope);
+  requireSettled(graph, layers, options.trunk ? "restack --trunk" : "restack");
+  const landings = options.trunk
+    ? await findLandings(session.repo, graph, layers, { thorough: true, asTheyAre: true })
+    : undefined;
+  const layout = await layOutRestack(session, view, layers, { landings });
+  for (const layer of layers.filter(
+    (each) => landings && each.kind === "branch" && isMerged(each, landings),
+  )) {
+    layout.branches.delete(layer.localBranch);
+    session.note(`${layer.name} has landed, and was left as it is. \`git stack sync --all\` deletes it.`);
+  }
+  noteTheirs(session, graph, layers);
+  await carryOut(session, view, {
+    ...compile(layout, view.loader.snapshot),
+    landed: proofsIn(landings ?? new Map()),
+  });
+  return session.report;
+}

@@ -1,0 +1,102 @@
+import { describe } from "../../model/commits/commit.ts";
+import { textOf } from "../../model/commits/stamp.ts";
+import type { Patch } from "../../model/graph.ts";
+import { numberedPatches, stackOf } from "../../model/queries.ts";
+import { StackError } from "../../model/stack-error.ts";
+import {
+  autosquash,
+  autosquashTargets,
+  patchesBelow,
+  setText,
+  squash as squashInto,
+} from "../../plan/edits/squash.ts";
+import { layerAtHead, openEdit, saveEdit, selected, selectedLayer } from "../../session/editing.ts";
+import { checkedMessage, type MessageOptions } from "../../session/messages.ts";
+import type { Report } from "../../session/report.ts";
+import { resolveSelector } from "../../session/scope.ts";
+import type { Session } from "../../session/session.ts";
+import { lookToChange, type View } from "../../session/view.ts";
+
+export interface SquashOptions extends MessageOptions {
+  readonly selector?: string;
+  /** Apply `fixup!`, `squash!` and `amend!` commits. */
+  readonly auto?: boolean;
+}
+
+/** Makes one patch of a range or a layer. A single patch goes into the one below. */
+export async function squash(session: Session, options: SquashOptions): Promise<Report> {
+  const view = await lookToChange(session);
+  if (options.auto) return squashMarked(session, view, options);
+  const { kind, patches } = await selected(session, view.graph, options.selector, "layer");
+  const [target, ...others] =
+    kind === "patches" && patches.length === 1
+      ? [...patchesBelow(patches[0] as Patch).slice(0, 1), ...patches]
+      : patches;
+  if (kind === "patches" && others.length === 0)
+    throw new StackError("usage", "The bottom patch has none below it to go into.", [
+      "Give a range, such as 1-2.",
+    ]);
+  if (!target || others.length === 0) return session.report;
+  if (!others.every((patch, index) => patchesBelow(patch).includes(others[index - 1] ?? target))) {
+    throw new StackError("usage", `${options.selector} takes in more than one line of the stack.`, [
+      "Squash patches that build on one another.",
+    ]);
+  }
+  const edit = openEdit(
+    view,
+    [target, ...others].map((patch) => patch.layer),
+  );
+  const joined = `${[target, ...others].map((patch) => textOf(patch.commit).trim()).join("\n\n")}\n`;
+  setText(
+    squashInto(edit, target, others),
+    options.message ? await checkedMessage(session, options.message.join("\n\n"), options) : joined,
+  );
+  return saveEdit(session, view, edit);
+}
+
+async function squashMarked(
+  session: Session,
+  view: View,
+  { selector, message }: SquashOptions,
+): Promise<Report> {
+  const { graph } = view;
+  if (message)
+    throw new StackError("usage", "--auto takes the messages from the commits.", ["Leave out -m."]);
+  const patches =
+    selector === undefined
+      ? numberedPatches(stackOf(graph, [layerAtHead(session, graph)]))
+      : (await resolveSelector(session, graph, selector)).patches;
+  const pairs: [Patch, Patch][] = [];
+  for (const [patch, target] of autosquashTargets(patches)) {
+    if (target) pairs.push([patch, target]);
+    else session.note(`${describe(patch.commit)} names no patch below it, so it stays.`);
+  }
+  const edit = openEdit(
+    view,
+    pairs.flat().map((patch) => patch.layer),
+  );
+  for (const [patch, target] of pairs) autosquash(edit, patch, target);
+  return saveEdit(session, view, edit);
+}
+
+/** Makes a layer's patches part of the layer below. */
+export async function fold(session: Session, { selector }: { selector?: string }): Promise<Report> {
+  const view = await lookToChange(session);
+  const layer = await selectedLayer(session, view.graph, selector);
+  const { parent } = layer;
+  if (!parent)
+    throw new StackError("usage", `${layer.name} sits on trunk, so there is no layer to fold it into.`, [
+      "Fold a higher layer.",
+    ]);
+  const edit = openEdit(view, [parent, layer]);
+  const [from, into] = [edit.of(layer), edit.of(parent)];
+  const slots = edit.take(layer.patches);
+  const end =
+    into.slots.findLastIndex(
+      (slot) => into.layer !== undefined || slot.stamp?.layer === parent.reviewBranch,
+    ) + 1;
+  edit.put(into, end, slots, parent.reviewBranch);
+  edit.succeed(layer, parent.reviewBranch);
+  from.deleted = layer.kind === "branch" && parent.localBranch !== layer.localBranch;
+  return saveEdit(session, view, edit);
+}

@@ -1,0 +1,108 @@
+import { requireApproved } from "../../gate/layer-verdicts.ts";
+import { requireRemotes } from "../../git/refs/remotes.ts";
+import { pushBranches } from "../../git/refs/transport.ts";
+import { ScratchWorktree } from "../../git/worktree/scratch-worktree.ts";
+import { type CommitId, short } from "../../model/commits/ids.ts";
+import type { Layer } from "../../model/graph.ts";
+import { layersIn, reaches, stackOf } from "../../model/queries.ts";
+import { StackError } from "../../model/stack-error.ts";
+import { requireSettled } from "../../plan/doubts.ts";
+import { wouldErase } from "../../plan/send/pushes.ts";
+import { reviewTips } from "../../rewrite/review-branches.ts";
+import { auditRemoteUpdates } from "../../session/audit-pushes.ts";
+import { confirm } from "../../session/confirm.ts";
+import { fetchStack } from "../../session/fetch.ts";
+import { compacted, type Report } from "../../session/report.ts";
+import type { Session } from "../../session/session.ts";
+import { lookToChange } from "../../session/view.ts";
+import { sync } from "../receive/sync.ts";
+import { type GoalOptions, layersToLand } from "./goal.ts";
+
+/** Fast-forwards trunk to a layer, once the check has passed on exactly the tree that trunk will have. */
+export async function landDirectly(
+  session: Session,
+  options: GoalOptions & { yes?: boolean },
+): Promise<Report> {
+  const { repo } = session;
+  const { upstream } = requireRemotes(repo);
+  const check = repo.config.get("stack.checkCommand");
+  if (!check) {
+    throw new StackError(
+      "config",
+      "--direct skips review, so it needs a check, and stack.checkCommand is not set.",
+      ["Set one, such as `git config stack.checkCommand 'npm test'`."],
+    );
+  }
+  const earlier = (await lookToChange(session)).graph;
+  const planned = await layersToLand(session, earlier, options);
+  const fetched = await fetchStack(
+    session,
+    earlier,
+    planned.map((layer) => layer.reviewBranch),
+  );
+  const view = await lookToChange(session, {}, { fetched });
+  const { graph, loader } = view;
+  const layers = layersIn(graph, planned).filter((layer) => layer.patches.length > 0);
+  const top = layers.at(-1);
+
+  if (top) {
+    requireSettled(graph, layers, "restack");
+    const behind = layers.find(({ remote }) => remote.state !== "unrelated" && remote.incoming.length > 0);
+    if (behind) throw wouldErase(behind);
+    const tips = await reviewTips(repo, graph, loader.snapshot, layers, {
+      refresh: true,
+      signs: repo.config.flag("commit.gpgSign"),
+    });
+    await loader.load(tips.values());
+    const tip = tips.get(top) as CommitId;
+    requireFastForward(
+      top,
+      [top.trunk.oid, ...tips.values()].every((oid) => reaches(loader.snapshot.commits, tip, oid)),
+      layers,
+    );
+    const push = { branch: top.trunk.name, from: top.trunk.oid, to: tip };
+    await auditRemoteUpdates(session, view, [{ ...push, layer: top }]);
+    await requireApproved(repo, graph, layers, tip);
+    await confirm(
+      session,
+      options,
+      `Push ${layers.map((layer) => layer.name).join(", ")} straight onto ${top.trunk.name}?`,
+    );
+    if (!session.dryRun) {
+      await requirePassing(session, check, tip);
+      const stale = await pushBranches(repo, top.trunk.remote ?? upstream, [push], { onOutput: session.say });
+      requireFastForward(top, stale.length === 0, layers);
+    }
+    session.report.pushes.push(push);
+    session.report.merged.push(...layers.map((layer) => layer.name));
+  }
+  if (!session.dryRun) await sync(session, {}, { layers: stackOf(earlier, planned) });
+  return compacted(session.report);
+}
+
+function requireFastForward({ name, trunk }: Layer, isOne: boolean, layers: readonly Layer[]): void {
+  if (isOne && !layers.some((layer) => layer.needsRestack)) return;
+  throw new StackError(
+    "refused",
+    `${name} is not on top of ${trunk.name} and of all that is to land, so this would be no fast-forward.`,
+    ["Run `git stack sync`, then land one line of layers."],
+  );
+}
+
+async function requirePassing({ repo, progress }: Session, check: string, tip: CommitId): Promise<void> {
+  await repo.objects.publish([tip]);
+  const worktree = new ScratchWorktree({ ...repo, cwd: repo.workTree ?? repo.cwd });
+  try {
+    await worktree.create(tip);
+    progress("Running stack.checkCommand");
+    const { status, output } = await worktree.run(tip, [check]);
+    if (status === 0) return;
+    throw new StackError(
+      "failed",
+      `stack.checkCommand exited with status ${status} on ${short(tip)}:\n${output.slice(-10_000).trimEnd()}`,
+      ["Nothing was pushed."],
+    );
+  } finally {
+    await worktree.remove();
+  }
+}

@@ -1,0 +1,93 @@
+import { findRemotes } from "../../git/refs/remotes.ts";
+import type { CommitId } from "../../model/commits/ids.ts";
+import type { Graph, Layer } from "../../model/graph.ts";
+import { hasLandedWork } from "../../model/landing.ts";
+import { firstParentLine } from "../../model/queries.ts";
+import { followers } from "../../plan/sync/followers.ts";
+import { stillChosen } from "../../plan/sync/scope.ts";
+import { branchesAfter } from "../../session/carry-out.ts";
+import { fetchStack } from "../../session/fetch.ts";
+import type { ForgeSession } from "../../session/forge-session.ts";
+import { findLandings } from "../../session/landed/search.ts";
+import { learnFromForge, withoutForge } from "../../session/learn-from-forge.ts";
+import type { Session } from "../../session/session.ts";
+import type { LookOptions, View } from "../../session/view.ts";
+import { lookToChange } from "../../session/view.ts";
+
+/** The repository once the remote has been heard. No local branch has moved yet. */
+export interface News {
+  readonly asFetched: Graph;
+  /** With what others pushed merged into the layers. */
+  readonly view: View;
+  /** By layer: its remote tip before the fetch, if this clone has had that. */
+  readonly formerTips: ReadonlyMap<string, CommitId | undefined>;
+}
+
+interface Before {
+  readonly graph: Graph;
+  readonly chosen: readonly Layer[];
+  readonly forge?: ForgeSession;
+  /** Otherwise a forge that fails is done without. */
+  readonly needsForge: boolean;
+}
+
+export async function fetchNews(
+  session: Session,
+  looking: LookOptions,
+  { graph, chosen, forge, needsForge }: Before,
+): Promise<News> {
+  const branches = chosen.map((layer) => layer.reviewBranch);
+  const fetched = findRemotes(session.repo) ? await fetchStack(session, graph, branches) : undefined;
+  await forge
+    ?.read({ branches })
+    .then(() => learnFromForge(session, forge, graph, chosen))
+    .catch(needsForge ? undefined : withoutForge(session));
+  // The fetch may have pruned the only record of what was pushed.
+  const formerTips = new Map(
+    chosen.map(({ name, remote }) => [
+      name,
+      remote.incoming.length === 0 && !remote.isMergedUnseen ? remote.tip : undefined,
+    ]),
+  );
+
+  let fresh = await lookToChange(session, looking, { fetched });
+  if (await findReusedNames(session, fresh, stillChosen(fresh.graph, chosen), formerTips))
+    fresh = await lookToChange(session, looking, { fetched });
+  return { asFetched: fresh.graph, view: await takeInRemote(session, fresh, chosen), formerTips };
+}
+
+/** A remote branch with none of a landed layer's patches has been deleted and made anew, for other work. */
+async function findReusedNames(
+  { repo, learnt }: Session,
+  { graph, loader }: View,
+  layers: readonly Layer[],
+  formerTips: ReadonlyMap<string, CommitId | undefined>,
+): Promise<boolean> {
+  const replaced = layers.filter(({ remote: { tip, incoming, state }, patches }) => {
+    if (!tip || incoming.length === 0 || state === "unrelated") return false;
+    const there = new Set(firstParentLine(loader.snapshot.commits, tip).map(graph.lineageOf));
+    return !patches.some((patch) => there.has(patch.lineage));
+  });
+  const landings = await findLandings(repo, graph, replaced, { thorough: true, formerTips });
+  const reused = replaced.filter((layer) => hasLandedWork(layer, landings));
+  for (const { reviewBranch } of reused) learnt.reusedNames.add(reviewBranch);
+  return reused.length > 0;
+}
+
+async function takeInRemote(session: Session, view: View, chosen: readonly Layer[]): Promise<View> {
+  const { loader, graph } = view;
+  const layers = stillChosen(graph, chosen);
+  for (const { name, remote } of layers) {
+    if (remote.state === "unrelated")
+      session.note(`The remote's ${name} is unrelated to yours, so it was not taken in.`);
+  }
+  if (loader.snapshot.preferences.strategy === "merge") return view;
+  const updates = followers(graph, loader.snapshot, layers).map(({ localBranch, tip, remote }) => ({
+    branch: localBranch,
+    from: tip,
+    to: remote.tip,
+  }));
+  const options = { ...view.options, takeInRemote: true };
+  const taken = await loader.graph(options, branchesAfter(loader.snapshot.branches, updates, "pull"));
+  return { loader, options, graph: taken };
+}

@@ -1,0 +1,64 @@
+import { requireRemotes } from "../../git/refs/remotes.ts";
+import { otherWorktrees } from "../../git/worktree/other-worktrees.ts";
+import { StackError } from "../../model/stack-error.ts";
+import type { Move } from "../../plan/plan.ts";
+import { followers } from "../../plan/sync/followers.ts";
+import { carryOut } from "../../session/carry-out.ts";
+import { fetchStack } from "../../session/fetch.ts";
+import type { Report } from "../../session/report.ts";
+import type { Session } from "../../session/session.ts";
+import { lookToChange } from "../../session/view.ts";
+import { shellQuote } from "../../text/shell-quote.ts";
+import { branchesBehind, layersBelow } from "./remote-stack.ts";
+
+export interface GetOptions {
+  /** A branch on the remote, `#123`, or a pull request's link. */
+  readonly source: string;
+  /** False leaves HEAD where it is. */
+  readonly checkout?: boolean;
+}
+
+/** Fetches a branch and the layers below it, and gives each a local branch. */
+export async function get(session: Session, { source, checkout = true }: GetOptions): Promise<Report> {
+  const { repo } = session;
+  const remote = requireRemotes(repo).push;
+  const { graph: earlier } = await lookToChange(session);
+  const names = await branchesBehind(session, source);
+  const [name = ""] = names;
+  const view = await lookToChange(session, {}, { fetched: await fetchStack(session, earlier, names) });
+  const layers = await layersBelow(view, name, remote);
+
+  const { snapshot } = view.loader;
+  const moves: Move[] = [];
+  const localNameOf = (reviewBranch: string) =>
+    view.graph.layers.find((layer) => layer.kind === "branch" && layer.reviewBranch === reviewBranch)?.name ??
+    reviewBranch;
+  for (const { reviewBranch, tip } of layers) {
+    const branch = localNameOf(reviewBranch);
+    const from = snapshot.branches.find((each) => each.name === branch)?.tip;
+    const local = view.graph.layers.filter((layer) => layer.name === branch);
+    const to = snapshot.remoteBranches.get(reviewBranch) ?? tip;
+    if (local[0]?.remote.state === "unrelated" && from) throw nameInUse(branch);
+    if (!from || followers(view.graph, snapshot, local).length > 0) moves.push({ branch, from, to });
+    else if (from !== to)
+      session.note(
+        `Kept your ${branch}, which differs from the remote's. \`git stack sync\` brings the two together.`,
+      );
+  }
+  const top = localNameOf(name);
+  const switches = checkout && top !== snapshot.head.branch && !(await otherWorktrees(repo)).has(top);
+  await carryOut(session, view, { steps: [], moves, checkout: switches ? { branch: top } : undefined });
+  for (const { branch } of session.dryRun
+    ? []
+    : moves.filter((move) => !move.from && snapshot.remoteBranches.has(move.branch))) {
+    await repo.git.bytes(["config", `branch.${branch}.remote`, remote]);
+    await repo.git.bytes(["config", `branch.${branch}.merge`, `refs/heads/${branch}`]);
+  }
+  return session.report;
+}
+
+function nameInUse(branch: string): StackError {
+  return new StackError("refused", `You have a branch ${branch} that is unrelated to the remote's.`, [
+    `Rename yours with \`git branch -m ${shellQuote(branch)} <name>\`, then try again.`,
+  ]);
+}

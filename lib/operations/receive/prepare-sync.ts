@@ -1,0 +1,116 @@
+import { otherWorktrees } from "../../git/worktree/other-worktrees.ts";
+import { type Commit, describe } from "../../model/commits/commit.ts";
+import type { CommitId } from "../../model/commits/ids.ts";
+import type { Layer, Patch } from "../../model/graph.ts";
+import { attested, isMerged, type Landing, type Landings, proofsIn } from "../../model/landing.ts";
+import { changesOf, firstParentLine, reaches, upstack } from "../../model/queries.ts";
+import { compile } from "../../plan/compile.ts";
+import type { Plan } from "../../plan/plan.ts";
+import { tidyBranches } from "../../plan/sync/tidy-branches.ts";
+import { resolveTarget } from "../../rewrite/replay.ts";
+import { type Prepared, prepare } from "../../session/carry-out.ts";
+import { findAbsorbed } from "../../session/landed/search.ts";
+import { layOutRestack } from "../../session/lay-out-restack.ts";
+import type { Session } from "../../session/session.ts";
+import type { View } from "../../session/view.ts";
+
+export interface SyncState {
+  /** With what is on the remote taken in, and the same layers before that. */
+  readonly layers: readonly Layer[];
+  readonly unsynced: readonly Layer[];
+  /** Grows by the patches that turn out to add nothing to trunk. */
+  readonly landings: Map<Patch, Landing>;
+  readonly facts?: Plan["facts"];
+}
+
+export async function prepareSync(
+  session: Session,
+  view: View,
+  { layers, unsynced, landings, facts: moreFacts = [] }: SyncState,
+): Promise<Prepared> {
+  const { graph, loader } = view;
+  const news = unsynced.filter(({ remote }) => remote.state !== "unrelated" && remote.incoming.length > 0);
+  const absorbed = new Map<Patch, Landing>();
+  for (const { name, remote, patches } of news) {
+    const layer = layers.find((each) => each.name === name);
+    const above = layer ? upstack(graph, [layer]).slice(1) : [];
+    const isNews = (commit: Commit) =>
+      remote.incoming.some(({ oid }) => reaches(loader.snapshot.commits, oid, commit.oid));
+    const commits = layer?.patches.map((patch) => patch.commit) ?? [];
+    const taken = commits.filter(
+      (commit) => isNews(commit) && !patches.some((patch) => patch.commit === commit),
+    );
+    for (const commit of taken.filter((each) => each.parents.length === 1))
+      session.note(`Took ${describe(commit)} by ${commit.author.name} into ${name}.`);
+    for (const [patch, landing] of await findAbsorbed(
+      session.repo,
+      graph,
+      above,
+      taken,
+      remote.tip as CommitId,
+    ))
+      absorbed.set(patch, landing);
+  }
+  // A remote tip that was taken in, or overruled, marks all that others did before it as answered.
+  const { keep = [] } = view.options;
+  const answered = unsynced.flatMap(({ remote: { tip, state, withdrawn }, patches }) => {
+    const overruled = patches.filter(({ commit }) => keep.includes(commit.oid)).map((patch) => patch.lineage);
+    if (!tip || state === "unrelated" || withdrawn.length + overruled.length === 0) return [];
+    const losers = firstParentLine(loader.snapshot.commits, tip).filter((each) =>
+      overruled.includes(graph.lineageOf(each)),
+    );
+    return [tip, ...losers.map(({ oid }) => oid)];
+  });
+  const incoming = news.flatMap(({ remote }) => remote.incoming.map((commit) => commit.oid));
+  const facts = [...new Set([...incoming, ...answered])].map((oid) => ["took", oid.slice(0, 12)] as const);
+  const elsewhere = new Set((await otherWorktrees(session.repo)).keys());
+  const attempt = async () => {
+    const layout = await layOutRestack(session, view, layers, { landings, absorbed, takesInRemote: true });
+    const gone = new Map([...absorbed, ...landings]);
+    tidyBranches(layout, loader.snapshot, { layers, landings: gone, elsewhere });
+    const plan = compile(layout, loader.snapshot);
+    const followed = plan.moves.filter(({ branch, to }) =>
+      graph.trunks.some((trunk) => trunk.branch === branch && trunk.oid === to),
+    );
+    const all = [...facts, ...followed.map(({ branch }) => ["followed", branch] as const), ...moreFacts];
+    return prepare(session, view, { ...plan, facts: all, landed: proofsIn(gone) });
+  };
+
+  // A layer that comes to nothing has been merged too, however it got there: into trunk, or into the layer below.
+  let prepared = await attempt();
+  const { results } = prepared.replayed;
+  const steps = new Map(
+    prepared.plan.steps.map((step, index) => [step.commit, { ...step, result: results[index] }]),
+  );
+  const emptiedOnto = ({ commit }: Patch) => {
+    const step = steps.get(commit.oid);
+    return step && step.result === resolveTarget(step.onto, results) ? step.result : undefined;
+  };
+  let isNews = false;
+  for (const layer of layers) {
+    const patches = changesOf(layer);
+    const isMergedDown = layer.remote.isGone && patches.every(emptiedOnto);
+    for (const patch of patches) {
+      const into = emptiedOnto(patch) === layer.trunk.oid ? landings : isMergedDown ? absorbed : undefined;
+      into?.set(patch, attested(patch, layer.trunk.oid));
+      isNews ||= into !== undefined;
+    }
+  }
+  if (isNews) prepared = await attempt();
+  noteGone(session, layers, landings, absorbed);
+  return prepared;
+}
+
+/** The report lists whole layers that have landed. Patches that go in any other way are named here. */
+function noteGone(session: Session, layers: readonly Layer[], landings: Landings, absorbed: Landings): void {
+  for (const layer of layers) {
+    for (const patch of changesOf(layer)) {
+      const landing = landings.get(patch);
+      const leftOut = (why: string) => session.note(`Left out ${describe(patch.commit)}, which ${why}.`);
+      if (landing?.kind !== "landed") {
+        if (absorbed.get(patch)?.kind === "landed") leftOut("has been merged into a layer below");
+      } else if (landing.isReplaced) leftOut("has landed in a later version");
+      else if (!isMerged(layer, landings)) leftOut("has landed");
+    }
+  }
+}

@@ -1,0 +1,108 @@
+import { type CommitId, short } from "../../model/commits/ids.ts";
+import type { Graph, Layer } from "../../model/graph.ts";
+import { isMerged } from "../../model/landing.ts";
+import { currentLayer } from "../../model/queries.ts";
+import { requireSettled } from "../../plan/doubts.ts";
+import type { Plan } from "../../plan/plan.ts";
+import { othersOnTrunkBranch, standingOnMerged, stillChosen, withoutQueued } from "../../plan/sync/scope.ts";
+import { apply } from "../../session/carry-out.ts";
+import { ForgeSession } from "../../session/forge-session.ts";
+import { noteTheirs } from "../../session/lay-out-restack.ts";
+import { withoutForge } from "../../session/learn-from-forge.ts";
+import type { Report } from "../../session/report.ts";
+import { everyStack, resolveScope, type ScopeOptions } from "../../session/scope.ts";
+import type { Session } from "../../session/session.ts";
+import { type LookOptions, lookToChange } from "../../session/view.ts";
+import { type Given, submit } from "../send/submit.ts";
+import { closeSuperseded } from "../send/superseded.ts";
+import { fetchNews } from "./fetch-news.ts";
+import { prepareSync } from "./prepare-sync.ts";
+import { findWhatLanded } from "./what-landed.ts";
+
+export interface SyncOptions extends ScopeOptions, LookOptions {
+  /** Then push, and update the pull requests that exist. */
+  readonly push?: boolean;
+  /** Close the pull requests that a landed composition stands for. */
+  readonly closeSuperseded?: boolean;
+}
+
+export async function sync(
+  session: Session,
+  options: SyncOptions,
+  given: Given & Pick<Plan, "facts"> = {},
+): Promise<Report> {
+  const { keep, strategy, push: pushes, closeSuperseded: closes } = options;
+  const needsForge = Boolean(pushes || closes);
+
+  // Look: at this clone, at what others did, and at what has landed.
+  const { graph: earlier } = await lookToChange(session, options);
+  const chosen = given.layers
+    ? stillChosen(earlier, given.layers)
+    : await layersToSync(session, earlier, options);
+  const forge = given.forge ?? (await openForge(session, needsForge));
+  const news = await fetchNews(session, options, { graph: earlier, chosen, forge, needsForge });
+  const { view } = news;
+  const { graph } = view;
+  const { free, queued } = withoutQueued(graph, stillChosen(graph, chosen), forge?.pulls ?? []);
+  for (const { name } of queued) session.note(`${name} is in the merge queue, so it was left where it is.`);
+  const others = othersOnTrunkBranch(graph, free);
+  const landings = await findWhatLanded(session, forge, news, free, others);
+
+  // Decide.
+  const layers = others.every((layer) => isMerged(layer, landings)) ? [...free, ...others] : free;
+  const unmerged = () => layers.filter((layer) => !isMerged(layer, landings));
+  requireSettled(graph, unmerged(), "sync");
+
+  // Audit: the restack is replayed in memory and checked. That may show more layers to have landed.
+  const unsynced = stillChosen(news.asFetched, layers);
+  const prepared = await prepareSync(session, view, { layers, unsynced, landings, facts: given.facts });
+  noteTheirs(session, graph, unmerged());
+
+  // Write.
+  await apply(session, prepared);
+  if (prepared.replayed.stop) return session.report;
+  const merged = layers.filter((layer) => isMerged(layer, landings));
+  await closeSuperseded(session, closes ? forge : undefined, graph, merged);
+  if (pushes) await pushAfter(session, forge, unmerged(), { keep, strategy });
+
+  // Report.
+  session.report.merged.push(...merged.map((layer) => layer.name));
+  if (!pushes) noteKept(session, unsynced, view.options.keep);
+  return session.report;
+}
+
+function openForge(session: Session, isNeeded: boolean): Promise<ForgeSession | undefined> {
+  return isNeeded ? ForgeSession.open(session) : ForgeSession.openIfAny(session).catch(withoutForge(session));
+}
+
+/** Choosing our version may move no branch, and then no reflog remembers the choice for the push. */
+function noteKept(session: Session, layers: readonly Layer[], kept: readonly CommitId[] = []): void {
+  const hasMoved = ({ localBranch }: Layer) =>
+    session.report.branches.some(({ name }) => name === localBranch);
+  const pushed = layers
+    .filter((layer) => layer.remote.tip && !hasMoved(layer))
+    .flatMap((layer) => layer.patches);
+  for (const oid of kept.filter((each) => pushed.some((patch) => patch.commit.oid === each)).map(short)) {
+    session.note(
+      `Kept ${oid}. To replace the remote's version with it, run \`git stack push --keep ${oid}\`.`,
+    );
+  }
+}
+
+async function layersToSync(session: Session, graph: Graph, options: SyncOptions): Promise<Layer[]> {
+  if (!currentLayer(graph) && options.selector === undefined) return everyStack(graph);
+  const layers = await resolveScope(session, graph, options);
+  return [...layers, ...standingOnMerged(graph, layers)];
+}
+
+async function pushAfter(
+  session: Session,
+  forge: ForgeSession | undefined,
+  layers: readonly Layer[],
+  looking: LookOptions,
+): Promise<void> {
+  if (session.dryRun) return session.note("Would then push, and update the pull requests that exist.");
+  const { graph } = await lookToChange(session);
+  const left = stillChosen(graph, layers).filter((layer) => layer.patches.length > 0);
+  if (left.length > 0) await submit(session, { ...looking, updateOnly: true }, { forge, layers: left });
+}

@@ -1,0 +1,66 @@
+import { findRemotes } from "../../git/refs/remotes.ts";
+import { fetchCommits } from "../../git/refs/transport.ts";
+import type { Commit } from "../../model/commits/commit.ts";
+import type { CommitId } from "../../model/commits/ids.ts";
+import type { Graph, Layer, Patch } from "../../model/graph.ts";
+import type { Landing } from "../../model/landing.ts";
+import { pullOf } from "../../model/pull-request.ts";
+import { firstParentLine } from "../../model/queries.ts";
+import { settleLeftovers } from "../../plan/sync/leftovers.ts";
+import type { ForgeSession } from "../../session/forge-session.ts";
+import { fateOf } from "../../session/landed/merged-layers.ts";
+import type { LandingOptions } from "../../session/landed/search.ts";
+import { findLandings } from "../../session/landed/search.ts";
+import type { Session } from "../../session/session.ts";
+import type { View } from "../../session/view.ts";
+import type { News } from "./fetch-news.ts";
+
+/** Searches with all the evidence that there is, and asks about what that leaves open. `others` are only searched. */
+export async function findWhatLanded(
+  session: Session,
+  forge: ForgeSession | undefined,
+  { view, formerTips }: News,
+  layers: readonly Layer[],
+  others: readonly Layer[],
+): Promise<Map<Patch, Landing>> {
+  const { graph } = view;
+  const mergedHeads = forge && (await headsMergedIntoTrunk(session, forge, graph, layers));
+  const options = { thorough: true, formerTips, mergedHeads };
+  const landings = new Map(await findLandings(session.repo, graph, [...layers, ...others], options));
+  settleLeftovers(graph, landings, await sentAndGone(view, layers, formerTips), view.options.keep);
+  return landings;
+}
+
+async function headsMergedIntoTrunk(
+  { repo }: Session,
+  forge: ForgeSession,
+  graph: Graph,
+  layers: readonly Layer[],
+): Promise<LandingOptions["mergedHeads"]> {
+  const heads = new Map<string, { head: CommitId; by: CommitId }>();
+  for (const layer of layers) {
+    const pull = pullOf(layer, forge.pulls, graph);
+    if (!pull?.mergeCommit || (await fateOf(repo, layer, pull)) !== "landed") continue;
+    const remote = findRemotes(repo)?.upstream ?? "";
+    if (
+      (await repo.objects.find(pull.headOid)) ||
+      (await fetchCommits(repo, remote, [forge.api.headRef(pull.number)]))
+    )
+      heads.set(layer.name, { head: pull.headOid, by: pull.mergeCommit });
+  }
+  return heads;
+}
+
+/** The layers of ours whose remote branch has gone, each with what that was last seen to hold. */
+async function sentAndGone(
+  { loader }: View,
+  layers: readonly Layer[],
+  formerTips: ReadonlyMap<string, CommitId | undefined>,
+): Promise<Map<Layer, Commit[]>> {
+  const tipOf = ({ name, remote }: Layer) => formerTips.get(name) ?? remote.lastSeen;
+  const gone = layers.filter((layer) => !layer.remote.tip && (layer.remote.isGone || tipOf(layer)));
+  await loader.load(gone.flatMap((layer) => tipOf(layer) ?? []));
+  return new Map(
+    gone.map((layer) => [layer, firstParentLine(loader.snapshot.commits, tipOf(layer) as CommitId)]),
+  );
+}

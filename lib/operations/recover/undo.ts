@@ -1,0 +1,141 @@
+import { stagedTree } from "../../git/worktree/working-files.ts";
+import { short } from "../../model/commits/ids.ts";
+import { StackError } from "../../model/stack-error.ts";
+import type { Checkout, Move, Plan } from "../../plan/plan.ts";
+import { type Operation, readJournal } from "../../rewrite/journal.ts";
+import { Picker } from "../../rewrite/picker.ts";
+import { carryOut } from "../../session/carry-out.ts";
+import type { Report } from "../../session/report.ts";
+import type { Session } from "../../session/session.ts";
+import { lookToChange, type View } from "../../session/view.ts";
+import { shellQuote } from "../../text/shell-quote.ts";
+import { renameBranch } from "../edit/rename.ts";
+
+export interface History {
+  readonly version: 1;
+  /** Newest first. */
+  readonly operations: readonly {
+    readonly id: string;
+    readonly command: string;
+    readonly time: string;
+    readonly undone: boolean;
+    /** The old name and the new. */
+    readonly renamed?: readonly string[];
+    readonly branches: Report["branches"];
+  }[];
+}
+
+export async function history({ repo }: Session, { limit = 20 }: { limit?: number }): Promise<History> {
+  const { done, undone } = await readJournal(repo);
+  const operations = [...undone, ...done.toReversed()].slice(0, limit).map((operation) => ({
+    id: operation.id,
+    command: operation.command,
+    time: new Date(operation.time * 1000).toISOString(),
+    undone: undone.includes(operation),
+    renamed: operation.renamed,
+    branches: operation.updates.map(({ branch, from, to }) => ({
+      name: branch,
+      from: from ?? null,
+      to: to ?? null,
+    })),
+  }));
+  return { version: 1, operations };
+}
+
+export function undo(session: Session): Promise<Report> {
+  return travel(session, "back");
+}
+
+export function redo(session: Session): Promise<Report> {
+  return travel(session, "forward");
+}
+
+async function travel(session: Session, direction: "back" | "forward"): Promise<Report> {
+  const view = await lookToChange(session);
+  const journal = await readJournal(session.repo);
+  const isBack = direction === "back";
+  const operation = (isBack ? journal.done : journal.undone).at(-1);
+  if (!operation) return session.report;
+  const facts = [
+    ["of", operation.id] as const,
+    ...(isBack ? operation.former : []).map((fact) => ["former", fact] as const),
+  ];
+  const moves: Move[] = operation.updates.map(({ branch, from, to }) =>
+    isBack ? { branch, from: to, to: from } : { branch, from, to },
+  );
+  const tipOf = (name: string | undefined) =>
+    view.loader.snapshot.branches.find((branch) => branch.name === name)?.tip;
+
+  if (operation.renamed) {
+    const [from = "", to = ""] = isBack ? operation.renamed.toReversed() : operation.renamed;
+    if (!tipOf(from) || tipOf(to)) throw changedSince(session, operation, from, undefined);
+    await renameBranch(session, view, from, to, facts);
+  } else {
+    // A branch that is already where it should end is no obstacle.
+    const needed = moves.filter(({ branch, to }) => tipOf(branch) !== to);
+    const changed = needed.find(({ branch, from }) => tipOf(branch) !== from);
+    if (changed) throw changedSince(session, operation, changed.branch, changed.from);
+    const checkout = whereTo(view, operation, needed, isBack);
+    const files = await stagedChanges(session, view, operation, isBack);
+    await carryOut(session, view, {
+      steps: [],
+      moves: needed,
+      checkout,
+      facts,
+      essential: needed.map((move) => move.branch),
+      asked: { branches: needed.map((move) => move.branch) },
+      ...files,
+    });
+  }
+  const verb = isBack ? ["Undid", "Would undo"] : ["Redid", "Would redo"];
+  session.note(
+    `${verb[session.dryRun ? 1 : 0]} ${operation.command}${isBack && operation.consumed ? "; its changes are staged again" : ""}.`,
+  );
+  return session.report;
+}
+
+/** HEAD goes back with the operation, unless the user has since gone to a branch that can stay checked out. */
+function whereTo(
+  { graph }: View,
+  { left, went, consumed }: Operation,
+  moves: readonly Move[],
+  isBack: boolean,
+): Checkout | undefined {
+  const [from, to] = isBack ? [went, left] : [left, went];
+  const { branch } = graph.head;
+  const isDeleted = moves.some((move) => move.branch === branch && move.to === undefined);
+  const isStillThere = from && ("branch" in from ? from.branch === branch : branch === undefined);
+  if (to && (isDeleted || isStillThere || consumed)) return to;
+  return isDeleted ? { detached: graph.head.oid } : undefined;
+}
+
+async function stagedChanges(
+  { repo }: Session,
+  { graph }: View,
+  { consumed }: Operation,
+  isBack: boolean,
+): Promise<Partial<Plan>> {
+  if (!consumed || !(await repo.objects.find(consumed))) return {};
+  if (isBack) return { restages: consumed };
+  const picker = new Picker(repo);
+  const staged = await stagedTree(repo);
+  const isStillStaged =
+    (await picker.merge(await picker.treeOf(graph.head.oid), staged, consumed)).tree === staged;
+  return isStillStaged ? { consumes: consumed } : {};
+}
+
+function changedSince(
+  { command }: Session,
+  operation: Operation,
+  branch: string,
+  expected: string | undefined,
+): StackError {
+  const look = expected
+    ? `git log ${short(expected)}..${shellQuote(branch)}`
+    : `git reflog ${shellQuote(branch)}`;
+  return new StackError(
+    "refused",
+    `${branch} has changed since that ${operation.command}, and ${command} would discard the change.`,
+    [`Nothing was changed. \`${look}\` shows what came later.`],
+  );
+}

@@ -1,0 +1,46 @@
+import type { Layer } from "../../model/graph.ts";
+import { layersIn } from "../../model/queries.ts";
+import { requireSettled, requireUniqueIds } from "../../plan/doubts.ts";
+import { requireUtf8Name } from "../../plan/garbled-names.ts";
+import { nothingToSend, readyToSend, requireOursAtHead } from "../../plan/send/ready.ts";
+import { noteTheirs } from "../../session/lay-out-restack.ts";
+import { resolveScope } from "../../session/scope.ts";
+import type { Session } from "../../session/session.ts";
+import type { LookOptions, View } from "../../session/view.ts";
+import { lookToChange } from "../../session/view.ts";
+import type { AssignOptions } from "./assign-layers.ts";
+import { assignLayers } from "./assign-layers.ts";
+
+export interface ChooseOptions extends AssignOptions, LookOptions {}
+
+export interface ChosenLayers {
+  readonly view: View;
+  /** Each after those that it needs. */
+  readonly layers: readonly Layer[];
+}
+
+/** Looks at the repository, and chooses what to send: the layers that are `given`, or else those in scope. */
+export async function chooseLayers(
+  session: Session,
+  options: ChooseOptions,
+  given?: readonly Layer[],
+): Promise<ChosenLayers> {
+  const view = await assignLayers(session, await lookToChange(session, options), options);
+  const { graph } = view;
+  const selector = options.name ?? options.selector;
+  const scope = given
+    ? layersIn(graph, given)
+    : await resolveScope(session, graph, { ...options, selector }, "bases");
+  const { layers, unfinished } = readyToSend(graph, scope);
+  if (layers.length + unfinished.length === 0 && !options.all) throw nothingToSend(scope, session.command);
+  if (unfinished.length > 0)
+    session.note(
+      `Not sent, being WIP or needing a patch that is: ${unfinished.map((layer) => layer.name).join(", ")}.`,
+    );
+  if (!given && !options.all) requireOursAtHead(graph, layers);
+  if (!given) noteTheirs(session, graph, layers);
+  requireSettled(graph, layers, session.command);
+  requireUniqueIds(graph, layers);
+  for (const { kind, name, tip } of layers) if (kind === "branch") requireUtf8Name(name, tip);
+  return { view, layers };
+}

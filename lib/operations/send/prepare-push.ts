@@ -1,0 +1,69 @@
+import type { CommitId } from "../../model/commits/ids.ts";
+import type { Graph, Layer } from "../../model/graph.ts";
+import { layersIn, wholeBranches } from "../../model/queries.ts";
+import { compile } from "../../plan/compile.ts";
+import type { Plan } from "../../plan/plan.ts";
+import type { PushPlan } from "../../plan/send/pushes.ts";
+import { planPushes } from "../../plan/send/pushes.ts";
+import { planStamps } from "../../plan/send/stamps.ts";
+import { reviewTips } from "../../rewrite/review-branches.ts";
+import { auditRemoteUpdates } from "../../session/audit-pushes.ts";
+import type { Prepared } from "../../session/carry-out.ts";
+import { apply, graphAfter, prepare } from "../../session/carry-out.ts";
+import { layOutRestack } from "../../session/lay-out-restack.ts";
+import type { Session } from "../../session/session.ts";
+import type { View } from "../../session/view.ts";
+import { assignedLayers } from "./assign-layers.ts";
+import type { ChosenLayers } from "./choose-layers.ts";
+
+/** Everything that a push would do, worked out while nothing has changed yet. */
+export interface PreparedPush extends PushPlan {
+  readonly prepared: Prepared;
+  /** The graph once the local plan is applied, and the layers in it. */
+  readonly graph: Graph;
+  readonly tips: ReadonlyMap<Layer, CommitId>;
+}
+
+/** Nothing if a restack conflicts: that has been handed to Git, or reported by a dry run. */
+export async function preparePush(
+  session: Session,
+  { view, layers }: ChosenLayers,
+  refresh: boolean | undefined,
+): Promise<PreparedPush | undefined> {
+  const { repo } = session;
+  const stamped = [...new Set([...layers.filter((layer) => !layer.foreign), ...assignedLayers(view)])];
+  const isStale = wholeBranches(view.graph, layers).some((layer) => layer.needsRestack);
+  // Where only stamps are missing, the branches above come along, since that cannot conflict.
+  const plan = isStale
+    ? await planRestack(session, view, stamped)
+    : planStamps(view.graph, view.loader.snapshot, stamped);
+  const prepared = await prepare(session, view, plan);
+  if (prepared.replayed.stop) {
+    await apply(session, prepared);
+    return undefined;
+  }
+  const graph = await graphAfter(view, prepared);
+  const signs = !session.dryRun && repo.config.flag("commit.gpgSign");
+  const tips = await reviewTips(repo, graph, view.loader.snapshot, layersIn(graph, layers), {
+    signs,
+    refresh,
+  });
+  await view.loader.load(tips.values());
+  const { pushes, notes } = planPushes(view.loader.snapshot, tips);
+  const updates = pushes.map((push) => ({ ...push, branch: push.layer.reviewBranch }));
+  return {
+    prepared,
+    graph,
+    tips,
+    pushes,
+    notes: [...notes, ...(await auditRemoteUpdates(session, view, updates))],
+  };
+}
+
+async function planRestack(session: Session, view: View, layers: readonly Layer[]): Promise<Plan> {
+  const layout = await layOutRestack(session, view, layers);
+  for (const layer of layers) layout.essential.add(layer.localBranch);
+  for (const patch of layers.flatMap((layer) => layer.patches).filter((each) => layout.has(each)))
+    layout.slotOf(patch).mustStamp = true;
+  return compile(layout, view.loader.snapshot);
+}

@@ -1,0 +1,85 @@
+import { findSite } from "../../forge/site.ts";
+import { requireRemotes } from "../../git/refs/remotes.ts";
+import { isAsWeWroteIt } from "../../model/roles/bookmarks.ts";
+import { StackError } from "../../model/stack-error.ts";
+import { requireSameOrder } from "../../plan/pull-requests/at-risk.ts";
+import { apply, prepare } from "../../session/carry-out.ts";
+import { ForgeSession } from "../../session/forge-session.ts";
+import { withoutLanded } from "../../session/landed/merged-layers.ts";
+import { learnFromForge, mayBeProtected, withoutForge } from "../../session/learn-from-forge.ts";
+import type { Report } from "../../session/report.ts";
+import type { Session } from "../../session/session.ts";
+import type { View } from "../../session/view.ts";
+import { shellQuote } from "../../text/shell-quote.ts";
+import type { ChooseOptions, ChosenLayers } from "./choose-layers.ts";
+import { chooseLayers } from "./choose-layers.ts";
+import type { PreparedPush } from "./prepare-push.ts";
+import { preparePush } from "./prepare-push.ts";
+import { hasRemoteMoved, LEASE_LOST, sendPushes, untilLeaseHolds } from "./write-remote.ts";
+
+/** What `push` and `submit` share. */
+export interface SendOptions extends ChooseOptions {
+  /** False skips the pre-push hook. */
+  readonly verify?: boolean;
+  /** Build review branches on the stack's base, even where their content has not changed. */
+  readonly refresh?: boolean;
+}
+
+export interface PushOptions extends SendOptions {
+  /** Write the review branches as local branches, and push nothing. */
+  readonly local?: boolean;
+}
+
+export async function push(session: Session, options: PushOptions): Promise<Report> {
+  await untilLeaseHolds(async () => {
+    let choice = await chooseLayers(session, options);
+    if (!options.local) requireRemotes(session.repo);
+    if (!options.local && (await findsProtected(session, choice)))
+      choice = await chooseLayers(session, options);
+    const { view } = choice;
+    const layers = await withoutLanded(session, view.graph, choice.layers);
+    const push = await preparePush(session, { view, layers }, options.refresh);
+    if (!push) return undefined;
+    if (options.local) return writeLocally(session, view, push);
+    const { prepared, graph, pushes } = push;
+    if (pushes.some(({ from }) => from) && (await findSite(session.repo)))
+      requireSameOrder(graph, view.loader.snapshot, pushes);
+    if (prepared.transaction.updates.length > 0 && (await hasRemoteMoved(session, pushes))) return LEASE_LOST;
+    await apply(session, prepared);
+    return (await sendPushes(session, push, options.verify)) || LEASE_LOST;
+  });
+  return session.report;
+}
+
+/** Before a branch that was pushed with plain Git is first rewritten, a forge is asked about it if there is one. */
+async function findsProtected(session: Session, { view, layers }: ChosenLayers): Promise<boolean> {
+  if (!layers.some((layer) => !layer.foreign && mayBeProtected(layer))) return false;
+  const ask = async () => {
+    const forge = await ForgeSession.openIfAny(session);
+    return forge && learnFromForge(session, forge, view.graph, layers);
+  };
+  return (await ask().catch(withoutForge(session))) ?? false;
+}
+
+/** Their reflogs mark them as copies to look at, so they never take the patches over. */
+async function writeLocally(session: Session, view: View, { prepared, tips }: PreparedPush): Promise<void> {
+  const copies = [...tips]
+    .filter(([layer]) => layer.kind === "working")
+    .map(([{ reviewBranch: branch }, to]) => {
+      const existing = view.loader.snapshot.branches.find(({ name }) => name === branch);
+      if (!existing || existing.tip === to || isAsWeWroteIt(existing))
+        return { branch, from: existing?.tip, to };
+      throw new StackError(
+        "refused",
+        `The local branch ${branch} has been changed, or was not written by push --local.`,
+        [`Take what you need from it, then delete it with \`git branch -D ${shellQuote(branch)}\`.`],
+      );
+    });
+  const { updates } = prepared.transaction;
+  const facts = copies.map(({ branch }) => ["review", branch] as const);
+  // The updates have been audited, and a copy is ours to replace.
+  const moves = [...updates, ...copies];
+  const asked = { branches: moves.map(({ branch }) => branch) };
+  const { transaction } = await prepare(session, view, { steps: [], moves, facts, asked });
+  await apply(session, { ...prepared, transaction });
+}

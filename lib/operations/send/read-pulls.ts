@@ -1,0 +1,48 @@
+import { requireRemotes } from "../../git/refs/remotes.ts";
+import { fetchBranches } from "../../git/refs/transport.ts";
+import { ghstackPullOf } from "../../model/commits/stamp.ts";
+import { pullOf } from "../../model/pull-request.ts";
+import { stackOf } from "../../model/queries.ts";
+import type { PullIntent } from "../../plan/pull-requests/reconcile.ts";
+import { listedElsewhere } from "../../plan/pull-requests/reconcile.ts";
+import type { ForgeSession } from "../../session/forge-session.ts";
+import { learnFromForge } from "../../session/learn-from-forge.ts";
+import type { Session } from "../../session/session.ts";
+import type { ChosenLayers } from "./choose-layers.ts";
+import { formerLayerNames } from "./prune.ts";
+
+/** Reads the stack's pull requests. True if the forge knew more than this clone, so that another look is due. */
+export async function readPulls(
+  session: Session,
+  forge: ForgeSession,
+  { view, layers }: ChosenLayers,
+  { reviewers, labels }: Pick<PullIntent, "reviewers" | "labels">,
+): Promise<boolean> {
+  const { graph } = view;
+  const stack = stackOf(graph, layers);
+  const branches = [...stack.map((layer) => layer.reviewBranch), ...(await formerLayerNames(view, stack))];
+  await forge.read({ branches, reviewers, labels });
+  const listed = listedElsewhere(graph, stack, forge.pulls)
+    .filter((entry) => !entry.merged)
+    .map((entry) => entry.number);
+  const named = layers
+    .filter((layer) => !layer.remote.tip)
+    .flatMap((layer) => layer.patches.flatMap(({ commit }) => ghstackPullOf(commit) ?? []));
+  await forge.read({
+    numbers: [...listed, ...named].filter((number) => !forge.pulls.some((pull) => pull.number === number)),
+  });
+
+  const stale = layers.filter((layer) => {
+    const pull = pullOf(layer, forge.pulls, graph);
+    if (pull?.state === "merged") return layer.foreign;
+    return (pull?.state === "open" ? pull.headOid : undefined) !== layer.remote.tip;
+  });
+  const isNews = await learnFromForge(session, forge, graph, stack);
+  if (stale.length === 0 || session.dryRun) return isNews;
+  await fetchBranches(
+    session.repo,
+    requireRemotes(session.repo).push,
+    stale.map((layer) => layer.reviewBranch),
+  );
+  return true;
+}

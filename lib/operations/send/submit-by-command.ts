@@ -1,0 +1,66 @@
+import { requireRemotes } from "../../git/refs/remotes.ts";
+import type { Layer } from "../../model/graph.ts";
+import { StackError } from "../../model/stack-error.ts";
+import { baseOf } from "../../plan/pull-requests/base-branch.ts";
+import { describeLayer } from "../../plan/pull-requests/text.ts";
+import { apply } from "../../session/carry-out.ts";
+import { withoutLanded } from "../../session/landed/merged-layers.ts";
+import type { Report } from "../../session/report.ts";
+import type { Session } from "../../session/session.ts";
+import { shellQuote } from "../../text/shell-quote.ts";
+import { chooseLayers } from "./choose-layers.ts";
+import { preparePush } from "./prepare-push.ts";
+import type { Submission } from "./submit-options.ts";
+import { LEASE_LOST, sendPushes, untilLeaseHolds } from "./write-remote.ts";
+
+/** For a host that we have no API for: push, then let the user's own command open each new review. */
+export async function submitByCommand(
+  session: Session,
+  command: string,
+  { choosing, admitting, pushing }: Submission,
+  given?: readonly Layer[],
+): Promise<Report> {
+  await untilLeaseHolds(async () => {
+    const { view, layers } = await chooseLayers(session, choosing, given);
+    requireRemotes(session.repo);
+    const unlanded = await withoutLanded(session, view.graph, layers);
+    const push = await preparePush(session, { view, layers: unlanded }, pushing.refresh);
+    if (!push) return undefined;
+    await apply(session, push.prepared);
+    if (!(await sendPushes(session, push, pushing.verify))) return LEASE_LOST;
+    const fresh = [...push.tips.keys()].filter(
+      (layer) => !layer.foreign && admitting.creates && (admitting.replaces || !layer.remote.tip),
+    );
+    return openReviews(session, command, fresh, view.loader.snapshot.preferences.keepTags);
+  });
+  return session.report;
+}
+
+async function openReviews(session: Session, command: string, fresh: readonly Layer[], keepTags?: boolean) {
+  for (const [index, layer] of fresh.entries()) {
+    const { title, body } = describeLayer(layer, "", keepTags);
+    const env = {
+      GIT_STACK_SOURCE: layer.reviewBranch,
+      GIT_STACK_TARGET: baseOf(layer),
+      GIT_STACK_TITLE: title,
+      GIT_STACK_BODY: body,
+    };
+    const status = session.dryRun
+      ? 0
+      : await session.repo.git.with(env).interactive(["-c", command], "sh", ["ignore", 2, 2]);
+    if (status !== 0) {
+      const left = fresh
+        .slice(index)
+        .map((each) => each.name)
+        .join(", ");
+      throw new StackError(
+        "failed",
+        `stack.reviewCommand exited with status ${status}. These are pushed but have no review yet: ${left}.`,
+        [`Mend it, then run \`git stack submit ${shellQuote(layer.name)} --upstack --new\`.`],
+      );
+    }
+    session.note(
+      `${session.dryRun ? "Would run" : "Ran"} stack.reviewCommand for ${layer.reviewBranch} → ${baseOf(layer)}.`,
+    );
+  }
+}

@@ -1,0 +1,89 @@
+import type { Config } from "../../git/config.ts";
+import { StackError } from "../../model/stack-error.ts";
+import type { Admitting } from "../../plan/pull-requests/admission.ts";
+import type { PullIntent } from "../../plan/pull-requests/reconcile.ts";
+import { LONGEST_BODY, LONGEST_TITLE } from "../../plan/pull-requests/text.ts";
+import type { ChooseOptions } from "./choose-layers.ts";
+import type { SendOptions } from "./push.ts";
+import type { Commenting } from "./revisions.ts";
+
+export interface SubmitOptions extends SendOptions {
+  readonly draft?: boolean;
+  readonly ready?: boolean;
+  /** Users, or teams as `org/team`. */
+  readonly reviewer?: readonly string[];
+  readonly label?: readonly string[];
+  /** For the selected layer, or else the current one. */
+  readonly title?: string;
+  readonly body?: string;
+  /** Posted on the pull requests whose content changes. */
+  readonly comment?: string;
+  /** Open no pull request. */
+  readonly updateOnly?: boolean;
+  /** Open a new pull request for a layer whose last one was closed, or cannot be adopted. */
+  readonly new?: boolean;
+  /** Close the pull requests of patches that are gone, and delete their branches. */
+  readonly prune?: boolean;
+  readonly yes?: boolean;
+}
+
+/** Flags and settings, checked and sorted by the step that uses them. */
+export interface Submission {
+  readonly choosing: ChooseOptions;
+  readonly admitting: Admitting & { readonly yes?: boolean };
+  readonly pushing: Pick<SendOptions, "verify" | "refresh">;
+  readonly commenting: Commenting;
+  readonly pulls: Pick<PullIntent, "creates" | "startsAsDraft" | "draft" | "reviewers" | "labels">;
+  /** Without a selector it is for the current layer. */
+  readonly text?: { readonly selector?: string; readonly title?: string; readonly body?: string };
+  readonly prunes: boolean;
+  readonly alwaysRegisters: boolean;
+  /** What opens a review on a host that we have no API for. */
+  readonly command?: string;
+}
+
+export function resolveSubmission(options: SubmitOptions, config: Config): Submission {
+  checkOptions(options);
+  const { title, body, name, selector = name, verify, refresh } = options;
+  const creates = !options.updateOnly;
+  return {
+    choosing: options,
+    admitting: { creates, replaces: options.new ?? false, yes: options.yes },
+    pushing: { verify, refresh },
+    commenting: { comment: options.comment, keepsRevisions: config.flag("stack.revisions") ?? true },
+    pulls: {
+      creates,
+      startsAsDraft: config.flag("stack.draft") ?? false,
+      draft: options.draft || (options.ready ? false : undefined),
+      reviewers: namesIn(options.reviewer),
+      labels: namesIn(options.label),
+    },
+    text: title === undefined && body === undefined ? undefined : { selector, title, body },
+    prunes: options.prune ?? false,
+    alwaysRegisters: config.flag("stack.native") ?? false,
+    command: config.get("stack.reviewCommand"),
+  };
+}
+
+function namesIn(values: readonly string[] = []): string[] {
+  const names = values.flatMap((value) => value.split(",")).map((name) => name.trim().replace(/^@/, ""));
+  return [...new Set(names)].filter(Boolean);
+}
+
+function checkOptions({ draft, ready, title, body, comment }: SubmitOptions): void {
+  if (draft && ready)
+    throw new StackError("usage", "--draft and --ready contradict each other.", ["Give one of them."]);
+  const limits = [
+    ["title", title, 1, LONGEST_TITLE],
+    ["body", body, 0, LONGEST_BODY],
+    ["comment", comment, 1, LONGEST_BODY - 100],
+  ] as const;
+  for (const [flag, text, least, most] of limits) {
+    if (text === undefined || (text.trim().length >= least && text.length <= most)) continue;
+    throw new StackError(
+      "usage",
+      `A ${flag} has ${least} to ${most} characters, and this one has ${text.trim().length}.`,
+      [`Change --${flag}.`],
+    );
+  }
+}

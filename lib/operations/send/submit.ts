@@ -1,0 +1,84 @@
+import { findSite } from "../../forge/site.ts";
+import { requireRemotes } from "../../git/refs/remotes.ts";
+import type { Graph, Layer } from "../../model/graph.ts";
+import { currentLayer } from "../../model/queries.ts";
+import { StackError } from "../../model/stack-error.ts";
+import { planRetargets } from "../../plan/pull-requests/base-branch.ts";
+import type { PullIntent } from "../../plan/pull-requests/reconcile.ts";
+import { apply } from "../../session/carry-out.ts";
+import { ForgeSession } from "../../session/forge-session.ts";
+import type { Report } from "../../session/report.ts";
+import { resolveSelector } from "../../session/scope.ts";
+import type { Session } from "../../session/session.ts";
+import { admitLayers } from "./admit-layers.ts";
+import { chooseLayers } from "./choose-layers.ts";
+import { rebuildFollowers } from "./combined-branch.ts";
+import { preparePush } from "./prepare-push.ts";
+import { readPulls } from "./read-pulls.ts";
+import { commentOnChanges } from "./revisions.ts";
+import { submitByCommand } from "./submit-by-command.ts";
+import type { Submission, SubmitOptions } from "./submit-options.ts";
+import { resolveSubmission } from "./submit-options.ts";
+import { writePulls } from "./write-pulls.ts";
+import { LEASE_LOST, sendPushes, untilLeaseHolds } from "./write-remote.ts";
+
+/** For commands that submit as a step of their own, and have chosen the layers already. */
+export interface Given {
+  readonly forge?: ForgeSession;
+  readonly layers?: readonly Layer[];
+}
+
+export async function submit(session: Session, options: SubmitOptions, given: Given = {}): Promise<Report> {
+  const { repo } = session;
+  const submission = resolveSubmission(options, repo.config);
+  const { choosing, admitting, pushing, commenting, command } = submission;
+  if (command && !(await findSite(repo))) return submitByCommand(session, command, submission, given.layers);
+
+  let { forge } = given;
+  const sent = await untilLeaseHolds(async () => {
+    // Look.
+    let chosen = await chooseLayers(session, choosing, given.layers);
+    requireRemotes(repo);
+    forge ??= await ForgeSession.open(session);
+    if (await readPulls(session, forge, chosen, submission.pulls))
+      chosen = await chooseLayers(session, choosing, given.layers);
+    const { graph, loader } = chosen.view;
+
+    // Decide.
+    const admitted = await admitLayers(session, forge, chosen, admitting);
+    const text = submission.text && (await textForLayer(session, graph, submission.text));
+
+    // Audit: the new commits and every push are worked out and checked while nothing has changed.
+    const push = await preparePush(session, admitted, pushing.refresh);
+    if (!push) return undefined;
+
+    // Write: here, then the bases that the push would endanger, the branches, and the pull requests.
+    await apply(session, push.prepared);
+    await forge.settle((pulls) => planRetargets(push.graph, loader.snapshot, push.pushes, pulls));
+    if (!(await sendPushes(session, push, pushing.verify))) return LEASE_LOST;
+    await commentOnChanges(session, forge, loader, push, commenting);
+    await writePulls(session, forge, admitted, push, submission, text);
+
+    // Report.
+    forge.sortReport(push.graph);
+    return admitted;
+  });
+
+  const followers = sent && !session.dryRun ? await rebuildFollowers(session, sent) : [];
+  if (followers.length > 0)
+    await submit(session, { updateOnly: true, verify: pushing.verify }, { forge, layers: followers });
+  return session.report;
+}
+
+async function textForLayer(
+  session: Session,
+  graph: Graph,
+  { selector, title, body }: NonNullable<Submission["text"]>,
+): Promise<PullIntent["text"]> {
+  const [layer, ...others] =
+    selector === undefined ? [currentLayer(graph)] : (await resolveSelector(session, graph, selector)).layers;
+  if (layer && others.length === 0) return { layer: layer.name, title, body };
+  throw new StackError("usage", "--title and --body are for one layer.", [
+    "Name it: `git stack submit <layer> --title <text>`.",
+  ]);
+}

@@ -1,0 +1,58 @@
+import { splitMessage } from "../../model/commits/commit.ts";
+import { toBytes, toText } from "../../model/commits/ids.ts";
+import {
+  gathered,
+  inUtf8,
+  isOurId,
+  PATCH_ID,
+  STACK_NOTE,
+  SUPERSEDES,
+  TICKET,
+  textOf,
+} from "../../model/commits/stamp.ts";
+import { onReviewBranch } from "../../model/commits/subject-marks.ts";
+import { withoutTrailers, withTrailers } from "../../model/commits/trailers.ts";
+import type { Layer } from "../../model/graph.ts";
+import type { PullRequest } from "../../model/pull-request.ts";
+import { changesOf } from "../../model/queries.ts";
+import { withoutBlock } from "./stack-block.ts";
+
+const CO_AUTHOR = "Co-authored-by";
+const GATHERED = [SUPERSEDES, TICKET, CO_AUTHOR];
+
+/** What a squash puts on trunk: the text, pinned facts, IDs and every author, and nothing about the stack. */
+export function squashMessage(
+  layer: Layer,
+  pull: PullRequest,
+  sigil: string,
+  fromDescription: boolean,
+): { title: string; body: string } {
+  const patches = changesOf(layer);
+  const texts = patches.map(({ commit }) =>
+    textOf({ ...commit, message: onReviewBranch(commit.message, layer) }),
+  );
+  const tidy = (text: string) =>
+    toText(withoutTrailers(toBytes(text), GATHERED))
+      .replace(/^Stack-[\w-]+:.*\n?/gim, "")
+      .trim();
+  const sections = texts.map((text) =>
+    texts.length === 1 ? splitMessage(tidy(text)).body : `* ${tidy(text)}`,
+  );
+  const text = fromDescription ? tidy(`\n${withoutBlock(pull.body)}`) : sections.join("\n\n");
+
+  const messages = patches.map(({ commit }) => inUtf8(commit));
+  const valuesOf = (key: string) => gathered(messages, key).map((value) => toText(value));
+  const authors = patches.map(({ commit: { author } }) => `${author.name} <${author.email}>`);
+  const trailers = {
+    [SUPERSEDES]: valuesOf(SUPERSEDES),
+    [TICKET]: valuesOf(TICKET),
+    [STACK_NOTE]: valuesOf(STACK_NOTE),
+    [PATCH_ID]: patches.map((patch) => patch.id).filter(isOurId),
+    [CO_AUTHOR]: [...new Set([...valuesOf(CO_AUTHOR), ...authors])].filter((author) => author !== authors[0]),
+  };
+  const asBytes = Object.fromEntries(
+    Object.entries(trailers).map(([key, values]) => [key, values.map(toBytes)]),
+  );
+  const message = toText(withTrailers(toBytes(text === "" ? "Subject\n" : `Subject\n\n${text}\n`), asBytes));
+  return { title: `${pull.title} (${sigil}${pull.number})`, body: splitMessage(message).body };
+}

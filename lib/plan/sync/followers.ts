@@ -1,0 +1,31 @@
+import type { Graph, Layer } from "../../model/graph.ts";
+import { changesOf, firstParentLine, reaches } from "../../model/queries.ts";
+import type { Snapshot } from "../../model/snapshot.ts";
+
+/**
+ * Branches that can simply be moved to their remote branch, because the remote has had all that they hold.
+ * That takes in a teammate's reordering too. One whose patches of ours are gone there needs a closer look.
+ */
+export function followers(graph: Graph, snapshot: Snapshot, layers: readonly Layer[]): Layer[] {
+  // A patch may have moved to another layer's remote branch.
+  const tips = graph.layers.flatMap(({ remote }) => (remote.state === "ahead" && remote.tip) || []);
+  const there = new Set(tips.flatMap((tip) => firstParentLine(snapshot.commits, tip)).map(graph.lineageOf));
+  return layers.filter((layer) => {
+    const { state, tip, incoming, withdrawn } = layer.remote;
+    if (layer.kind !== "branch" || (layer.isBuilt && layer.parent) || !tip || tip === layer.tip) return false;
+    if (layer.foreign) return state !== "unrelated" && layer.patches.every((patch) => patch.isFixed);
+    if (
+      withdrawn.some((commit) =>
+        firstParentLine(snapshot.commits, tip).some(
+          (each) => graph.lineageOf(each) === graph.lineageOf(commit),
+        ),
+      )
+    )
+      return false;
+    const past = (snapshot.remoteReflogs.get(layer.reviewBranch) ?? []).flatMap((entry) => entry.from ?? []);
+    if (state !== "ahead" || ![tip, ...past].some((oid) => reaches(snapshot.commits, oid, layer.tip)))
+      return false;
+    if (incoming.some((commit) => snapshot.commits.has(commit.parents[1] ?? layer.base))) return false;
+    return changesOf(layer).every((patch) => there.has(patch.lineage));
+  });
+}

@@ -1,0 +1,232 @@
+import { type Account, Books, valuesIn } from "../audit/books.ts";
+import { auditBranches, type BranchChange, type Departure, type LocalClaims } from "../audit/branches.ts";
+import { groupBy } from "../collections/group-by.ts";
+import { listCommits } from "../git/history/commits.ts";
+import { digestDiffs } from "../git/history/diffs.ts";
+import { mergeCommits } from "../git/objects/merge-tree.ts";
+import { type Commit, describe, isMerge } from "../model/commits/commit.ts";
+import { type CommitId, short } from "../model/commits/ids.ts";
+import type { Graph } from "../model/graph.ts";
+import type { Proof } from "../model/landing.ts";
+import { downstack } from "../model/queries.ts";
+import type { Trunk } from "../model/snapshot.ts";
+import { StackError } from "../model/stack-error.ts";
+import { cite } from "../plan/doubts.ts";
+import type { Move, Plan, Target } from "../plan/plan.ts";
+import { Picker } from "../rewrite/picker.ts";
+import type { Session } from "./session.ts";
+import type { View } from "./view.ts";
+
+const MOST_LISTED = 10;
+
+/** Runs a check until it has every diff that it asks for. */
+export async function withBooks<Result>(
+  { loader }: View,
+  check: (books: Books) => Result,
+  onTrunk: readonly Commit[] = [],
+): Promise<Result> {
+  for (;;) {
+    const { commits, diffs } = loader.snapshot;
+    const more = onTrunk.filter(({ oid }) => !commits.has(oid)).map((each) => [each.oid, each] as const);
+    const books = new Books(more.length > 0 ? new Map([...commits, ...more]) : commits, diffs);
+    const result = check(books);
+    if (books.wanted.size === 0) return result;
+    await loader.digest(books.wanted);
+  }
+}
+
+export function listed<Item>(items: readonly Item[], line: (item: Item) => string): string[] {
+  const rest = items.length - MOST_LISTED;
+  return [...items.slice(0, MOST_LISTED).map(line), ...(rest > 0 ? [`And ${rest} more.`] : [])];
+}
+
+/** Refuses a plan that takes a change off a branch with no receipt. Returns what to say of those that have one. */
+export async function auditPlan(session: Session, view: View, plan: Plan): Promise<string[]> {
+  const { loader, graph } = view;
+  const moves = plan.moves.filter(({ branch, from }) => from && !plan.asked?.branches?.includes(branch));
+  if (moves.length === 0) return [];
+  await loader.load([...footingsOf(plan), ...(view.options.keep ?? [])]);
+  let claims = await claimsOf(session, view, plan, moves);
+  let onTrunk: Commit[] = [];
+  const check = () => withBooks(view, (books) => auditBranches(books, claims), onTrunk);
+  let departures = await check();
+  // Old versions and remote reflogs are read only when a commit is left without a receipt.
+  if (departures.some(({ receipt }) => !receipt)) {
+    const remotes = await Promise.all(
+      graph.layers.map(({ reviewBranch }) => remoteAccount(view, reviewBranch)),
+    );
+    const witnesses = [
+      ...claims.witnesses,
+      ...remotes.map((each) => ({ ...each, name: `the remote's ${each.name}` })),
+    ];
+    await loader.load(
+      witnesses.flatMap(({ tip, reflog }) => [tip, ...valuesIn(reflog)].flatMap((oid) => oid ?? [])),
+    );
+    // A version that was merged as it is has become part of trunk.
+    for (const { from, to } of claims.landed.filter(({ to }) => !loader.snapshot.commits.has(to))) {
+      const oids = [...(await listCommits(session.repo.git, [to], [from])).keys()];
+      onTrunk = onTrunk.concat(await Promise.all(oids.map(session.repo.reader.commit)));
+    }
+    claims = {
+      ...claims,
+      witnesses,
+      asked: [...claims.asked, ...(await automaticMerges(session, departures))],
+    };
+    departures = await check();
+  }
+  departures.push(...(await leavingWithTheBase(session, view, plan, moves)));
+  const lost = departures.filter(({ receipt }) => !receipt);
+  if (lost.length > 0) throw wouldLose(graph, lost);
+  const shown = new Map(
+    departures.filter(({ commit }) => !isMerge(commit)).map((each) => [each.commit.oid, each]),
+  );
+  return listed([...shown.values()], ({ commit, receipt }) => `Left out ${describe(commit)}, ${receipt}.`);
+}
+
+export async function remoteAccount({ loader }: View, name: string): Promise<Account> {
+  return { name, tip: loader.snapshot.remoteBranches.get(name), reflog: await loader.remoteReflog(name) };
+}
+
+/** The commits, among those that exist already, which these targets are built on. */
+function footingsOf({ steps, moves }: Plan, targets = moves.map(({ to }) => to)): CommitId[] {
+  const reached = new Set<Target | undefined>(targets);
+  for (const target of reached) {
+    const step = typeof target === "number" ? steps[target] : undefined;
+    for (const parent of step ? [step.onto, ...(step.dissolves ? [] : (step.merges ?? []))] : [])
+      reached.add(parent);
+  }
+  return [...reached].filter((target) => typeof target === "string");
+}
+
+function layerOn({ heads }: Graph, branch: string) {
+  return heads.find((head) => head.branch === branch)?.layer;
+}
+
+function trunkOf(graph: Graph, branch: string): Trunk {
+  return (
+    layerOn(graph, branch)?.trunk ?? graph.trunks.find((trunk) => trunk.branch === branch) ?? graph.trunks[0]
+  );
+}
+
+async function claimsOf(
+  session: Session,
+  view: View,
+  plan: Plan,
+  moves: readonly Move[],
+): Promise<LocalClaims> {
+  const { graph, loader } = view;
+  const { branches, preferences } = loader.snapshot;
+  const byName = new Map(branches.map((branch) => [branch.name, branch]));
+  const moved = new Set(plan.moves.map(({ branch }) => branch));
+  const inStacks = new Set(graph.heads.map(({ branch }) => branch));
+  const unmoved = branches.filter(({ name }) => !moved.has(name));
+  const changeOf = ({ branch, from, to }: Move): BranchChange => ({
+    name: branch,
+    tip: from as CommitId,
+    reflog: byName.get(branch)?.reflog ?? [],
+    get remotesBelow() {
+      const below = downstack(layerOn(graph, branch)).filter(
+        (each) => each.foreign || each.localBranch !== branch,
+      );
+      return below.flatMap(({ remote }) => remote.tip ?? []);
+    },
+    followsRemote: to !== undefined && to === loader.snapshot.remoteBranches.get(branch),
+  });
+  const landed = await provenLandings(session, plan.landed ?? []);
+  await loader.load(landed.map(({ to }) => to));
+  return {
+    changes: moves.map(changeOf),
+    replayed: plan.steps.flatMap(({ commit, fixups = [] }) => [commit, ...fixups]),
+    kept: [...footingsOf(plan), ...unmoved.filter(({ name }) => inStacks.has(name)).map(({ tip }) => tip)],
+    bookmarks: unmoved.filter(({ name }) => !inStacks.has(name)),
+    landed,
+    asked: plan.asked?.commits ?? [],
+    chosen: view.options.keep ?? [],
+    witnesses: branches,
+    email: preferences.email,
+  };
+}
+
+/** Those whose commit is under the place that it is claimed for, and has the change or holds it among others. */
+async function provenLandings({ repo }: Session, claimed: readonly Proof[]): Promise<Proof[]> {
+  const picker = new Picker(repo);
+  const proofs: Proof[] = [];
+  for (const [base, group] of groupBy(new Set(claimed), (proof) => proof.under)) {
+    const outside = await listCommits(
+      repo.git,
+      group.map(({ by }) => by),
+      [base],
+    );
+    proofs.push(...group.filter(({ by }) => !outside.has(by)));
+  }
+  const commits = await Promise.all(proofs.map(({ by }) => picker.commit(by)));
+  const digests = await digestDiffs(repo, [
+    ...proofs,
+    ...commits.map(({ oid, parents }) => ({ from: parents[0] ?? oid, to: oid })),
+  ]);
+  const proven: Proof[] = [];
+  for (const [index, proof] of proofs.entries()) {
+    const { tree } = commits[index] as Commit;
+    const isContained = async () => {
+      const merged = await picker.merge(await picker.treeOf(proof.from), tree, await picker.treeOf(proof.to));
+      return !merged.conflicts && merged.tree === tree;
+    };
+    if (proof.isAttested || digests[index] === digests[index + proofs.length] || (await isContained()))
+      proven.push(proof);
+  }
+  return proven;
+}
+
+async function automaticMerges({ repo }: Session, departures: readonly Departure[]): Promise<CommitId[]> {
+  const automatic: CommitId[] = [];
+  for (const { oid, tree, parents } of new Set(departures.map(({ commit }) => commit).filter(isMerge)))
+    if ((await mergeCommits(repo, parents[0] as CommitId, parents[1] as CommitId)).tree === tree)
+      automatic.push(oid);
+  return automatic;
+}
+
+/** Commits under a branch that are on some trunk, or once were, and that neither its new base nor its own trunk has. */
+async function leavingWithTheBase(
+  { repo }: Session,
+  { graph, loader }: View,
+  plan: Plan,
+  moves: readonly Move[],
+): Promise<Departure[]> {
+  if (plan.asked?.anotherBase || (graph.trunks.length === 1 && graph.trunks[0].purged.size === 0)) return [];
+  const books = new Books(loader.snapshot.commits, loader.snapshot.diffs);
+  const departures: Departure[] = [];
+  const asked = new Set<string>();
+  for (const { branch, from, to } of moves) {
+    const trunk = trunkOf(graph, branch);
+    const held = [trunk.oid, ...books.footing(footingsOf(plan, [to]))];
+    const old = books.footing([from as CommitId]).filter((oid) => !held.includes(oid));
+    if (old.length === 0 || asked.has(`${old} ${held}`)) continue;
+    asked.add(`${old} ${held}`);
+    for (const oid of (await listCommits(repo.git, old, held)).keys()) {
+      const source = graph.trunks.find(({ purged }) => purged.has(oid));
+      const receipt = source && `which has been removed from ${source.name}`;
+      departures.push({ branch, commit: await repo.reader.commit(oid), receipt });
+    }
+  }
+  return departures;
+}
+
+function wouldLose(graph: Graph, lost: readonly Departure[]): StackError {
+  const { branch, commit } = lost[0] as Departure;
+  const lines = listed(
+    lost,
+    (each) => `${describe(each.commit)} by ${each.commit.author.name}, from ${each.branch}`,
+  );
+  return new StackError(
+    "refused",
+    [
+      "This would lose work that nothing shows to have been rewritten, landed or replaced:",
+      ...lines.map((line) => `  ${line}`),
+    ].join("\n"),
+    [
+      `Nothing was changed. To go ahead, first put it on a branch: \`git branch kept-${short(commit.oid)} ${short(commit.oid)}\`.`,
+      ...cite(layerOn(graph, branch)),
+    ],
+    { commits: [...new Set(lost.map((each) => each.commit.oid))] },
+  );
+}

@@ -1,0 +1,80 @@
+import { memoized } from "../../collections/memoized.ts";
+import { listCommits } from "../../git/history/commits.ts";
+import type { Repository } from "../../git/repository.ts";
+import type { Commit } from "../../model/commits/commit.ts";
+import type { CommitId } from "../../model/commits/ids.ts";
+import type { Graph, Layer } from "../../model/graph.ts";
+import { layerWithin } from "../../model/landing.ts";
+import { Picker } from "../../rewrite/picker.ts";
+
+/** A layer as it once was, here or on the remote. */
+export interface FormerVersion {
+  readonly layer: Layer;
+  readonly oid: CommitId;
+  readonly commits: readonly Commit[];
+  /** This clone has had it. */
+  readonly isOurs: boolean;
+  /** The commit by which the forge merged it. */
+  readonly mergedBy?: CommitId;
+}
+
+export interface VersionSources {
+  /** How many of each branch's earlier tips to look at. */
+  readonly fromReflog: number;
+  /** What each layer's remote branch was before a fetch, if this clone has had that. */
+  readonly formerTips?: ReadonlyMap<string, CommitId | undefined>;
+  /** Heads of pull requests that the forge merged into trunk, and the commits that merged them. */
+  readonly mergedHeads?: ReadonlyMap<string, { readonly head: CommitId; readonly by: CommitId }>;
+}
+
+export async function formerVersions(
+  repo: Repository,
+  graph: Graph,
+  layers: readonly Layer[],
+  { fromReflog, formerTips, mergedHeads }: VersionSources,
+): Promise<FormerVersion[]> {
+  const picker = new Picker(repo);
+  const found = layers.flatMap((layer) => {
+    const { tip, state, isMergedUnseen } = layer.remote;
+    const own = [
+      formerTips?.get(layer.name),
+      state === "changed" && !isMergedUnseen ? tip : undefined,
+      ...layer.formerTips.slice(0, fromReflog),
+    ];
+    const { head, by } = mergedHeads?.get(layer.name) ?? {};
+    const tips = new Set([...own, state === "unrelated" ? undefined : tip, head]);
+    return [...tips].flatMap((oid) =>
+      oid && (oid !== layer.tip || oid === head)
+        ? [{ layer, oid, isOurs: own.includes(oid), mergedBy: oid === head ? by : undefined }]
+        : [],
+    );
+  });
+  const trees = await Promise.all(
+    found.map(({ layer, oid }) =>
+      Promise.all([picker.treeOf(oid).catch(() => undefined), picker.treeOf(layer.tip)]),
+    ),
+  );
+  // A version that only its message sets apart says nothing that the layer does not.
+  const wanted = found.filter(
+    ({ mergedBy }, index) => trees[index]?.[0] && (mergedBy || trees[index][0] !== trees[index][1]),
+  );
+  if (wanted.length === 0) return [];
+  const parents = await listCommits(
+    repo.git,
+    wanted.map(({ oid }) => oid),
+    layers.map((layer) => layer.base),
+  );
+  const read = memoized((oid: CommitId) => picker.commit(oid));
+  return Promise.all(
+    wanted.map(async (version) => {
+      const line: CommitId[] = [];
+      for (
+        let each: CommitId | undefined = version.oid;
+        each && parents.has(each);
+        each = parents.get(each)?.[0]
+      )
+        line.unshift(each);
+      return { ...version, commits: layerWithin(await Promise.all(line.map(read)), version.layer, graph) };
+    }),
+  );
+}

@@ -1,0 +1,62 @@
+import { groupBy } from "../collections/group-by.ts";
+
+/** What a command changed or, in a dry run, would change. `--json` prints it as it is. */
+export interface Report {
+  readonly version: 1;
+  readonly dryRun: boolean;
+  /** `from` is null for a new patch, `to` for one that came to nothing. */
+  readonly commits: { subject: string; from: string | null; to: string | null }[];
+  /** `from` is null for a new branch, `to` for a deleted one. */
+  readonly branches: { name: string; from: string | null; to: string | null }[];
+  readonly pushes: { branch: string; from: string | null; to: string | null }[];
+  readonly pulls: PullReport[];
+  /** What the forge puts before a pull request's number. */
+  sigil?: string;
+  /** Layers found to have landed. */
+  readonly merged: string[];
+  readonly notes: string[];
+  /** The branch or commit that HEAD was moved to. */
+  checkedOut?: string;
+  /** Where a dry run would stop. */
+  conflict?: Conflict;
+}
+
+export interface PullReport {
+  readonly branch: string;
+  /** Null for one that a dry run would create. */
+  number: number | null;
+  url: string | null;
+  base: string;
+  readonly actions: string[];
+}
+
+export interface Conflict {
+  readonly commit: string;
+  readonly subject: string;
+  readonly files: readonly string[];
+}
+
+export function emptyReport(dryRun: boolean): Report {
+  return { version: 1, dryRun, commits: [], branches: [], pushes: [], pulls: [], merged: [], notes: [] };
+}
+
+/** For a command made of several steps: each branch once, from where it started to where it ended. */
+export function compacted(report: Report): Report {
+  const overall = <Entry extends { from: string | null; to: string | null }>(
+    entries: Entry[],
+    key: (entry: Entry) => string,
+  ) =>
+    [...groupBy(entries, key).values()].map((group) => ({
+      ...(group[0] as Entry),
+      to: group.at(-1)?.to ?? null,
+    }));
+  const merged = [...new Set(report.merged)];
+  const pulls = report.pulls.filter((pull) => !merged.includes(pull.branch));
+  return {
+    ...report,
+    merged,
+    pulls,
+    branches: overall(report.branches, ({ name }) => name),
+    pushes: overall(report.pushes, ({ branch }) => branch),
+  };
+}

@@ -1,0 +1,119 @@
+import { resolveCommit } from "../git/refs/refs.ts";
+import { short } from "../model/commits/ids.ts";
+import type { Graph, Layer } from "../model/graph.ts";
+import { changesOf, currentLayer, downstack, rootOf, stackOf, upstack, withBases } from "../model/queries.ts";
+import {
+  pullNumberIn,
+  type Selection,
+  select,
+  selectLayer,
+  selectPatches,
+  unknownSelector,
+} from "../model/selectors.ts";
+import { StackError } from "../model/stack-error.ts";
+import { shellQuote } from "../text/shell-quote.ts";
+import { ForgeSession } from "./forge-session.ts";
+import type { Session } from "./session.ts";
+
+export interface ScopeOptions {
+  /** A patch index, a range, a layer, an ID prefix, `#123` or a Git revision. By default, where HEAD is. */
+  readonly selector?: string;
+  readonly all?: boolean;
+  readonly upstack?: boolean;
+  readonly downstack?: boolean;
+}
+
+export async function resolveSelector(session: Session, graph: Graph, selector: string): Promise<Selection> {
+  const selection = await find(session, graph, selector);
+  const other = selection.layers.find((layer) => isElsewhere(graph, layer));
+  const name = other && shellQuote(other.name);
+  if (name) session.scope = (session.scope ?? name) === name ? name : "--all";
+  return selection;
+}
+
+function isElsewhere(graph: Graph, layer: Layer): boolean {
+  const current = graph.head.branch === undefined ? undefined : currentLayer(graph);
+  return !current || rootOf(current) !== rootOf(layer);
+}
+
+async function find(session: Session, graph: Graph, selector: string): Promise<Selection> {
+  const number = pullNumberIn(selector);
+  if (number !== undefined) {
+    const { head } = await (await ForgeSession.open(session)).byNumber(number);
+    const layer = graph.layers.find((each) => each.reviewBranch === head);
+    if (layer) return selectLayer(layer);
+    throw new StackError("usage", `The branch of ${selector}, ${head}, is not in this clone.`, [
+      `Fetch it with \`git stack get '#${number}'\`.`,
+    ]);
+  }
+  const selection = select(graph, selector);
+  if (selection) return selection;
+  const oid = await resolveCommit(session.repo.git, selector);
+  if (!oid) throw unknownSelector(graph, selector);
+  const patches = graph.layers.flatMap(changesOf);
+  const lineage = graph.lineageOf(await session.repo.reader.commit(oid));
+  const patch =
+    patches.find((each) => each.commit.oid === oid) ?? patches.find((each) => each.lineage === lineage);
+  if (patch) return selectPatches([patch]);
+  throw new StackError("usage", `${selector} (${short(oid)}) is in no stack.`, [
+    "`git stack ls --all` shows the stacks.",
+  ]);
+}
+
+/** All stacks, but for those that are copies of another and are not checked out. */
+export function everyStack(graph: Graph): Layer[] {
+  const wanted = graph.layers.filter((layer) => !layer.copyOf || layer === currentLayer(graph));
+  const roots = new Set(wanted.map(rootOf));
+  return graph.layers.filter((layer) => roots.has(rootOf(layer)));
+}
+
+/** The layers that a command works on, parents first. `reach` is how far a selector alone goes. */
+export async function resolveScope(
+  session: Session,
+  graph: Graph,
+  options: ScopeOptions,
+  reach: "stack" | "bases" = "stack",
+): Promise<Layer[]> {
+  if (options.all && (options.selector !== undefined || options.upstack || options.downstack)) {
+    throw new StackError("usage", "--all cannot be combined with a selector, --upstack or --downstack.", [
+      "Give one or the other.",
+    ]);
+  }
+  if (options.all && graph.layers.some((layer) => isElsewhere(graph, layer))) session.scope = "--all";
+  if (options.all) return everyStack(graph);
+  const { selector } = options;
+  const from =
+    selector === undefined
+      ? [requireCurrent(session, graph)]
+      : (await resolveSelector(session, graph, selector)).layers;
+  if (!options.downstack && !options.upstack)
+    return selector !== undefined && reach === "bases" ? withBases(from) : stackOf(graph, from);
+  const chosen = new Set([
+    ...(options.downstack ? from.flatMap(downstack) : []),
+    ...(options.upstack ? upstack(graph, from) : []),
+  ]);
+  return graph.layers.filter((layer) => chosen.has(layer));
+}
+
+export function requireCurrent({ command }: Session, graph: Graph): Layer {
+  const { branch } = graph.head;
+  const layer = branch === undefined ? undefined : currentLayer(graph);
+  if (layer) return layer;
+  const copy = graph.leftAlone.find((each) => each.branch === branch && each.isReviewCopy);
+  if (copy) {
+    throw new StackError("no-stack", `${branch} is only a copy of a review branch, to look at.`, [
+      `Its patches are worked on in ${copy.copyOf || "the working branch"}.`,
+    ]);
+  }
+  const others = graph.layers.length > 0 ? [`Or name a stack: \`git stack ${command} <branch>\`.`] : [];
+  if (branch === undefined) {
+    throw new StackError("no-stack", "HEAD is detached, so there is no current stack.", [
+      "Go to a branch with `git switch <branch>`.",
+      ...others,
+    ]);
+  }
+  throw new StackError("no-stack", `There is no stack here: ${branch} has no commits that trunk lacks.`, [
+    "Commit something first.",
+    ...others,
+  ]);
+}

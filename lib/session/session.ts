@@ -1,0 +1,99 @@
+import type { Environment } from "../git/git.ts";
+import type { HeadStart } from "../git/head-start.ts";
+import type { FetchedRefs } from "../git/refs/transport.ts";
+import { openRepository, type Repository } from "../git/repository.ts";
+import { nothingLearnt } from "../model/snapshot.ts";
+import { StackError } from "../model/stack-error.ts";
+import { emptyReport, type Report } from "./report.ts";
+
+export interface Choice<Value> {
+  readonly value: Value;
+  readonly label: string;
+}
+
+/** Questions for a person. Each has a flag that answers it in advance. */
+export interface Prompts {
+  choose<Value>(question: string, choices: readonly Choice<Value>[], initial?: Value): Promise<Value>;
+  chooseSome<Value>(question: string, choices: readonly Choice<Value>[]): Promise<Value[]>;
+  confirm(question: string): Promise<boolean>;
+}
+
+export interface SessionOptions {
+  /** Only where there is a person at a terminal. */
+  readonly prompts?: Prompts;
+  /** Editors and pagers may use the process's own stdin and stdout. */
+  readonly ownsStdio?: boolean;
+  /** Any folder in the repository. By default, the process's own. */
+  readonly cwd?: string;
+  readonly env?: Environment;
+  readonly headStart?: HeadStart;
+  readonly dryRun?: boolean;
+  /** Asks a long command to stop at the next point where it can clean up. */
+  readonly signal?: AbortSignal;
+  /** Hears what the user should know while they wait, such as a pause for a rate limit. */
+  readonly onMessage?: (text: string) => void;
+  /** Hears what is being worked on. Each call replaces the one before. */
+  readonly onProgress?: (text: string) => void;
+}
+
+/** One run of one command. */
+export interface Session {
+  readonly repo: Repository;
+  /** The command as the user knows it, for reflogs and hints. */
+  readonly command: string;
+  readonly dryRun: boolean;
+  readonly report: Report;
+  /** Grows as the command runs, and holds for each later look. */
+  readonly learnt: ReturnType<typeof nothingLearnt> & { remoteHead?: string; previewed?: FetchedRefs };
+  readonly signal?: AbortSignal;
+  readonly prompts?: Prompts;
+  readonly ownsStdio?: boolean;
+  /** What a hinted command needs in order to reach the stack in question, if that is not the one at HEAD. */
+  scope?: string;
+  say(text: string): void;
+  progress(text: string): void;
+  note(text: string): void;
+}
+
+export async function inSession<Result>(
+  command: string,
+  options: SessionOptions,
+  work: (session: Session) => Promise<Result>,
+): Promise<Result> {
+  const repo = await openRepository(
+    options.cwd ?? process.cwd(),
+    options.env ?? process.env,
+    options.headStart,
+  );
+  const dryRun = options.dryRun ?? false;
+  const report = emptyReport(dryRun);
+  const note = (text: string) => report.notes.includes(text) || report.notes.push(text);
+  const close = () => repo.objects.close();
+  process.once("exit", close);
+  const [say, progress] = [options.onMessage ?? (() => {}), options.onProgress ?? (() => {})];
+  const session: Session = {
+    ...options,
+    repo,
+    command,
+    dryRun,
+    report,
+    learnt: nothingLearnt(),
+    say,
+    progress,
+    note,
+  };
+  try {
+    return await work(session);
+  } catch (error) {
+    throw error instanceof StackError && session.scope ? withScope(error, session.scope) : error;
+  } finally {
+    process.off("exit", close);
+    close();
+  }
+}
+
+function withScope(error: StackError, scope: string): StackError {
+  const takesScope = /`git stack (sync|restack|push|submit)(?=`| --(?!all\b))/g;
+  const hints = error.hints.map((hint) => hint.replace(takesScope, (start) => `${start} ${scope}`));
+  return Object.assign(error, { hints });
+}

@@ -1,0 +1,64 @@
+import { runCommitHook } from "../git/hooks.ts";
+import { scratchCommit } from "../git/objects/merge-tree.ts";
+import { conflictedFiles, readRebase } from "../git/worktree/rebase-state.ts";
+import { saveIndex, stagedTree, workingTree } from "../git/worktree/working-files.ts";
+import type { CommitId, TreeId } from "../model/commits/ids.ts";
+import { StackError } from "../model/stack-error.ts";
+import { Picker } from "../rewrite/picker.ts";
+import type { Session } from "./session.ts";
+
+export interface StageOptions {
+  /** First stage all changes to tracked files. */
+  readonly all?: boolean;
+  /** First stage those and untracked files. */
+  readonly includeUntracked?: boolean;
+  readonly verify?: boolean;
+}
+
+export interface Staged {
+  readonly tree: TreeId;
+  /** The staged changes as a commit on HEAD. */
+  readonly commit: CommitId;
+}
+
+export const NOTHING_STAGED = "Nothing is staged. Stage changes with `git add`, or take them all with `-a`.";
+
+/** Hands the staged changes, if there are any, to `work`. If that fails, the index is as it was. */
+export async function withStaged<Result>(
+  session: Session,
+  head: CommitId,
+  { all, includeUntracked, verify = true }: StageOptions,
+  work: (staged: Staged | undefined) => Promise<Result>,
+): Promise<Result> {
+  const { repo, dryRun } = session;
+  if (!repo.workTree)
+    throw new StackError("no-repository", "This needs a working tree, and the repository is bare.", [
+      "Run it in a worktree.",
+    ]);
+  const add = includeUntracked ? ["--all"] : all ? ["--update"] : undefined;
+  const restore = add && saveIndex(repo);
+  try {
+    if (add && !dryRun) await repo.git.bytes(["add", ...add]);
+    const read = async () => (add && dryRun ? (await workingTree(repo, add)).tree : await stagedTree(repo));
+    const [first, committed] = await Promise.all([
+      read().catch(unmerged(session)),
+      new Picker(repo).treeOf(head),
+    ]);
+    const ranHook = first !== committed && verify && !dryRun && (await runCommitHook(repo, "pre-commit"));
+    const tree = ranHook ? await read() : first;
+    return await work(tree === committed ? undefined : { tree, commit: scratchCommit(repo, tree, head) });
+  } catch (error) {
+    if (!readRebase(repo)) restore?.();
+    throw error;
+  }
+}
+
+function unmerged({ repo }: Session): (error: unknown) => Promise<never> {
+  return async (error) => {
+    const files = await conflictedFiles(repo);
+    if (files.length === 0) throw error;
+    throw new StackError("in-progress", `There are unresolved conflicts in ${files.join(", ")}.`, [
+      "Resolve them and stage the files.",
+    ]);
+  };
+}

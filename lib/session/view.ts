@@ -1,0 +1,71 @@
+import { resolveCommit } from "../git/refs/refs.ts";
+import { type LoadOptions, SnapshotLoader } from "../git/snapshot/snapshot-loader.ts";
+import { VanishedTrunk } from "../git/snapshot/trunks.ts";
+import { requireIdle } from "../git/worktree/rebase-state.ts";
+import type { DeriveOptions } from "../model/derive.ts";
+import type { Graph } from "../model/graph.ts";
+import type { Preferences } from "../model/snapshot.ts";
+import { StackError } from "../model/stack-error.ts";
+import { followRemoteHead } from "./fetch.ts";
+import type { Session } from "./session.ts";
+
+/** The repository as one look found it. */
+export interface View {
+  readonly loader: SnapshotLoader;
+  readonly graph: Graph;
+  readonly options: DeriveOptions;
+}
+
+export interface LookOptions {
+  /** Commits that win where two versions of a patch have diverged. */
+  readonly keep?: readonly string[];
+  /** These stand in for the settings of the same names. */
+  readonly perCommit?: boolean;
+  readonly keepTags?: boolean;
+  readonly strategy?: Preferences["strategy"];
+}
+
+export async function look(
+  session: Session,
+  { keep = [], perCommit, keepTags, strategy }: LookOptions = {},
+  load: LoadOptions = {},
+  mayFetch = false,
+): Promise<View> {
+  const { repo, learnt } = session;
+  const resolve = async (revision: string) => {
+    const oid = await resolveCommit(repo.git, revision);
+    if (oid) return oid;
+    throw new StackError("usage", `--keep needs a commit, and "${revision}" is none.`, [
+      "Copy it from the message that asked for it.",
+    ]);
+  };
+  const preferences = Object.fromEntries(
+    Object.entries({ perCommit, keepTags, strategy }).filter(([, value]) => value !== undefined),
+  );
+  const open = () => {
+    const fetched = new Map([...(learnt.previewed ?? []), ...(load.fetched ?? [])]);
+    return SnapshotLoader.open(repo, { ...load, fetched, preferences, learnt });
+  };
+  const loader = await open().catch(async (error) => {
+    if (!(error instanceof VanishedTrunk)) throw error;
+    await followRemoteHead(session, error.remote, mayFetch);
+    return open();
+  });
+  const options = { keep: await Promise.all(keep.map(resolve)) };
+  return { loader, graph: await loader.graph(options), options };
+}
+
+/** A look by a command that is about to change something. */
+export function lookToChange(
+  session: Session,
+  options: LookOptions = {},
+  load: LoadOptions = {},
+): Promise<View> {
+  requireIdle(session.repo);
+  return look(session, options, load, !session.dryRun);
+}
+
+/** Whether a command's words can only mean the stack at HEAD. */
+export function focusOf({ selector, all }: { selector?: string; all?: boolean }): LoadOptions {
+  return { onlyStackAtHead: !all && /^[\d,-]{0,11}$/.test(selector ?? "") };
+}
