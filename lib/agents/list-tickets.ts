@@ -2,6 +2,7 @@ import { readRebase } from "../git/worktree/rebase-state.ts";
 import { subjectOf } from "../model/commits/commit.ts";
 import type { Layer } from "../model/graph.ts";
 import { isMerged } from "../model/landing.ts";
+import { finishedRoles, ticketsOf } from "../model/layer-trailers.ts";
 import { type PullRequest, pullOf } from "../model/pull-request.ts";
 import { changesOf } from "../model/queries.ts";
 import { StackError } from "../model/stack-error.ts";
@@ -12,7 +13,7 @@ import { everyStack, resolveScope } from "../session/scope.ts";
 import type { Session } from "../session/session.ts";
 import { look } from "../session/view.ts";
 import { configuredRoles } from "./role-commands.ts";
-import { finishedRoles, type Stage, stageOf, ticketsOf } from "./ticket-stage.ts";
+import { type Stage, stageOf } from "./ticket-stage.ts";
 
 export interface ListedTicket {
   readonly ticket: string;

@@ -1,8 +1,8 @@
+import { isIssue } from "../model/layer-trailers.ts";
 import { StackError } from "../model/stack-error.ts";
 import { ForgeSession } from "../session/forge-session.ts";
 import type { Session } from "../session/session.ts";
 import { oneLine } from "./pinned-facts.ts";
-import { isIssue } from "./ticket-stage.ts";
 
 export interface Ticket {
   /** What the trailer says: `#12` for an issue, else the title. */

@@ -5,6 +5,7 @@ import { type PatchId, toBytes } from "../model/commits/ids.ts";
 import { STACK_ROLE, TICKET } from "../model/commits/stamp.ts";
 import { trailerValues, withTrailers } from "../model/commits/trailers.ts";
 import type { Graph, Layer, Patch } from "../model/graph.ts";
+import { finishedRoles, ticketsOf } from "../model/layer-trailers.ts";
 import { currentLayer, inBranchOrder, wholeBranches } from "../model/queries.ts";
 import { StackError } from "../model/stack-error.ts";
 import { editMessage } from "../plan/edits/squash.ts";
@@ -22,7 +23,6 @@ import { uncommittedFiles } from "./layer-worktree.ts";
 import { pinnedFactsOf, withFacts } from "./pinned-facts.ts";
 import type { Ticket } from "./read-ticket.ts";
 import { type AgentRole, configuredRoles } from "./role-commands.ts";
-import { finishedRoles, ticketsOf } from "./ticket-stage.ts";
 
 export interface RoleResult {
   readonly name: string;

@@ -4,6 +4,7 @@ import { toBytes } from "../model/commits/ids.ts";
 import { TICKET } from "../model/commits/stamp.ts";
 import { withTrailers } from "../model/commits/trailers.ts";
 import type { Graph, Layer } from "../model/graph.ts";
+import { finishedRoles, ticketsOf } from "../model/layer-trailers.ts";
 import { currentLayer, downstack } from "../model/queries.ts";
 import { StackError } from "../model/stack-error.ts";
 import { openHere, slotForNew } from "../operations/edit/commit.ts";
@@ -18,7 +19,6 @@ import { lookToChange, type View } from "../session/view.ts";
 import { addWorktree, freeWorktreePath } from "./layer-worktree.ts";
 import { readTicket, type Ticket, ticketIdOf } from "./read-ticket.ts";
 import { type RoleResult, requireClean, requireRoles, runRoles } from "./run-roles.ts";
-import { finishedRoles, ticketsOf } from "./ticket-stage.ts";
 
 export interface StartOptions {
   /** An issue's number or link, or the words of a title. With `run`, by default the current layer's. */

@@ -1,8 +1,8 @@
-import { isIssue, ticketsOf } from "../../agents/ticket-stage.ts";
 import { splitMessage } from "../../model/commits/commit.ts";
 import { textOf } from "../../model/commits/stamp.ts";
 import { onReviewBranch } from "../../model/commits/subject-marks.ts";
 import type { Layer } from "../../model/graph.ts";
+import { isIssue, ticketsOf } from "../../model/layer-trailers.ts";
 import { changesOf } from "../../model/queries.ts";
 import { defused } from "./stack-block.ts";
 
