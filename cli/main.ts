@@ -57,5 +57,7 @@ export async function main(argv: readonly string[], headStart?: HeadStart): Prom
     else terminal.print(renderError(error), 2);
     if (flags.includes("--verbose")) terminal.say(String((thrown as Error).stack));
     return error.exitCode;
+  } finally {
+    await terminal.flush();
   }
 }

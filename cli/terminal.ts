@@ -49,6 +49,12 @@ export class Terminal {
     else show();
   };
 
+  /** Resolves once it is safe to exit. */
+  async flush(): Promise<void> {
+    for (const stream of ([1, 2] as const).filter(isWindowsConsole))
+      await new Promise((resolve) => streamOf(stream).write("", resolve));
+  }
+
   endProgress(): void {
     clearTimeout(this.#timer);
     if (this.#showsProgress) write(2, "\r\x1b[K");
@@ -56,8 +62,18 @@ export class Terminal {
   }
 }
 
+/** It takes raw bytes for its legacy code page and shows escape codes as text, so Node has to translate. */
+function isWindowsConsole(stream: 1 | 2): boolean {
+  return process.platform === "win32" && isatty(stream);
+}
+
+function streamOf(stream: 1 | 2): NodeJS.WriteStream {
+  return stream === 1 ? process.stdout : process.stderr;
+}
+
 /** A reader that has gone, as in `git stack | head`, is no error. */
-function write(stream: number, text: string): void {
+function write(stream: 1 | 2, text: string): void {
+  if (isWindowsConsole(stream)) return void streamOf(stream).write(text);
   let rest = Buffer.from(text);
   while (rest.length > 0) {
     try {

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
@@ -91,7 +91,7 @@ await Promise.all([
 // esbuild escapes other characters in strings, but not in regular expressions.
 const escaped = (character: string) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 writeFileSync(MAIN, readFileSync(MAIN, "utf8").replace(/[\u0080-\uffff]/g, escaped));
-writeFileSync(`${MAIN}.cache`, "");
+for (const name of readdirSync("dist")) if (name.endsWith(".cache")) rmSync(join("dist", name));
 // Only speed depends on this, so a machine where it fails still gets a working build.
 spawnSync(process.execPath, ["--import", "tsx", "cli/build/warm-up.ts"], { stdio: "ignore" });
 chmodSync(binary, 0o755);

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { World } from "../../fixtures/world.ts";
-import { compileBundle, loadBundle } from "./code-cache.ts";
+import { cachePathOf, compileBundle, loadBundle } from "./code-cache.ts";
 
 // V8 compiles a function when it is first called. So the daily commands run once in a scratch repository, and
 // the code cache holds what they needed: all of it would take longer to load than it saves.
@@ -25,6 +25,6 @@ try {
   await stack("ls");
   await stack("restack", "--trunk");
 } finally {
-  writeFileSync(`${path}.cache`, script.createCachedData());
+  writeFileSync(cachePathOf(path), script.createCachedData());
   await world.close();
 }

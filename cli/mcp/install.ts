@@ -30,6 +30,28 @@ interface Client {
   readonly withEntry: typeof withJsonEntry;
 }
 
+/** What reaching the remote and the forge, and signing, may need. */
+const VARIABLES = [
+  ...[
+    "GH_TOKEN",
+    "GITHUB_TOKEN",
+    "GH_ENTERPRISE_TOKEN",
+    "GITHUB_ENTERPRISE_TOKEN",
+    "GH_HOST",
+    "GH_CONFIG_DIR",
+  ],
+  ...["GITLAB_TOKEN", "GITLAB_ACCESS_TOKEN", "OAUTH_TOKEN", "GITLAB_HOST", "GLAB_CONFIG_DIR"],
+  ...["SSH_AUTH_SOCK", "GIT_SSH_COMMAND", "GNUPGHOME", "GIT_CONFIG_GLOBAL", "XDG_CONFIG_HOME"],
+  ...[
+    "DBUS_SESSION_BUS_ADDRESS",
+    "HTTPS_PROXY",
+    "https_proxy",
+    "NO_PROXY",
+    "no_proxy",
+    "NODE_EXTRA_CA_CERTS",
+  ],
+];
+
 const CLIENTS = {
   claude: {
     files: (env, home) => [join(env.CLAUDE_CONFIG_DIR || home, ".claude.json")],
@@ -40,7 +62,8 @@ const CLIENTS = {
   codex: {
     files: (env, home) => [join(env.CODEX_HOME || join(home, ".codex"), "config.toml")],
     section: () => ["mcp_servers"],
-    entry: { command: "git", args: ["stack", "mcp"] },
+    // Codex gives a server only a few basic variables, and those that are named here.
+    entry: { command: "git", args: ["stack", "mcp"], env_vars: VARIABLES },
     withEntry: withTomlEntry,
   },
   opencode: {

@@ -1,6 +1,6 @@
 import { type Command, spell } from "../command.ts";
+import { readSkill } from "../manual.ts";
 import { parametersForPrograms } from "../parameters.ts";
-import { readSkill } from "../skill.ts";
 import type { Calls } from "./calls.ts";
 
 export interface Resource {

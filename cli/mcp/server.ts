@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { isatty } from "node:tty";
 import { Server } from "@modelcontextprotocol/sdk/server/index.js";
 import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
@@ -75,5 +76,9 @@ export async function serve(surroundings: Surroundings): Promise<void> {
   if (isatty(0)) onMessage?.("Waiting for an MCP client. To register one: `git stack mcp install <client>`.");
   await server.connect(new StdioServerTransport());
   await ended;
+  // A request reaches its call, and a result its reply, a turn of the event loop later.
+  await nextTurn();
   await calls.settled();
+  await nextTurn();
+  await new Promise((resolve) => process.stdout.write("", resolve));
 }

@@ -2,7 +2,7 @@ import { stripVTControlCharacters } from "node:util";
 import kleur from "kleur";
 import { groupBy } from "../../lib/collections/group-by.ts";
 import { short } from "../../lib/model/commits/ids.ts";
-import type { ListedLayer, Listing } from "../../lib/operations/look/list.ts";
+import type { ListedLayer, Listing } from "../../lib/operations/look/listing.ts";
 import { printable } from "../../lib/text/printable.ts";
 import { fit, prose } from "./prose.ts";
 import { reviewWords } from "./reviews.ts";

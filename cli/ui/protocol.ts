@@ -1,4 +1,4 @@
-import type { Listing } from "../../lib/operations/look/list.ts";
+import type { Listing } from "../../lib/operations/look/listing.ts";
 import type { Shown } from "../../lib/operations/look/show.ts";
 import type { History } from "../../lib/operations/recover/undo.ts";
 import type { GroupingReport } from "../../lib/operations/send/grouping.ts";

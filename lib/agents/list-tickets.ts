@@ -6,7 +6,7 @@ import { finishedRoles, ticketsOf } from "../model/layer-trailers.ts";
 import { type PullRequest, pullOf } from "../model/pull-request.ts";
 import { changesOf } from "../model/queries.ts";
 import { StackError } from "../model/stack-error.ts";
-import type { ListOptions } from "../operations/look/list.ts";
+import type { ListOptions } from "../operations/look/listing.ts";
 import { ForgeSession } from "../session/forge-session.ts";
 import { findLandings } from "../session/landed/search.ts";
 import { everyStack, resolveScope } from "../session/scope.ts";

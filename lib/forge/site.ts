@@ -3,6 +3,7 @@ import type { Environment } from "../git/git.ts";
 import { findRemotes } from "../git/refs/remotes.ts";
 import { withoutCredentials } from "../git/refs/transport.ts";
 import type { Repository } from "../git/repository.ts";
+import { runShell } from "../git/shell.ts";
 import type { Site } from "./forge.ts";
 import { parseRemoteUrl, type RemoteAddress } from "./remote-url.ts";
 
@@ -84,7 +85,7 @@ async function realHost({ config, git }: Repository, { host, isSsh }: RemoteAddr
   let real = host;
   if (isSsh && host !== "github.com") {
     const ssh = git.env.GIT_SSH_COMMAND ?? config.get("core.sshCommand") ?? "ssh";
-    const { stdout } = await git.attempt(["-c", `${ssh} -G "$0"`, host], {}, "sh");
+    const { stdout } = await runShell(git, `${ssh} -G "$0"`, [host]);
     real = /^hostname (\S+)/m.exec(stdout.toString())?.[1] ?? host;
   }
   return real.replace(/^(ssh|altssh|www)\.(?=git(hub|lab)\.com$)/, "");

@@ -1,13 +1,6 @@
-import {
-  existsSync,
-  lstatSync,
-  mkdirSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  writeFileSync,
-} from "node:fs";
+import { existsSync, lstatSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { isSamePath } from "../git/paths.ts";
 import { StackError } from "../model/stack-error.ts";
 import type { Session, SessionOptions } from "../session/session.ts";
 import { shellQuote } from "../text/shell-quote.ts";
@@ -41,9 +34,11 @@ export function installGate(
     "Run this on the server, with the path of the repository that people push to.",
   ]);
   if (!existsSync(join(cwd, "HEAD"))) throw notBare;
-  return inVerifySession({ ...options, cwd }, async (session) => {
+  // With safe.bareRepository=explicit, Git opens a bare repository only where it is named.
+  const env = { ...(options.env ?? process.env), GIT_DIR: cwd };
+  return inVerifySession({ ...options, cwd, env }, async (session) => {
     const { gitDir, config } = session.repo;
-    if (!config.flag("core.bare") || realpathSync(gitDir) !== realpathSync(cwd)) throw notBare;
+    if (!config.flag("core.bare") || !isSamePath(gitDir, cwd)) throw notBare;
     const coverage = await describeCoverage(session);
     writeHook(session, hookFor(launcher));
     if (config.get("core.hooksPath"))

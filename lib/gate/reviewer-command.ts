@@ -1,5 +1,6 @@
 import type { Environment, Outcome } from "../git/git.ts";
 import type { Repository } from "../git/repository.ts";
+import { runShell } from "../git/shell.ts";
 import type { Commit } from "../model/commits/commit.ts";
 import { textOf } from "../model/commits/stamp.ts";
 import { diffToReview } from "./exact-changes.ts";
@@ -13,5 +14,5 @@ export async function showToReviewer(
 ): Promise<Outcome> {
   const message = textOf(commit).trimEnd().replace(/^/gm, "    ");
   const input = Buffer.concat([Buffer.from(`${message}\n\n`), await diffToReview(repo, commit)]);
-  return repo.git.with(env).attempt(["-c", command], { input }, "sh");
+  return runShell(repo.git.with(env), command, [], { input });
 }

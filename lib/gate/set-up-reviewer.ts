@@ -1,5 +1,6 @@
-import { existsSync, lstatSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
+import { existsSync, lstatSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, sep } from "node:path";
+import { realPath } from "../git/paths.ts";
 import { readPreferences } from "../git/snapshot/preferences.ts";
 import { StackError } from "../model/stack-error.ts";
 import type { Report } from "../session/report.ts";
@@ -73,7 +74,7 @@ function reviewersToRequire({ repo }: Session, name: string | undefined): Review
 
 function requireSafePlace(path: string, folders: readonly string[]): void {
   const real = (each: string): string =>
-    existsSync(each) ? realpathSync(each) : join(real(dirname(each)), basename(each));
+    existsSync(each) ? realPath(each) : join(real(dirname(each)), basename(each));
   const fault = folders.some((folder) => real(path).startsWith(real(folder) + sep))
     ? "it would be inside the repository"
     : [path, `${path}.pub`].some((each) => lstatSync(each, { throwIfNoEntry: false })) &&

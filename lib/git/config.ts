@@ -50,6 +50,15 @@ export class Config {
   }
 }
 
+/** A setting that names a file, with `~` and `%(prefix)` expanded as Git expands them. */
+export async function pathSetting(
+  { config, git }: { readonly config: Config; readonly git: Git },
+  key: string,
+): Promise<string | undefined> {
+  const value = config.get(key);
+  return value && /^[~%]/.test(value) ? git.text(["config", "--type=path", "--get", key]) : value;
+}
+
 export function badConfig(key: string, value: string, expected: string): StackError {
   return new StackError("config", `${key} is set to "${value}", but must be ${expected}.`, [
     `Change it with \`git config ${key} <value>\`.`,

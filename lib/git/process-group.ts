@@ -1,26 +1,31 @@
-import { spawn } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { createInterface } from "node:readline";
 import type { Git } from "./git.ts";
+import { shellOf } from "./shell.ts";
 import type { Ran } from "./worktree/scratch-worktree.ts";
 
 const LONGEST_OUTPUT = 20_000;
 const GRACE_MS = 1000;
 
 /** Runs a line for the shell to its end. It gets a process group of its own, so that stopping it stops all that it started. */
-export function runStoppable(
-  { cwd, env }: Git,
+export async function runStoppable(
+  git: Git,
   command: string,
   options: { input: string; onLine: (line: string) => void; signal?: AbortSignal },
 ): Promise<Ran> {
-  const child = spawn("sh", ["-c", `exec 2>&1\n${command}`], { cwd, env, detached: true });
+  const { cwd, env } = git;
+  const hasGroups = process.platform !== "win32";
+  const child = spawn(await shellOf(git), ["-c", `exec 2>&1\n${command}`], { cwd, env, detached: hasGroups });
   const stop = () => {
     try {
-      if (child.pid) process.kill(-child.pid);
+      if (child.pid && hasGroups) process.kill(-child.pid);
+      else if (child.pid) spawnSync("taskkill", ["/pid", String(child.pid), "/t", "/f"], { env });
     } catch {
       // It has ended already.
     }
   };
   options.signal?.addEventListener("abort", stop);
+  if (options.signal?.aborted) stop();
   process.once("exit", stop);
   let output = "";
   const streams = [child.stdout, child.stderr];

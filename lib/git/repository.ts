@@ -1,4 +1,4 @@
-import { realpathSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import type { CommitId } from "../model/commits/ids.ts";
 import { StackError } from "../model/stack-error.ts";
@@ -11,6 +11,7 @@ import type { HashName } from "./objects/object-format.ts";
 import { ObjectStore } from "./objects/object-store.ts";
 import { plumbingReader } from "./objects/plumbing-reader.ts";
 import type { Reader } from "./objects/reader.ts";
+import { realPath } from "./paths.ts";
 import { listRefs } from "./refs/refs.ts";
 import { findForkSource } from "./refs/remotes.ts";
 
@@ -98,7 +99,7 @@ async function locate(git: Git) {
   const [hash, gitDir = "", commonDir = "", objectsDir = "", hooksDir = "", inside, up = ""] = stdout
     .toString()
     .split("\n");
-  const workTree = inside === "true" ? resolve(realpathSync(git.cwd), up) : undefined;
+  const workTree = inside === "true" ? resolve(realPath(git.cwd), up) : undefined;
   return { hash: hash as HashName, gitDir, commonDir, objectsDir, hooksDir, workTree };
 }
 

@@ -14,6 +14,7 @@ import { tagFor } from "../rewrite/journal.ts";
 import { type Replayed, replay, resolveTarget } from "../rewrite/replay.ts";
 import { type BranchUpdate, commitTransaction, type Transaction } from "../rewrite/transaction.ts";
 import { auditPlan } from "./audit-plan.ts";
+import { requireDistinctInCase } from "./naming.ts";
 import type { Session } from "./session.ts";
 import { reportStop } from "./stopped.ts";
 import type { View } from "./view.ts";
@@ -35,6 +36,11 @@ export async function carryOut(session: Session, view: View, plan: Plan): Promis
 export async function prepare(session: Session, view: View, plan: Plan): Promise<Prepared> {
   const { repo } = session;
   for (const { branch, from } of plan.moves) requireUtf8Name(branch, from);
+  requireDistinctInCase(
+    repo,
+    view,
+    plan.moves.flatMap(({ branch, from }) => (from ? [] : branch)),
+  );
   const signs = !session.dryRun && repo.config.flag("commit.gpgSign") === true;
   const onStep = (done: number) => session.progress(`Writing commit ${done + 1} of ${plan.steps.length}`);
   const steps = await withResolutions(repo, plan.steps, view.graph.lineageOf);

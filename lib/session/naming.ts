@@ -1,5 +1,7 @@
-import { isBranchName, nameFromTemplate } from "../model/refs/branch-name.ts";
+import type { Repository } from "../git/repository.ts";
+import { differOnlyInCase, isBranchName, lowered, nameFromTemplate } from "../model/refs/branch-name.ts";
 import { StackError } from "../model/stack-error.ts";
+import { shellQuote } from "../text/shell-quote.ts";
 import type { View } from "./view.ts";
 
 export function namesInUse({ graph, loader }: View): string[] {
@@ -21,11 +23,12 @@ export function generatedName(
   alsoTaken: readonly string[] = [],
 ): string {
   const { preferences, remoteBranches } = view.loader.snapshot;
-  const taken = new Set([...namesInUse(view), ...remoteBranches.keys(), ...alsoTaken]);
+  // A teammate may be on a system where names that differ only in case are one.
+  const taken = lowered([...namesInUse(view), ...remoteBranches.keys(), ...alsoTaken]);
   const facts = { subject, email: preferences.email, time };
   return requireFreeName(
     view,
-    nameFromTemplate(preferences.nameTemplate, facts, (name) => taken.has(name)),
+    nameFromTemplate(preferences.nameTemplate, facts, (name) => taken.has(name.toLowerCase())),
   );
 }
 
@@ -45,4 +48,24 @@ export function requireFreeName(view: View, name: string): string {
     other === name ? `The name ${name} is taken.` : `${name} cannot exist beside ${other}.`,
     ["Choose another name."],
   );
+}
+
+/** A new branch would share a file with another, and overwrite it or be lost in it. */
+export function requireDistinctInCase(
+  { config }: Repository,
+  { loader }: View,
+  names: readonly string[],
+): void {
+  if (names.length === 0 || !config.flag("core.ignoreCase")) return;
+  const { branches, unread = [], ignored = [] } = loader.snapshot;
+  const all = [...branches.map(({ name }) => name), ...unread, ...ignored, ...names];
+  for (const name of names) {
+    const other = all.find((each) => differOnlyInCase(name, each));
+    if (!other) continue;
+    throw new StackError(
+      "usage",
+      `${name} cannot exist beside ${other}, since file names here ignore letter case.`,
+      [`Choose another name, or rename that one with \`git branch -m ${shellQuote(other)} <name>\`.`],
+    );
+  }
 }

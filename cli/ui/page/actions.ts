@@ -1,4 +1,4 @@
-import type { Listing } from "../../../lib/operations/look/list.ts";
+import type { Listing } from "../../../lib/operations/look/listing.ts";
 import type { Args, Change } from "../protocol.ts";
 import { call, drawProblem } from "./api.ts";
 import { button, element, openDialog } from "./element.ts";

@@ -1,4 +1,4 @@
-import type { ListedLayer } from "../../../lib/operations/look/list.ts";
+import type { ListedLayer } from "../../../lib/operations/look/listing.ts";
 import { type Child, element } from "./element.ts";
 
 type Pull = NonNullable<ListedLayer["pull"]>;

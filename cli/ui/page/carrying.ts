@@ -1,4 +1,4 @@
-import type { Listing } from "../../../lib/operations/look/list.ts";
+import type { Listing } from "../../../lib/operations/look/listing.ts";
 import { setStatus } from "./element.ts";
 import { drawnRow, keyAt } from "./graph.ts";
 import { type Place, placesFor } from "./places.ts";

@@ -1,5 +1,5 @@
 import { short } from "../../../lib/model/commits/ids.ts";
-import type { Listing } from "../../../lib/operations/look/list.ts";
+import type { Listing } from "../../../lib/operations/look/listing.ts";
 import { plural } from "../../../lib/text/plural.ts";
 import { badgesOf, pullLink } from "./badges.ts";
 import { element, fill, part, sentence } from "./element.ts";

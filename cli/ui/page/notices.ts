@@ -1,4 +1,4 @@
-import type { Listing } from "../../../lib/operations/look/list.ts";
+import type { Listing } from "../../../lib/operations/look/listing.ts";
 import { proposing } from "./actions.ts";
 import { drawProblem } from "./api.ts";
 import { button, element } from "./element.ts";

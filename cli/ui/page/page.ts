@@ -1,4 +1,4 @@
-import type { Listing } from "../../../lib/operations/look/list.ts";
+import type { Listing } from "../../../lib/operations/look/listing.ts";
 import type { Answer } from "../protocol.ts";
 import { type Action, actionsOnRow, actionsOnStack, drawAction } from "./actions.ts";
 import { call, drawProblem, events, onEvent, STOPPED } from "./api.ts";

@@ -1,5 +1,5 @@
 import { StackError } from "../../../lib/model/stack-error.ts";
-import type { ListedLayer, Listing } from "../../../lib/operations/look/list.ts";
+import type { ListedLayer, Listing } from "../../../lib/operations/look/listing.ts";
 import { call } from "./api.ts";
 import type { Proposal } from "./preview.ts";
 import { type Row, rowsOf } from "./rows.ts";

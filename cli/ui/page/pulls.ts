@@ -1,5 +1,5 @@
 import { StackError } from "../../../lib/model/stack-error.ts";
-import type { ListedLayer, Listing } from "../../../lib/operations/look/list.ts";
+import type { ListedLayer, Listing } from "../../../lib/operations/look/listing.ts";
 import type { Args } from "../protocol.ts";
 import { call } from "./api.ts";
 import { button, fill, part } from "./element.ts";

@@ -1,5 +1,5 @@
 import { groupBy } from "../../../lib/collections/group-by.ts";
-import type { ListedLayer, ListedPatch, Listing } from "../../../lib/operations/look/list.ts";
+import type { ListedLayer, ListedPatch, Listing } from "../../../lib/operations/look/listing.ts";
 
 /** One line of the drawing: a patch, a layer's heading, or trunk, which has neither. */
 export interface Row {

@@ -1,5 +1,6 @@
 import type { CommitId } from "../../model/commits/ids.ts";
 import { StackError } from "../../model/stack-error.ts";
+import { fitsCommandLine } from "../command-line.ts";
 import type { Outcome } from "../git.ts";
 import type { Repository } from "../repository.ts";
 
@@ -63,12 +64,13 @@ export async function previewFetch(
 }
 
 export async function listRemote({ git }: Repository, remote: string, branches: readonly string[]) {
+  const refs = branches.map((name) => `refs/heads/${name}`);
   const outcome = await git.attempt([
     "ls-remote",
     "--heads",
     "--",
     remote,
-    ...branches.map((name) => `refs/heads/${name}`),
+    ...(fitsCommandLine(refs) ? refs : []),
   ]);
   if (outcome.status !== 0) throw unreachable(`reach ${remote}`, outcome);
   const lines = outcome.stdout.toString().matchAll(/^(\w+)\trefs\/heads\/(.*)$/gm);
@@ -101,7 +103,7 @@ export async function fetchCommits(
   return refs.length === 0 || (await git.attempt([...FETCH, "--", remote, ...refs])).status === 0;
 }
 
-/** One atomic, leased push, or several where the server caps them. Returns the branches whose lease failed. */
+/** One atomic, leased push, or several where the server or the command line caps them. Returns the branches whose lease failed. */
 export async function pushBranches(
   repo: Repository,
   remote: string,
@@ -110,7 +112,16 @@ export async function pushBranches(
   atomic = true,
 ): Promise<string[]> {
   if (pushes.length === 0) return [];
-  const outcome = await repo.git.with({ LANGUAGE: "en" }).attempt(pushArgs(remote, pushes, options, atomic));
+  const inParts = async (size: number) => {
+    for (let start = 0; start < pushes.length; start += size) {
+      const failed = await pushBranches(repo, remote, pushes.slice(start, start + size), options, atomic);
+      if (failed.length > 0) return failed;
+    }
+    return [];
+  };
+  const args = pushArgs(remote, pushes, options, atomic);
+  if (pushes.length > 1 && !fitsCommandLine(args)) return inParts(Math.ceil(pushes.length / 2));
+  const outcome = await repo.git.with({ LANGUAGE: "en" }).attempt(args);
   const lines = outcome.stdout.toString().split("\n");
   const rejected = lines.filter((line) => line.startsWith("!\t"));
   const hookOutput = lines.filter(
@@ -131,11 +142,7 @@ export async function pushBranches(
   const cap = Number(/more than (\d+) (?:branches|refs)/.exec(said)?.[1]);
   if (cap > 0 && cap < pushes.length) {
     options.onOutput(`${remote} takes ${cap} branches in one push, so pushing in parts.`);
-    for (let start = 0; start < pushes.length; start += cap) {
-      const failed = await pushBranches(repo, remote, pushes.slice(start, start + cap), options, atomic);
-      if (failed.length > 0) return failed;
-    }
-    return [];
+    return inParts(cap);
   }
   throw notPushed(remote, outcome, said, rejected);
 }

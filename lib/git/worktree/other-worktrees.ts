@@ -1,6 +1,7 @@
-import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Git } from "../git.ts";
+import { isSamePath } from "../paths.ts";
 import type { Repository } from "../repository.ts";
 
 export interface Worktree {
@@ -24,11 +25,11 @@ export async function otherWorktrees(repo: Repository): Promise<Map<string, Work
     const [, path, branch] = /^worktree ([^\0]*)\0.*\0branch refs\/heads\/([^\0]*)/s.exec(record) ?? [];
     if (!path || !branch) continue;
     if (!existsSync(path)) found.set(branch, { path });
-    else if (realpathSync(path) !== repo.workTree) found.set(branch, { path, git: gitIn(repo, path) });
+    else if (!isSamePath(path, repo.workTree)) found.set(branch, { path, git: gitIn(repo, path) });
   }
   for (const gitDir of [repo.commonDir, ...readdirSync(linked).map((name) => join(linked, name))]) {
-    const branch = gitDir === repo.gitDir ? undefined : branchBeingRebased(gitDir);
-    const path = (readState(gitDir, "gitdir") ?? gitDir).replace(/\/\.git$/, "");
+    const branch = isSamePath(gitDir, repo.gitDir) ? undefined : branchBeingRebased(gitDir);
+    const path = (readState(gitDir, "gitdir") ?? gitDir).replace(/[\\/]\.git$/, "");
     if (branch) found.set(branch, { path });
   }
   return found;

@@ -1,8 +1,10 @@
-import { existsSync, realpathSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { join, relative } from "node:path";
 import type { CommitId, TreeId } from "../../model/commits/ids.ts";
 import type { Environment, Git } from "../git.ts";
+import { realPath } from "../paths.ts";
 import type { Repository } from "../repository.ts";
+import { runShell } from "../shell.ts";
 import { gitIn } from "./other-worktrees.ts";
 
 const NO_HOOKS = ["-c", "core.hooksPath=/dev/null"];
@@ -43,15 +45,11 @@ export class ScratchWorktree {
   async run(commit: CommitId, command: readonly string[], env: Environment = {}): Promise<Ran> {
     await this.#git.bytes([...NO_HOOKS, "checkout", "--quiet", "--force", "--detach", commit]);
     await this.#git.bytes(["clean", "--quiet", "--force", "-d"]);
-    const folder = join(
-      this.#path,
-      relative(this.repo.workTree ?? this.repo.cwd, realpathSync(this.repo.cwd)),
-    );
-    const script =
-      command.length === 1 ? [`exec 2>&1\n${command[0]}`] : ['exec 2>&1; exec "$@"', "sh", ...command];
-    const { status, stdout } = await this.#git
-      .with(env, existsSync(folder) ? folder : this.#path)
-      .attempt(["-c", ...script], {}, "sh");
+    const folder = join(this.#path, relative(this.repo.workTree ?? this.repo.cwd, realPath(this.repo.cwd)));
+    const git = this.#git.with(env, existsSync(folder) ? folder : this.#path);
+    const { status, stdout } = await (command.length === 1
+      ? runShell(git, `exec 2>&1\n${command[0]}`)
+      : runShell(git, 'exec 2>&1; exec "$@"', ["sh", ...command]));
     return { status, output: stdout.toString() };
   }
 

@@ -3,7 +3,7 @@ import type { CommitId } from "../commits/ids.ts";
 import { isOurId, stampOf } from "../commits/stamp.ts";
 import { topicOf } from "../commits/subject-marks.ts";
 import type { Evidence } from "../evidence.ts";
-import { nameFromTemplate } from "../refs/branch-name.ts";
+import { lowered, nameFromTemplate } from "../refs/branch-name.ts";
 import { createdFrom } from "../refs/reflog.ts";
 import type { Identity } from "../versions/identity.ts";
 import { tipsIn } from "../versions/ref-history.ts";
@@ -14,6 +14,7 @@ import type { StackedBranch } from "./stacked-branches.ts";
 export class Namer {
   readonly #taken: Set<string>;
   readonly #namedByTrailers = new Set<string | undefined>();
+  #namesInAnyCase?: Set<string | undefined>;
   #remoteTips?: Map<CommitId, string>;
 
   constructor(
@@ -140,8 +141,12 @@ export class Namer {
   #newName(commit: Commit): string {
     const { preferences, remoteBranches } = this.evidence.snapshot;
     const facts = { subject: subjectOf(commit), email: commit.author.email, time: commit.author.time };
+    // A teammate may be on a system where names that differ only in case are one.
+    this.#namesInAnyCase ??= lowered([...this.#taken, ...this.#namedByTrailers, ...remoteBranches.keys()]);
     const taken = (name: string) =>
-      !this.#isFree(name) || this.#namedByTrailers.has(name) || remoteBranches.has(name);
+      !this.#isFree(name) ||
+      this.#namedByTrailers.has(name) ||
+      Boolean(this.#namesInAnyCase?.has(name.toLowerCase()));
     return nameFromTemplate(preferences.nameTemplate, facts, taken);
   }
 }

@@ -5,6 +5,18 @@ export function isBranchName(name: string): boolean {
   return name.split("/").every((part) => part !== "" && !part.startsWith(".") && !part.endsWith(".lock"));
 }
 
+/** Where file names ignore letter case, Git keeps these two in one file, or in one folder. */
+export function differOnlyInCase(a: string, b: string): boolean {
+  const others = b.split("/");
+  const parts = a.split("/");
+  const index = parts.findIndex((part, at) => part !== others[at]);
+  return index >= 0 && parts[index]?.toLowerCase() === others[index]?.toLowerCase();
+}
+
+export function lowered(names: Iterable<string | undefined>): Set<string | undefined> {
+  return new Set(Array.from(names, (name) => name?.toLowerCase()));
+}
+
 export interface NameFacts {
   readonly subject: string;
   readonly email: string;

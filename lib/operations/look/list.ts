@@ -1,13 +1,12 @@
 import { groupBy } from "../../collections/group-by.ts";
 import { type LayerVerdicts, verdictsOnLayers } from "../../gate/layer-verdicts.ts";
-import type { VerdictStatus } from "../../gate/rules/standing.ts";
 import { type StretchOf, stretchesIn } from "../../git/history/bisect-paths.ts";
 import { countCommits } from "../../git/history/commits.ts";
 import { conflictedFiles, readRebase } from "../../git/worktree/rebase-state.ts";
 import { subjectOf } from "../../model/commits/commit.ts";
-import type { Graph, Layer, Patch, RemoteState } from "../../model/graph.ts";
+import type { Graph, Layer, Patch } from "../../model/graph.ts";
 import { isMerged, type Landings } from "../../model/landing.ts";
-import { type PullRequest, pullOf } from "../../model/pull-request.ts";
+import { pullOf } from "../../model/pull-request.ts";
 import {
   changesOf,
   currentLayer,
@@ -20,73 +19,11 @@ import {
 import { explainDoubt, explainDuplicates } from "../../plan/doubts.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import { findLandings } from "../../session/landed/search.ts";
-import { everyStack, resolveScope, type ScopeOptions } from "../../session/scope.ts";
+import { everyStack, resolveScope } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
-import { focusOf, type LookOptions, look } from "../../session/view.ts";
-import { type Verification, verificationsOf } from "../send/verifications.ts";
-
-export interface ListOptions extends ScopeOptions, Pick<LookOptions, "perCommit"> {
-  /** Also ask the forge about each layer's pull request. */
-  readonly forge?: boolean;
-}
-
-export interface ListedPatch {
-  readonly index: number;
-  readonly id: string;
-  readonly oid: string;
-  readonly subject: string;
-  readonly landed: boolean;
-  /** Signed verdicts, and those that trunk requires. Absent where there are neither. */
-  readonly reviews?: readonly VerdictStatus[];
-}
-
-export interface ListedLayer {
-  readonly name: string;
-  /** A layer's name, or trunk's. */
-  readonly parent: string;
-  /** The layers that it is reviewed against. With several, its pull request carries them all to trunk. */
-  readonly bases: readonly string[];
-  readonly oid: string;
-  readonly needsRestack: boolean;
-  /** Cut by a local branch, by trailers under one, or by trailers on a working branch. */
-  readonly kind: Layer["kind"];
-  /** The local branch that is this layer, if there is one. */
-  readonly branch: string | null;
-  readonly reviewBranch: string;
-  readonly current: boolean;
-  readonly remote: RemoteState;
-  readonly merged: boolean;
-  /** A teammate's layer, which follows the remote and is not pushed. */
-  readonly foreign: boolean;
-  /** Patches from trunk up to this layer's tip, and commits on trunk that its stack lacks. */
-  readonly ahead: number;
-  readonly behind: number;
-  readonly patches: readonly ListedPatch[];
-  /** What `compose --verified` recorded. Stale once the layer's content has changed. */
-  readonly verifications?: readonly Verification[];
-  /** With `forge`: null where the layer has none. */
-  readonly pull?: Pick<
-    PullRequest,
-    "number" | "url" | "state" | "draft" | "base" | "queued" | "review" | "checks"
-  > | null;
-}
-
-export interface Listing {
-  readonly version: 1;
-  readonly trunk: { readonly name: string; readonly oid: string };
-  readonly head: { readonly branch: string | null; readonly oid: string };
-  /** Parents first. */
-  readonly layers: readonly ListedLayer[];
-  /** Backups and other copies of these layers, which no command touches. */
-  readonly leftAlone: readonly { readonly branch: string; readonly copyOf: string }[];
-  /** What has to be settled before the stack can be changed. */
-  readonly problems: readonly { readonly message: string; readonly hints: readonly string[] }[];
-  readonly rebase?: {
-    readonly done: readonly { readonly oid: string; readonly subject: string }[];
-    readonly todo: readonly { readonly oid: string; readonly subject: string }[];
-    readonly conflicts: readonly string[];
-  };
-}
+import { focusOf, look } from "../../session/view.ts";
+import { verificationsOf } from "../send/verifications.ts";
+import type { ListedLayer, Listing, ListOptions } from "./listing.ts";
 
 export async function list(session: Session, options: ListOptions): Promise<Listing> {
   const { repo } = session;

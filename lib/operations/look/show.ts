@@ -1,3 +1,4 @@
+import { fitsCommandLine } from "../../git/command-line.ts";
 import type { Span } from "../../git/history/diffs.ts";
 import type { Commit } from "../../model/commits/commit.ts";
 import { type CommitId, toText } from "../../model/commits/ids.ts";
@@ -56,7 +57,12 @@ async function showCommits(
 ): Promise<Shown> {
   const oids = commits.map(({ oid }) => oid);
   if (oids.length === 0) return { version: 1, text: "" };
-  return display(session, ["show", ...oids, "--"], oids, showing(commits, options));
+  if (fitsCommandLine(oids))
+    return display(session, ["show", ...oids, "--"], oids, showing(commits, options));
+  const half = commits.length >> 1;
+  const first = await showCommits(session, commits.slice(0, half), options);
+  const second = await showCommits(session, commits.slice(half), options);
+  return { version: 1, text: first.text && `${first.text}\n${second.text}` };
 }
 
 export async function show(session: Session, options: ShowOptions): Promise<Shown> {

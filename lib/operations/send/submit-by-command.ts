@@ -1,4 +1,5 @@
 import { requireRemotes } from "../../git/refs/remotes.ts";
+import { runShellAtTerminal } from "../../git/shell.ts";
 import type { Layer } from "../../model/graph.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { baseOf } from "../../plan/pull-requests/base-branch.ts";
@@ -47,7 +48,7 @@ async function openReviews(session: Session, command: string, fresh: readonly La
     };
     const status = session.dryRun
       ? 0
-      : await session.repo.git.with(env).interactive(["-c", command], "sh", ["ignore", 2, 2]);
+      : await runShellAtTerminal(session.repo.git.with(env), command, [], ["ignore", 2, 2]);
     if (status !== 0) {
       const left = fresh
         .slice(index)

@@ -6,12 +6,7 @@ import { trailerValues } from "../../model/commits/trailers.ts";
 import type { Layer } from "../../model/graph.ts";
 import { escapeMarkdown } from "../../plan/pull-requests/text.ts";
 import { spanOfCommits } from "../../rewrite/layer-change.ts";
-
-export interface Verification {
-  readonly type: string;
-  readonly run: string;
-  readonly stale: boolean;
-}
+import type { Verification } from "../look/listing.ts";
 
 /** Names a layer's whole change. A clean restack keeps it, and any edit changes it. */
 export async function contentOf(repo: Repository, layer: Layer): Promise<string> {

@@ -1,0 +1,81 @@
+import type { VerdictStatus } from "../../gate/rules/standing.ts";
+import type { Layer, RemoteState } from "../../model/graph.ts";
+import type { PullRequest } from "../../model/pull-request.ts";
+
+// What the library exports. Nothing here may import a type of Node's, so that users compile without @types/node.
+
+export interface ListOptions {
+  /** A patch index, a range, a layer, an ID prefix, `#123` or a Git revision. By default, where HEAD is. */
+  readonly selector?: string;
+  readonly all?: boolean;
+  readonly upstack?: boolean;
+  readonly downstack?: boolean;
+  /** Stands in for the setting of the same name. */
+  readonly perCommit?: boolean;
+  /** Also ask the forge about each layer's pull request. */
+  readonly forge?: boolean;
+}
+
+export interface ListedPatch {
+  readonly index: number;
+  readonly id: string;
+  readonly oid: string;
+  readonly subject: string;
+  readonly landed: boolean;
+  /** Signed verdicts, and those that trunk requires. Absent where there are neither. */
+  readonly reviews?: readonly VerdictStatus[];
+}
+
+export interface ListedLayer {
+  readonly name: string;
+  /** A layer's name, or trunk's. */
+  readonly parent: string;
+  /** The layers that it is reviewed against. With several, its pull request carries them all to trunk. */
+  readonly bases: readonly string[];
+  readonly oid: string;
+  readonly needsRestack: boolean;
+  /** Cut by a local branch, by trailers under one, or by trailers on a working branch. */
+  readonly kind: Layer["kind"];
+  /** The local branch that is this layer, if there is one. */
+  readonly branch: string | null;
+  readonly reviewBranch: string;
+  readonly current: boolean;
+  readonly remote: RemoteState;
+  readonly merged: boolean;
+  /** A teammate's layer, which follows the remote and is not pushed. */
+  readonly foreign: boolean;
+  /** Patches from trunk up to this layer's tip, and commits on trunk that its stack lacks. */
+  readonly ahead: number;
+  readonly behind: number;
+  readonly patches: readonly ListedPatch[];
+  /** What `compose --verified` recorded. Stale once the layer's content has changed. */
+  readonly verifications?: readonly Verification[];
+  /** With `forge`: null where the layer has none. */
+  readonly pull?: Pick<
+    PullRequest,
+    "number" | "url" | "state" | "draft" | "base" | "queued" | "review" | "checks"
+  > | null;
+}
+
+export interface Listing {
+  readonly version: 1;
+  readonly trunk: { readonly name: string; readonly oid: string };
+  readonly head: { readonly branch: string | null; readonly oid: string };
+  /** Parents first. */
+  readonly layers: readonly ListedLayer[];
+  /** Backups and other copies of these layers, which no command touches. */
+  readonly leftAlone: readonly { readonly branch: string; readonly copyOf: string }[];
+  /** What has to be settled before the stack can be changed. */
+  readonly problems: readonly { readonly message: string; readonly hints: readonly string[] }[];
+  readonly rebase?: {
+    readonly done: readonly { readonly oid: string; readonly subject: string }[];
+    readonly todo: readonly { readonly oid: string; readonly subject: string }[];
+    readonly conflicts: readonly string[];
+  };
+}
+
+export interface Verification {
+  readonly type: string;
+  readonly run: string;
+  readonly stale: boolean;
+}
