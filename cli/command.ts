@@ -24,6 +24,10 @@ export interface Parameter {
   readonly byHandOnly?: boolean;
   /** A switch that is on unless `--no-…` is given. */
   readonly negated?: boolean;
+  /** Parameters that would have no effect beside this one, or that contradict it. */
+  readonly excludes?: readonly string[];
+  /** A parameter without which this one would have no effect. */
+  readonly needs?: string;
 }
 
 /** By the name that operations and MCP tools use. `dryRun` is typed as `--dry-run`. */

@@ -1,6 +1,7 @@
 import { StackError } from "../lib/model/stack-error.ts";
 import { inSession, type SessionOptions } from "../lib/session/session.ts";
 import { closest } from "../lib/text/closest.ts";
+import { requireFittingTogether } from "./combinations.ts";
 import type { Command, Parameter } from "./command.ts";
 import { parametersForPrograms } from "./parameters.ts";
 
@@ -49,6 +50,7 @@ export async function invoke(
   const args = Object.fromEntries(entries);
   const missing = Object.keys(parameters).find((name) => parameters[name]?.required && !(name in args));
   if (missing) throw misuse(`${command.name} needs ${missing}.`);
+  requireFittingTogether(command, args);
   if (!("run" in command)) throw new StackError("usage", `${command.name} runs on the command line only.`);
   const quiet = { ...options, dryRun: args.dryRun === true, prompts: undefined, ownsStdio: false };
   return inSession(command.name, quiet, (session) => command.run(session, args as never));

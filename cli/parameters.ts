@@ -10,7 +10,7 @@ export const globalParameters = {
 
 export const scope = {
   selector: { type: "string", positional: true, describe: "Start from this layer or patch, not from HEAD" },
-  all: { type: "boolean", describe: "Every stack" },
+  all: { type: "boolean", excludes: ["selector", "upstack", "downstack"], describe: "Every stack" },
   upstack: { type: "boolean", describe: "Only this layer and those above it" },
   downstack: { type: "boolean", describe: "Only this layer and those below it" },
 } as const satisfies Parameters;
@@ -30,6 +30,22 @@ export function parametersOf(command: Command): Parameters {
 
 export const message = {
   message: { type: "list", short: "m", value: "text", describe: "The message; each -m is a paragraph" },
+  file: {
+    type: "string",
+    short: "F",
+    value: "path",
+    byHandOnly: true,
+    excludes: ["message"],
+    describe: "Read the message from this file, or from stdin with -",
+  },
+} as const satisfies Parameters;
+
+export const signoff = {
+  signoff: { type: "boolean", short: "s", describe: "Add your Signed-off-by line" },
+} as const satisfies Parameters;
+
+export const allowEmpty = {
+  allowEmpty: { type: "boolean", describe: "Make the patch even if nothing is staged" },
 } as const satisfies Parameters;
 
 export const staging = {

@@ -1,5 +1,6 @@
 import { StackError } from "../lib/model/stack-error.ts";
 import { closest } from "../lib/text/closest.ts";
+import { requireFittingTogether } from "./combinations.ts";
 import { type Command, flagOf, type Parameter, type Parameters, spell } from "./command.ts";
 import { commands } from "./command-table.ts";
 import { findCommand } from "./invoke.ts";
@@ -72,12 +73,15 @@ export async function parse(argv: readonly string[]): Promise<Invocation> {
   }
   if (words.length > 0)
     throw misuse(`git stack ${command.name} does not know what to do with "${words[0]}".`);
+  if (!args.help) requireFittingTogether(command, args);
   return { command, isNamed: at >= 0, args };
 }
 
-function problemWith(value: unknown, { type, choices }: Parameter): string | undefined {
+function problemWith(value: unknown, { type, choices, value: kind }: Parameter): string | undefined {
   if (type === "boolean") return undefined;
   if (typeof value !== "string") return "needs a value";
+  // Node has put this character in place of the bytes, so the text cannot be converted any more.
+  if (kind === "text" && value.includes("\ufffd")) return "is not UTF-8";
   if (type === "number" && !/^\d{1,9}$/.test(value)) return `needs a whole number, not "${value}"`;
   return choices && !choices.includes(value)
     ? `must be one of ${choices.join(", ")}, not "${value}"`

@@ -1,6 +1,6 @@
 import { amend } from "../../lib/operations/edit/amend.ts";
 import { defineCommand } from "../command.ts";
-import { message, selector, staging, verifyCommit } from "../parameters.ts";
+import { message, selector, signoff, staging, verifyCommit } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";
 
 export default defineCommand({
@@ -16,6 +16,7 @@ export default defineCommand({
   parameters: {
     ...selector("The patch; a layer stands for its last"),
     ...message,
+    ...signoff,
     ...staging,
     ...verifyCommit,
   },

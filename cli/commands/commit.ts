@@ -1,6 +1,6 @@
 import { commit } from "../../lib/operations/edit/commit.ts";
 import { defineCommand } from "../command.ts";
-import { message, staging, verifyCommit } from "../parameters.ts";
+import { allowEmpty, message, signoff, staging, verifyCommit } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";
 
 export default defineCommand({
@@ -10,7 +10,7 @@ export default defineCommand({
   description:
     "Commits the staged changes to the current layer as `git commit` would, hooks included, and restacks the layers above in the same step.",
   examples: [['commit -am "Check the password"', "one more patch in this layer"]],
-  parameters: { ...message, ...staging, ...verifyCommit },
+  parameters: { ...message, ...signoff, ...allowEmpty, ...staging, ...verifyCommit },
   changes: "local",
   run: commit,
   render: (report) => renderReport(report),

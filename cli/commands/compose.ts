@@ -21,11 +21,12 @@ export default defineCommand({
     draft: { type: "boolean", describe: "A draft for CI that follows the stack" },
     verified: {
       type: "string",
+      excludes: ["selectors", "ticket", "title", "draft"],
       value: "type",
       describe: "Record a verification of this kind, and build nothing",
     },
     run: { type: "string", value: "id", describe: "The run that verified it" },
-    submit: { type: "boolean", negated: true, describe: "Only build the local branch" },
+    submit: { type: "boolean", excludes: ["title"], negated: true, describe: "Only build the local branch" },
   },
   changes: "remote",
   run: compose,

@@ -1,5 +1,6 @@
 import { resume } from "../../lib/operations/recover/resume.ts";
 import { defineCommand } from "../command.ts";
+import { staging } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";
 
 export default defineCommand({
@@ -9,7 +10,15 @@ export default defineCommand({
   description:
     "Commits what is staged, replays the rest and moves the branches. `git rebase --continue` works too, but strips message lines that start with # and brings staged changes back unstaged.",
   examples: [["continue", "after `git add` of the resolved files"]],
-  parameters: { skip: { type: "boolean", describe: "Leave out the patch that conflicts" } },
+  parameters: {
+    all: staging.all,
+    allowMarkers: { type: "boolean", describe: "Commit files that still have conflict markers" },
+    skip: {
+      type: "boolean",
+      excludes: ["all", "allowMarkers"],
+      describe: "Leave out the patch that conflicts",
+    },
+  },
   changes: "local",
   run: resume,
   render: (report) => renderReport(report, "Done."),

@@ -1,6 +1,6 @@
-import { create } from "../../lib/operations/edit/commit.ts";
+import { create } from "../../lib/operations/edit/create.ts";
 import { defineCommand } from "../command.ts";
-import { message, staging, verifyCommit } from "../parameters.ts";
+import { allowEmpty, message, signoff, staging, verifyCommit } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";
 
 export default defineCommand({
@@ -16,6 +16,8 @@ export default defineCommand({
   parameters: {
     name: { type: "list", positional: true, describe: "The name, or several words to make one from" },
     ...message,
+    ...signoff,
+    ...allowEmpty,
     ...staging,
     insert: { type: "boolean", describe: "Move the layers above this one onto the new one" },
     ...verifyCommit,

@@ -29,7 +29,11 @@ export default defineCommand({
       describe: "The longest wait for one layer; 1800 by default",
     },
     auto: { type: "boolean", describe: "Hand over to auto-merge or the merge queue" },
-    direct: { type: "boolean", describe: "Push onto trunk, with no pull request" },
+    direct: {
+      type: "boolean",
+      excludes: ["wait", "timeout", "auto"],
+      describe: "Push onto trunk, with no pull request",
+    },
     ...yes,
   },
   changes: "remote",

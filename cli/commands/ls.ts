@@ -20,7 +20,11 @@ export default defineCommand({
   parameters: {
     ...scope,
     forge: { type: "boolean", describe: "Add each pull request's number, link, review and checks" },
-    short: { type: "boolean", short: "s", describe: "Print only the layers' names, bottom first" },
+    short: {
+      type: "boolean",
+      short: "s",
+      describe: "Print only the layers' names, bottom first; with --forge, links too",
+    },
     tickets: { type: "boolean", describe: "Show each ticket's stage, from its roles and its pull request" },
     ...perCommit,
   },
@@ -28,6 +32,7 @@ export default defineCommand({
   run: async (session, options) => (options.tickets ? listTickets(session, options) : list(session, options)),
   render(listing, { width }, { short }) {
     if ("tickets" in listing) return renderTickets(listing, width, short);
-    return short ? listing.layers.map((layer) => printable(layer.name)) : renderTree(listing, width);
+    if (!short) return renderTree(listing, width);
+    return listing.layers.map(({ name, pull }) => printable(pull ? `${name} ${pull.url}` : name));
   },
 });

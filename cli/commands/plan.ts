@@ -18,13 +18,14 @@ export default defineCommand({
   parameters: {
     file: {
       type: "string",
+      excludes: ["text"],
       byHandOnly: true,
       value: "path",
       describe: "Read the plan from this file, or from stdin with -",
     },
     text: { type: "string", value: "plan", describe: "Take this as the plan" },
-    show: { type: "boolean", describe: "Only print the plan" },
-    suggest: { type: "boolean", describe: "Print the most parallel plan" },
+    show: { type: "boolean", excludes: ["file", "text", "suggest"], describe: "Only print the plan" },
+    suggest: { type: "boolean", excludes: ["file", "text"], describe: "Print the most parallel plan" },
     ...perCommit,
   },
   changes: "local",

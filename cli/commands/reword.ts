@@ -1,6 +1,6 @@
 import { reword } from "../../lib/operations/edit/reword.ts";
 import { defineCommand } from "../command.ts";
-import { message, selector, verifyCommit } from "../parameters.ts";
+import { message, selector, signoff, verifyCommit } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";
 
 export default defineCommand({
@@ -13,7 +13,12 @@ export default defineCommand({
     ['reword 2 -m "Add the login endpoint"', "one patch"],
     ["reword 1-3", "three at once"],
   ],
-  parameters: { ...selector("The patches; by default the one at HEAD"), ...message, ...verifyCommit },
+  parameters: {
+    ...selector("The patches; by default the one at HEAD"),
+    ...message,
+    ...signoff,
+    ...verifyCommit,
+  },
   changes: "local",
   run: reword,
   render: (report) => renderReport(report, "No message was changed."),

@@ -15,7 +15,11 @@ export default defineCommand({
   ],
   parameters: {
     ...selector("The range, layer or patch"),
-    auto: { type: "boolean", describe: "Apply the stack's fixup!, squash! and amend! commits" },
+    auto: {
+      type: "boolean",
+      excludes: ["message", "file"],
+      describe: "Apply the stack's fixup!, squash! and amend! commits",
+    },
     ...message,
     ...verifyCommit,
   },

@@ -23,7 +23,11 @@ export default defineCommand({
     label: { type: "list", value: "name", describe: "Add this label" },
     title: { type: "string", value: "text", describe: "Set the title of the selected or current layer" },
     body: { type: "string", value: "text", describe: "Set its description" },
-    updateOnly: { type: "boolean", describe: "Update the pull requests that exist, and open none" },
+    updateOnly: {
+      type: "boolean",
+      excludes: ["new"],
+      describe: "Update the pull requests that exist, and open none",
+    },
     new: { type: "boolean", describe: "Open another where the last one was closed" },
     prune: { type: "boolean", describe: "Close those whose patches are gone, and delete their branches" },
     comment: { type: "string", value: "text", describe: "Post this on those whose content changed" },

@@ -1,4 +1,4 @@
-import { type ChildProcessWithoutNullStreams, type StdioOptions, spawn } from "node:child_process";
+import { type ChildProcessWithoutNullStreams, type StdioOptions, spawn, spawnSync } from "node:child_process";
 import { StackError } from "../model/stack-error.ts";
 import type { HeadStart } from "./head-start.ts";
 
@@ -65,6 +65,11 @@ export class Git {
     });
   }
 
+  /** Blocks until it ends, for cleaning up while the process exits. */
+  runNow(args: readonly string[]): void {
+    spawnSync("git", args, { cwd: this.cwd, env: this.env, stdio: "ignore" });
+  }
+
   async bytes(args: readonly string[], input?: string | Buffer): Promise<Buffer> {
     const outcome = await this.attempt(args, { input });
     if (outcome.status !== 0) throw failure(args, outcome);
@@ -95,4 +100,9 @@ function notStarted(program: string, error: Error): StackError {
   return new StackError("failed", `Could not run ${program}: ${error.message}`, [
     `Check that ${program} is installed and on your PATH.`,
   ]);
+}
+
+export function isOlderThan(version: string, major: number, minor: number): boolean {
+  const [itsMajor = 0, itsMinor = 0] = version.split(".").map(Number);
+  return itsMajor < major || (itsMajor === major && itsMinor < minor);
 }

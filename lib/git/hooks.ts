@@ -1,8 +1,10 @@
-import { accessSync, constants } from "node:fs";
+import { accessSync, constants, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { CommitId } from "../model/commits/ids.ts";
 import { StackError } from "../model/stack-error.ts";
+import { isOlderThan } from "./git.ts";
 import type { Repository } from "./repository.ts";
+import { runShell } from "./shell.ts";
 import { indexPath } from "./worktree/working-files.ts";
 
 export type Rewrite = readonly [from: CommitId, to: CommitId];
@@ -20,6 +22,15 @@ function hookPath({ hooksDir }: Repository, name: string): string | undefined {
   }
 }
 
+/** Since Git 2.54 a hook can also be set in the configuration. Older versions pass over those settings. */
+function hasConfiguredHook({ config }: Repository, name: string): boolean {
+  return config.subsections("hook", "event").some((each) => config.all(`hook.${each}.event`).includes(name));
+}
+
+export function hasHook(repo: Repository, name: string): boolean {
+  return hookPath(repo, name) !== undefined || hasConfiguredHook(repo, name);
+}
+
 /** Does what `notes.rewriteRef` asks for. */
 export async function copyNotes({ config, git }: Repository, rewrites: readonly Rewrite[]): Promise<void> {
   if (rewrites.length === 0 || !(config.get("notes.rewriteRef") ?? git.env.GIT_NOTES_REWRITE_REF)) return;
@@ -33,18 +44,26 @@ export async function notifyHook(
   args: readonly string[],
   input = "",
 ): Promise<string> {
+  if (!hasHook(repo, name)) return "";
   const path = hookPath(repo, name);
-  if (!path) return "";
-  // Through the shell, since Git also runs hooks that lack a #! line.
-  const { stdout, stderr } = await repo.git.attempt(["-c", '"$0" "$@"', path, ...args], { input }, "sh");
+  const file = join(repo.objects.scratch, `${name}-input`);
+  writeFileSync(file, input);
+  // `git hook run` takes no input before Git 2.40. The shell runs a file that lacks a #! line, as Git does.
+  const { stdout, stderr } = isOlderThan(repo.gitVersion, 2, 40)
+    ? await runShell(repo.git, '"$0" "$@"', [path ?? "true", ...args], { input })
+    : await repo.git.attempt(["hook", "run", "--ignore-missing", `--to-stdin=${file}`, name, "--", ...args]);
   return `${stdout}${stderr}`.trimEnd();
 }
 
 /** Runs one of `git commit`'s hooks. What it prints goes to stderr, as under Git. False if there is none. */
 export async function runCommitHook(repo: Repository, name: string, ...args: string[]): Promise<boolean> {
-  if (!hookPath(repo, name)) return false;
+  if (!hasHook(repo, name)) return false;
   const git = repo.git.with({ GIT_EDITOR: ":", GIT_INDEX_FILE: indexPath(repo) });
-  const status = await git.interactive(["hook", "run", name, "--", ...args], "git", ["ignore", 2, 2]);
+  const status = await git.interactive(["hook", "run", "--ignore-missing", name, "--", ...args], "git", [
+    "ignore",
+    2,
+    2,
+  ]);
   if (status === 0 || name === "post-commit") return true;
   const skip = name === "prepare-commit-msg" ? "" : ", or skip it with `--no-verify`";
   throw new StackError("failed", `The ${name} hook refused.`, [

@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import type { CommitId } from "../model/commits/ids.ts";
 import { StackError } from "../model/stack-error.ts";
 import { Config } from "./config.ts";
-import { type Environment, Git } from "./git.ts";
+import { type Environment, Git, isOlderThan } from "./git.ts";
 import { type HeadStart, OPENING } from "./head-start.ts";
 import { CatFile } from "./objects/cat-file.ts";
 import { isomorphicReader } from "./objects/isomorphic-reader.ts";
@@ -14,8 +14,6 @@ import type { Reader } from "./objects/reader.ts";
 import { realPath } from "./paths.ts";
 import { listRefs } from "./refs/refs.ts";
 import { findForkSource } from "./refs/remotes.ts";
-
-const OLDEST_GIT = 2.038;
 
 export interface Repository {
   /** Runs at the top of the working tree. */
@@ -86,8 +84,8 @@ function settled<Value>(result: PromiseSettledResult<Value>): Value {
 }
 
 async function checkVersion(git: Git): Promise<string> {
-  const [version = "", major, minor] = /(\d+)\.(\d+)\S*/.exec(await git.text(OPENING.version)) ?? [];
-  if (Number(major) + Number(minor) / 1000 >= OLDEST_GIT) return version;
+  const [version = ""] = /\d+\.\d+\S*/.exec(await git.text(OPENING.version)) ?? [];
+  if (!isOlderThan(version, 2, 38)) return version;
   throw new StackError("failed", `git stack needs Git 2.38 or later, and this is Git ${version}.`, [
     "Upgrade Git: https://git-scm.com/downloads",
   ]);

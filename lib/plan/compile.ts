@@ -53,7 +53,7 @@ class Compiler {
   }
 
   #write(slot: Slot): Target {
-    const { commit, stamp, fixups, against, tree, stops, isNew, reworded } = slot;
+    const { commit, stamp, fixups, against, tree, stops, isNew, reworded, origin } = slot;
     const onto = this.targetOf(slot.below);
     const written = slot.message ?? commit.message;
     if (slot.merging) {
@@ -89,7 +89,7 @@ class Compiler {
 
     const merge = isMerge(commit) ? { merges, dissolves: this.#dissolves(slot, merges) } : {};
     const subject = subjectOf({ message: written, encoding: reworded ? undefined : commit.encoding });
-    const details = { fixups, against, tree, stops, isNew, reworded, ...merge };
+    const details = { fixups, against, tree, stops, isNew, reworded, origin, ...merge };
     return this.steps.push({ commit: commit.oid, subject, onto, message: message(), ...details }) - 1;
   }
 

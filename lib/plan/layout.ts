@@ -17,6 +17,8 @@ export interface Slot {
   /** Rewrite it even if nothing about it changes, so that the user is its committer. */
   mustRewrite?: boolean;
   isNew?: boolean;
+  /** The commit that it was split from. */
+  origin?: CommitId;
   message?: Bytes;
   reworded?: boolean;
   fixups?: CommitId[];

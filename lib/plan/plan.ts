@@ -13,6 +13,8 @@ export interface Step {
   readonly subject: string;
   readonly onto: Target;
   readonly message?: Bytes;
+  /** The commit that `commit` was split from. */
+  readonly origin?: CommitId;
   /** Commits whose changes are folded in after it. */
   readonly fixups?: readonly CommitId[];
   /** An earlier version that has landed. Only what `commit` adds to it is replayed. */

@@ -64,7 +64,7 @@ async function spread(repo: Repository, picker: Picker, patches: readonly Commit
     resolved.unshift(conflicts ? await taking(tree, later, conflicts) : tree);
   }
 
-  const writer = new CommitWriter(repo, false);
+  const writer = new CommitWriter(repo);
   const sources = new Map<CommitId, CommitId>();
   let below = merge.parents[1] as CommitId;
   for (const [index, { oid }] of patches.entries()) {

@@ -1,7 +1,12 @@
+import { changedFiles, spanOf } from "../git/history/diffs.ts";
 import { copyNotes, type Rewrite } from "../git/hooks.ts";
+import type { Signing } from "../git/objects/commit-writer.ts";
 import { CommitWriter } from "../git/objects/commit-writer.ts";
 import { scratchCommit } from "../git/objects/merge-tree.ts";
 import type { Repository } from "../git/repository.ts";
+import { requireNoIgnoredInTheWay } from "../git/worktree/ignored-files.ts";
+import type { IndexMarks } from "../git/worktree/index-marks.ts";
+import { readMarks } from "../git/worktree/index-marks.ts";
 import { startRebase } from "../git/worktree/sequencer.ts";
 import { stagedTree, workingTree } from "../git/worktree/working-files.ts";
 import type { CommitId, TreeId } from "../model/commits/ids.ts";
@@ -17,9 +22,10 @@ export async function handOff(
   replayed: Replayed,
   ending: Ending,
   done: readonly Rewrite[],
+  signing: Signing,
 ) {
   const picker = new Picker(repo);
-  const writer = new CommitWriter(repo, false);
+  const writer = new CommitWriter(repo);
   const sources = new Map<number, CommitId>();
   for (const [index, step] of plan.steps.entries()) {
     if (replayed.results[index] || step.dissolves) continue;
@@ -31,7 +37,8 @@ export async function handOff(
       isAsItWas ? step.commit : await writer.rewrite(step.commit, { ...step, tree, parents: base }),
     );
   }
-  const stash = plan.consumes && (await stashOfTheRest(repo, plan.consumes));
+  const marks = await readMarks(repo.git);
+  const stash = plan.consumes && (await stashOfTheRest(repo, plan.consumes, marks));
   const steps = [...sources.keys()].map((index) => plan.steps[index] as Step);
   const needed = [
     ...replayed.results,
@@ -48,12 +55,34 @@ export async function handOff(
     copies.filter(([from, to]) => from !== to),
   );
   const onto = resolveTarget((steps[0] as Step).onto, replayed.results) as CommitId;
-  return startRebase(repo, onto, writeTodo(plan, replayed, sources, { ...ending, stash }), done);
+  await requireRoomFor(repo, onto, [...sources.values()]);
+  const signer = new CommitWriter(repo, signing);
+  const signs = (await Promise.all(steps.map((step) => signer.wouldSign(step.commit, step)))).includes(true);
+  const hasMarks = marks.intended.length + marks.assumed.length > 0;
+  const todo = await writeTodo(repo.objects, plan, replayed, sources, {
+    ...ending,
+    stash,
+    marks: hasMarks ? marks : undefined,
+  });
+  return startRebase(repo, { onto, todo, done, signs, marks });
+}
+
+async function requireRoomFor(repo: Repository, onto: CommitId, picks: readonly CommitId[]): Promise<void> {
+  const head = (await repo.git.text(["rev-parse", "HEAD"])) as CommitId;
+  const spans = (await Promise.all(picks.map(repo.reader.commit))).map(spanOf);
+  await requireNoIgnoredInTheWay(
+    repo.git,
+    (await changedFiles(repo, [{ from: head, to: onto }, ...spans])).flat(),
+  );
 }
 
 /** A stash of the uncommitted changes that the plan does not take, so that only those come back at the end. */
-async function stashOfTheRest(repo: Repository, consumed: TreeId): Promise<CommitId | null> {
-  const [staged, { tree: working }] = [await stagedTree(repo), await workingTree(repo)];
+async function stashOfTheRest(
+  repo: Repository,
+  consumed: TreeId,
+  { assumed }: IndexMarks,
+): Promise<CommitId | null> {
+  const [staged, { tree: working }] = [await stagedTree(repo), await workingTree(repo, assumed)];
   if (working === consumed) return null;
   const base = scratchCommit(repo, consumed);
   return scratchCommit(repo, working, base, scratchCommit(repo, staged, base));

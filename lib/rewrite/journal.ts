@@ -1,11 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { readReflog } from "../git/refs/reflogs.ts";
-import { listRefs, refsUnder, updateRefs } from "../git/refs/refs.ts";
+import { listRefs, refsUnder } from "../git/refs/refs.ts";
 import type { Repository } from "../git/repository.ts";
 import type { CommitId, TreeId } from "../model/commits/ids.ts";
 import {
   factsOf,
-  formatTag,
   parseTag,
   type ReflogEntry,
   renamedFrom,
@@ -14,6 +13,7 @@ import {
 } from "../model/refs/reflog.ts";
 import type { Snapshot } from "../model/snapshot.ts";
 import type { Checkout, Plan } from "../plan/plan.ts";
+import { INCOMPLETE, joinOverflow, messagesFor, writeOverflow } from "./overflow.ts";
 import type { BranchUpdate } from "./transaction.ts";
 
 /** How many of its own operations a deleted branch passes on, so that undo can go back beyond its deletion. */
@@ -37,6 +37,8 @@ export interface Operation {
   readonly goal?: readonly string[];
   /** The operation that this one undid or did again. */
   readonly of?: string;
+  /** Part of its record is gone, so it may have deleted more branches than `updates` has. */
+  readonly isIncomplete?: boolean;
 }
 
 export interface Journal {
@@ -72,6 +74,7 @@ export function tagFor(
     for (const entry of earlier.slice(0, REMEMBERED)) facts.push(["earlier", entry]);
     for (const name of formerNames) facts.push(["former", `${branch}:${name}`]);
   }
+  for (const { branch } of plan.moves.filter((move) => !move.from)) facts.push(["new", branch]);
   if (plan.checkout || plan.consumes) facts.push(["left", place(head)], ["went", place(after)]);
   if (plan.consumes) facts.push(["consumed", plan.consumes]);
   return newTag(command, facts);
@@ -87,9 +90,9 @@ function withNamesThen(branch: string, reflog: readonly ReflogEntry[]): [string,
 }
 
 /** Records something that moves no branch, as an entry in HEAD's reflog. */
-export async function logInHead({ git }: Repository, tag: Tag): Promise<void> {
-  const oid = await git.text(["rev-parse", "HEAD"]);
-  await updateRefs(git, [{ ref: "HEAD", from: oid, to: oid }], formatTag(tag));
+export async function logInHead(repo: Repository, tag: Tag): Promise<void> {
+  const [message, ...overflow] = messagesFor(repo, tag);
+  await writeOverflow(repo, [...overflow, message]);
 }
 
 export async function readJournal(repo: Repository): Promise<Journal> {
@@ -102,7 +105,7 @@ export async function readJournal(repo: Repository): Promise<Journal> {
   const record = ({ updates }: Operation, update: BranchUpdate) =>
     updates.some(({ branch }) => branch === update.branch) || updates.push(update);
 
-  const tags = new Map<string, [Tag, number]>();
+  const entries: { branch?: string; entry: ReflogEntry; tag: Tag }[] = [];
   for (const name of [
     undefined,
     ...refsUnder(await listRefs(repo.git, ["refs/heads"]), "refs/heads/").keys(),
@@ -110,11 +113,23 @@ export async function readJournal(repo: Repository): Promise<Journal> {
     const reflog = await readReflog(repo, name === undefined ? "HEAD" : `refs/heads/${name}`);
     for (const [branch, entry] of withNamesThen(name ?? "", name ? sinceCopied(reflog) : reflog)) {
       const tag = parseTag(entry.message);
-      if (!tag) continue;
-      tags.set(tag.operation, [tag, entry.time]);
-      const operation = operationOf(tag, entry.time);
-      if (name && entry.from !== entry.to) record(operation, { branch, from: entry.from, to: entry.to });
+      if (tag) entries.push({ branch: name && branch, entry, tag });
     }
+  }
+  const whole = joinOverflow(
+    repo,
+    entries.map(({ entry }) => entry.message),
+  );
+  const tags = new Map<string, [Tag, number]>();
+  for (const { branch, entry, tag: part } of entries) {
+    const tag = whole.get(part.operation);
+    if (!tag) continue;
+    tags.set(tag.operation, [tag, entry.time]);
+    const operation = operationOf(tag, entry.time);
+    // Reftable does not tell what a reflog's first entry came from.
+    const isNew = entry.from === entry.to && factsOf(tag, "new").includes(branch ?? "");
+    const from = isNew ? undefined : entry.from;
+    if (branch && from !== entry.to) record(operation, { branch, from, to: entry.to });
   }
   for (const [tag, time] of tags.values()) {
     for (const [branch = "", from] of factsOf(tag, "deleted").map((fact) => fact.split(":"))) {
@@ -147,6 +162,7 @@ function decode(tag: Tag, time: number): Operation {
     renamed: fact("renamed")?.split(":"),
     goal: fact("goal")?.split(":"),
     of: fact("of"),
+    isIncomplete: fact(INCOMPLETE) !== undefined,
   };
   return {
     id: tag.operation,

@@ -1,3 +1,4 @@
+import type { Signing } from "../git/objects/commit-writer.ts";
 import { CommitWriter } from "../git/objects/commit-writer.ts";
 import { type Merged, mergeCommits } from "../git/objects/merge-tree.ts";
 import type { Repository } from "../git/repository.ts";
@@ -20,7 +21,7 @@ export interface Replayed {
 }
 
 export interface ReplayOptions {
-  readonly signs: boolean;
+  readonly signing?: Signing;
   readonly onStep?: (done: number) => void;
 }
 
@@ -35,7 +36,7 @@ export async function replay(
   options: ReplayOptions,
 ): Promise<Replayed> {
   const picker = new Picker(repo);
-  const writer = new CommitWriter(repo, options.signs);
+  const writer = new CommitWriter(repo, options.signing);
   if (steps.length > 0) writer.prepare();
   const bases: CommitId[] = [];
   for (const { onto } of steps) bases.push(resolveTarget(onto, bases) as CommitId);

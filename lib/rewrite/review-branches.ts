@@ -1,3 +1,4 @@
+import type { Signing } from "../git/objects/commit-writer.ts";
 import { CommitWriter } from "../git/objects/commit-writer.ts";
 import type { Repository } from "../git/repository.ts";
 import { type Commit, describe } from "../model/commits/commit.ts";
@@ -12,7 +13,7 @@ import { Dependencies } from "./dependencies.ts";
 import { Picker } from "./picker.ts";
 
 export interface BuildOptions {
-  readonly signs?: boolean;
+  readonly signing?: Signing;
   /** Build on the stack's base even where the remote has the same content on an older one. */
   readonly refresh?: boolean;
 }
@@ -26,7 +27,7 @@ export async function reviewTips(
   options: BuildOptions = {},
 ): Promise<Map<Layer, CommitId>> {
   const picker = new Picker(repo);
-  const writer = new CommitWriter(repo, options.signs ?? false);
+  const writer = new CommitWriter(repo, options.signing);
   const all = withBases(layers);
   // A base that stays as it is on the remote could be on an older trunk than a changed layer needs.
   const rebuilt = new Set(

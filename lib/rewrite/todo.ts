@@ -1,4 +1,6 @@
+import type { ObjectStore } from "../git/objects/object-store.ts";
 import { updateCommand, updateRefArgs } from "../git/refs/refs.ts";
+import type { IndexMarks } from "../git/worktree/index-marks.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import type { Plan, Target } from "../plan/plan.ts";
 import { shellQuote } from "../text/shell-quote.ts";
@@ -11,18 +13,17 @@ export interface Ending {
   readonly reflogMessage: string;
   /** Replaces the stash that Git made at the start: another commit, or none. */
   readonly stash?: CommitId | null;
+  readonly marks?: IndexMarks;
 }
 
-/** Keeps each shell command well under the system's limit on its length. */
-const UPDATES_PER_LINE = 400;
-
 /** The rest of a plan in the language of `git rebase -i`. `sources` has the commit to pick for each step. */
-export function writeTodo(
+export async function writeTodo(
+  objects: ObjectStore,
   plan: Plan,
   { results }: Replayed,
   sources: ReadonlyMap<number, CommitId>,
   ending: Ending,
-): string {
+): Promise<string> {
   const nameOf = (target: Target): string => {
     if (typeof target === "string") return target;
     const step = plan.steps[target];
@@ -44,8 +45,11 @@ export function writeTodo(
     if (position !== undefined && position !== nameOf(onto)) lines.push(reset(onto));
     const command =
       other === undefined ? `${stops ? "edit" : "pick"} ${source}` : `merge -C ${source} ${labelOf(other)} #`;
-    lines.push(`${command} ${subject.replace(/\p{Cc}/gu, " ")}`);
-    lines.push(...fixups.map((fixup) => `fixup ${fixup}`), `label git-stack-${index}`);
+    const commands = [command, ...fixups.map((fixup) => `fixup ${fixup}`)];
+    lines.push(
+      ...commands.map((each) => `${each} ${subject.replace(/\p{Cc}/gu, " ")}`),
+      `label git-stack-${index}`,
+    );
     position = nameOf(index);
   }
   if (position !== nameOf(ending.target)) lines.push(reset(ending.target));
@@ -56,13 +60,14 @@ export function writeTodo(
   );
   const git = (...args: string[]) => ["git", ...args].map(shellQuote).join(" ");
   const stateFile = (name: string) => `"$(git rev-parse --git-path rebase-merge/${name})"`;
-  const transactions: string[] = [];
-  for (let start = 0; start < updates.length; start += UPDATES_PER_LINE) {
-    const words = updates.slice(start, start + UPDATES_PER_LINE).map(shellQuote);
-    transactions.push(`printf '%s\\n' ${words.join(" ")} | ${git(...updateRefArgs(ending.reflogMessage))}`);
-  }
+  // Lists go through blobs, since a command line has room for only so much.
+  const list = objects.write("blob", Buffer.from(["start", ...updates, "commit", ""].join("\n")));
+  const marks = ending.marks && objects.write("blob", Buffer.from(JSON.stringify(ending.marks)));
+  await objects.publish([list, ...(marks ? [marks] : [])]);
   const last = [
-    ...transactions.splice(-1),
+    ...(marks ? [`: index-marks ${marks}`] : []),
+    `updates=$(${git("cat-file", "blob", list)})`,
+    `printf '%s\\n' "$updates" | ${git(...updateRefArgs(ending.reflogMessage))}`,
     // The branch has been moved already, so Git must not move it again as it finishes.
     `echo detached HEAD >${stateFile("head-name")}`,
     ...(ending.stash === undefined
@@ -76,7 +81,5 @@ export function writeTodo(
       ? [git("symbolic-ref", "-m", ending.reflogMessage, "HEAD", `refs/heads/${ending.branch}`)]
       : []),
   ];
-  return [...lines, ...[...transactions, last.join(" && ")].map((command) => `exec ${command}`), ""].join(
-    "\n",
-  );
+  return [...lines, `exec ${last.join(" && ")}`, ""].join("\n");
 }

@@ -1,10 +1,13 @@
 import type { Git } from "../git/git.ts";
+import { addedFiles } from "../git/objects/added-files.ts";
 import { type RefUpdate, updateRefs } from "../git/refs/refs.ts";
 import type { Repository } from "../git/repository.ts";
+import { requireNoIgnoredInTheWay } from "../git/worktree/ignored-files.ts";
 import type { Worktree } from "../git/worktree/other-worktrees.ts";
 import { moveFiles, notMoved, switchFiles } from "../git/worktree/working-files.ts";
 import type { CommitId, TreeId } from "../model/commits/ids.ts";
 import type { Snapshot } from "../model/snapshot.ts";
+import { writeOverflow } from "./overflow.ts";
 import { Picker } from "./picker.ts";
 
 export interface BranchUpdate {
@@ -21,6 +24,8 @@ export interface Transaction {
   readonly files: { readonly from?: TreeId; readonly to?: TreeId };
   readonly worktrees: ReadonlyMap<string, Worktree>;
   readonly reflogMessage: string;
+  /** The reflog messages with the facts that did not fit in that one. */
+  readonly overflow: readonly string[];
 }
 
 /**
@@ -35,7 +40,11 @@ export async function commitTransaction(repo: Repository, transaction: Transacti
     files.from ?? picker.treeOf(before.oid),
     files.to ?? picker.treeOf(after.oid),
   ]);
-  await repo.objects.publish(tips.filter((oid) => oid !== undefined));
+  await Promise.all([
+    repo.objects.publish(tips.filter((oid) => oid !== undefined)),
+    repo.workTree && requireRoom(repo, repo.git, from, to),
+  ]);
+  await writeOverflow(repo, transaction.overflow);
 
   const rollBacks: (() => Promise<unknown>)[] = [];
   try {
@@ -45,6 +54,7 @@ export async function commitTransaction(repo: Repository, transaction: Transacti
       const git = worktrees.get(update.branch)?.git;
       if (!git) continue;
       const [old, fresh] = await Promise.all([picker.treeOf(update.from), picker.treeOf(update.to)]);
+      await requireRoom(repo, git, old, fresh);
       const outcome = await switchFiles(git, old, fresh);
       if (outcome.status !== 0) throw notMoved(outcome);
       rollBacks.push(async () => switchFiles(git, fresh, await treeNow(git, update.from, old)));
@@ -60,17 +70,23 @@ export async function commitTransaction(repo: Repository, transaction: Transacti
   }
 }
 
+async function requireRoom({ objects }: Repository, git: Git, from: TreeId, to: TreeId): Promise<void> {
+  await requireNoIgnoredInTheWay(git, await addedFiles(objects, from, to));
+}
+
 /** What to put the files back to. If another command has moved HEAD meanwhile, they belong with that. */
 async function treeNow(git: Git, expected: CommitId | undefined, otherwise: TreeId): Promise<TreeId> {
   const [commit, tree] = await git.lines(["rev-parse", "HEAD", "HEAD^{tree}"]);
   return commit === expected ? otherwise : (tree as TreeId);
 }
 
-async function moveRefs(
-  git: Git,
-  { updates, before, after, reflogMessage }: Transaction,
-  rollBacks: (() => Promise<unknown>)[],
-) {
+/** HEAD goes to another branch, or to another commit with no branch. */
+export function movesHead({ before, after }: Transaction): boolean {
+  return before.branch !== after.branch || (!after.branch && before.oid !== after.oid);
+}
+
+async function moveRefs(git: Git, transaction: Transaction, rollBacks: (() => Promise<unknown>)[]) {
+  const { updates, before, after, reflogMessage } = transaction;
   const refs: RefUpdate[] = updates.map(({ branch, from, to }) => ({
     ref: `refs/heads/${branch}`,
     from,
@@ -82,7 +98,7 @@ async function moveRefs(
       ? git.bytes(["symbolic-ref", "-m", reflogMessage, "HEAD", `refs/heads/${branch}`])
       : git.bytes(["update-ref", "--no-deref", "-m", reflogMessage, "HEAD", oid]);
 
-  const headMoves = before.branch !== after.branch || (!after.branch && before.oid !== after.oid);
+  const headMoves = movesHead(transaction);
   const leaving = updateOf(before.branch);
   const isLeavingDeleted = leaving !== undefined && !leaving.to;
   if (isLeavingDeleted) {

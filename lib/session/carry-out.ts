@@ -1,146 +1,21 @@
-import { copyNotes, formatRewrites, notifyHook, type Rewrite } from "../git/hooks.ts";
-import { filesMatch, otherWorktrees } from "../git/worktree/other-worktrees.ts";
-import type { CommitId } from "../model/commits/ids.ts";
-import type { Graph } from "../model/graph.ts";
-import { upstack } from "../model/queries.ts";
-import { formatTag } from "../model/refs/reflog.ts";
-import type { Branch } from "../model/snapshot.ts";
-import { StackError } from "../model/stack-error.ts";
-import { requireUtf8Name } from "../plan/garbled-names.ts";
-import { type Plan, type Step, withoutBranches } from "../plan/plan.ts";
-import { withResolutions } from "../rewrite/hand-merges.ts";
+import type { Rewrite } from "../git/hooks.ts";
+import { copyNotes, formatRewrites, notifyHook } from "../git/hooks.ts";
+import { signingIn } from "../git/objects/commit-writer.ts";
+import { followSubmodules } from "../git/worktree/submodules.ts";
+import type { Plan, Step } from "../plan/plan.ts";
 import { handOff } from "../rewrite/hand-off.ts";
-import { tagFor } from "../rewrite/journal.ts";
-import { type Replayed, replay, resolveTarget } from "../rewrite/replay.ts";
-import { type BranchUpdate, commitTransaction, type Transaction } from "../rewrite/transaction.ts";
-import { auditPlan } from "./audit-plan.ts";
-import { requireDistinctInCase } from "./naming.ts";
+import { writeOverflow } from "../rewrite/overflow.ts";
+import { resolveTarget } from "../rewrite/replay.ts";
+import type { Transaction } from "../rewrite/transaction.ts";
+import { commitTransaction, movesHead } from "../rewrite/transaction.ts";
+import type { Prepared } from "./prepare.ts";
+import { prepare } from "./prepare.ts";
 import type { Session } from "./session.ts";
 import { reportStop } from "./stopped.ts";
 import type { View } from "./view.ts";
 
-/** A plan whose commits are written, while the repository is still untouched. */
-export interface Prepared {
-  readonly plan: Plan;
-  readonly replayed: Replayed;
-  readonly transaction: Transaction;
-  /** What the audit has to say of the commits that leave. */
-  readonly notes: readonly string[];
-}
-
 export async function carryOut(session: Session, view: View, plan: Plan): Promise<void> {
   await apply(session, await prepare(session, view, plan));
-}
-
-/** Replays a plan in memory, leaving out the branches that another worktree has in use, and audits it. */
-export async function prepare(session: Session, view: View, plan: Plan): Promise<Prepared> {
-  const { repo } = session;
-  for (const { branch, from } of plan.moves) requireUtf8Name(branch, from);
-  requireDistinctInCase(
-    repo,
-    view,
-    plan.moves.flatMap(({ branch, from }) => (from ? [] : branch)),
-  );
-  const signs = !session.dryRun && repo.config.flag("commit.gpgSign") === true;
-  const onStep = (done: number) => session.progress(`Writing commit ${done + 1} of ${plan.steps.length}`);
-  const steps = await withResolutions(repo, plan.steps, view.graph.lineageOf);
-  const [replayed, worktrees] = await Promise.all([
-    replay(repo, steps, { signs, onStep }),
-    otherWorktrees(repo),
-  ]);
-  const resolve = (target: Plan["moves"][number]["to"]) =>
-    target === undefined ? undefined : resolveTarget(target, replayed.results);
-
-  for (const { branch, from, to } of plan.moves) {
-    const worktree = worktrees.get(branch);
-    if (!worktree) continue;
-    const git = to === undefined || replayed.stop ? undefined : worktree.git;
-    // Files that are already at the new commit are what a killed run leaves.
-    const isClean =
-      git &&
-      ((await filesMatch(git, from as CommitId)) ||
-        (await filesMatch(repo.objects.scratchGit(git), resolve(to) as CommitId)));
-    if (!isClean) return prepare(session, view, skipping(session, view.graph, plan, branch, worktree.path));
-  }
-
-  const updates = plan.moves
-    .map(({ branch, from, to }) => ({ branch, from, to: resolve(to) }))
-    .filter(({ from, to }) => from !== to);
-  const before = view.graph.head;
-  const { checkout = before.branch ? { branch: before.branch } : { detached: before.oid } } = plan;
-  const branch = "branch" in checkout ? checkout.branch : undefined;
-  const target =
-    "detached" in checkout ? checkout.detached : plan.moves.find((move) => move.branch === branch)?.to;
-  const oid =
-    resolve(target) ?? view.loader.snapshot.branches.find((each) => each.name === branch)?.tip ?? before.oid;
-  const after = { branch, oid };
-  const reflogMessage = formatTag(tagFor(session.command, plan, view.loader.snapshot, after));
-  const files = { from: plan.consumes, to: plan.restages };
-  return {
-    plan: { ...plan, steps },
-    replayed,
-    notes: await auditPlan(session, view, plan),
-    transaction: { updates, before, after, files, worktrees, reflogMessage },
-  };
-}
-
-function skipping(session: Session, graph: Graph, plan: Plan, branch: string, path: string): Plan {
-  const isDeleted = plan.moves.some((move) => move.branch === branch && move.to === undefined);
-  const above = new Set(
-    isDeleted
-      ? []
-      : upstack(
-          graph,
-          graph.layers.filter((layer) => layer.localBranch === branch),
-        ),
-  );
-  const heads = graph.heads.filter((head) => head.layer && above.has(head.layer)).map((head) => head.branch);
-  const skipped = new Set([
-    branch,
-    ...heads.filter((name) => plan.moves.some((move) => move.branch === name)),
-  ]);
-  const reason = `${branch} is in use in the worktree ${path}`;
-  if (plan.essential?.some((name) => skipped.has(name))) {
-    throw new StackError("refused", `${reason}.`, [
-      "Nothing was changed. Commit or stash what is there, or run the command there.",
-    ]);
-  }
-  session.note(
-    `Skipped ${[...skipped].join(", ")}: ${reason}. Run \`git stack ${isDeleted ? "sync" : "restack"}\` there.`,
-  );
-  return withoutBranches(plan, skipped);
-}
-
-/** The branches as they will be, each with the reflog entry that it will get. */
-export function branchesAfter(
-  branches: readonly Branch[],
-  updates: readonly BranchUpdate[],
-  message: string,
-): Branch[] {
-  const after = new Map(branches.map((branch) => [branch.name, branch]));
-  for (const { branch: name, from, to } of updates) {
-    const old = after.get(name);
-    if (to)
-      after.set(name, {
-        ...old,
-        name,
-        tip: to,
-        reflog: [...(old?.reflog ?? []), { from, to, time: Number.MAX_SAFE_INTEGER, message }],
-      });
-    else after.delete(name);
-  }
-  return [...after.values()];
-}
-
-/** The graph that applying would give, so that what follows can be checked before anything moves. */
-export function graphAfter(
-  { loader, graph, options }: View,
-  { transaction }: Prepared,
-): Promise<Graph> | Graph {
-  const { updates, reflogMessage } = transaction;
-  return updates.length === 0
-    ? graph
-    : loader.graph(options, branchesAfter(loader.snapshot.branches, updates, reflogMessage));
 }
 
 export async function apply(
@@ -163,7 +38,7 @@ export async function apply(
       : [];
   });
   const rewrites = written.flatMap(({ from, to }): Rewrite[] => (from && to ? [[from, to]] : []));
-  const { before, after, updates, reflogMessage } = transaction;
+  const { after, updates, reflogMessage } = transaction;
 
   if (stop) {
     const { commit, subject } = plan.steps[stop.step] as Step;
@@ -175,7 +50,8 @@ export async function apply(
         ? checkout.detached
         : moves.find((move) => move.branch === after.branch)?.to;
     const ending = { target: target ?? after.oid, branch: after.branch, reflogMessage };
-    return reportStop(session, () => handOff(repo, plan, replayed, ending, rewrites));
+    await writeOverflow(repo, transaction.overflow);
+    return reportStop(session, () => handOff(repo, plan, replayed, ending, rewrites, signingIn(session)));
   }
 
   if (!session.dryRun) await commitTransaction(repo, transaction);
@@ -183,10 +59,23 @@ export async function apply(
   report.branches.push(
     ...updates.map(({ branch, from, to }) => ({ name: branch, from: from ?? null, to: to ?? null })),
   );
-  if (after.branch !== before.branch || (!after.branch && after.oid !== before.oid))
-    report.checkedOut = after.branch ?? after.oid;
-  if (session.dryRun || rewrites.length === 0) return;
+  if (movesHead(transaction)) report.checkedOut = after.branch ?? after.oid;
+  if (!session.dryRun) await tellOthers(session, transaction, rewrites);
+}
+
+/** What Git does once branches have moved: submodules and notes follow, and hooks hear of it. */
+async function tellOthers(session: Session, transaction: Transaction, rewrites: readonly Rewrite[]) {
+  const { repo } = session;
+  const { before, after, updates, worktrees } = transaction;
+  if (before.oid !== after.oid) (await followSubmodules(repo, before.oid)).forEach(session.note);
+  for (const { branch, from } of updates) {
+    const git = worktrees.get(branch)?.git;
+    if (git && from) (await followSubmodules(repo, from, git)).forEach(session.note);
+  }
   await copyNotes(repo, rewrites);
-  const output = await notifyHook(repo, "post-rewrite", ["rebase"], formatRewrites(rewrites));
-  if (output) session.say(output);
+  const outputs = [
+    movesHead(transaction) && (await notifyHook(repo, "post-checkout", [before.oid, after.oid, "1"])),
+    rewrites.length > 0 && (await notifyHook(repo, "post-rewrite", ["rebase"], formatRewrites(rewrites))),
+  ];
+  for (const output of outputs) if (output) session.say(output);
 }

@@ -60,6 +60,11 @@ async function find(session: Session, graph: Graph, selector: string): Promise<S
   ]);
 }
 
+/** Nothing says where to start. From trunk, every stack is upstack. */
+export function isUnscoped({ selector, downstack }: ScopeOptions): boolean {
+  return selector === undefined && !downstack;
+}
+
 /** All stacks, but for those that are copies of another and are not checked out. */
 export function everyStack(graph: Graph): Layer[] {
   const wanted = graph.layers.filter((layer) => !layer.copyOf || layer === currentLayer(graph));

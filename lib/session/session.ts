@@ -5,6 +5,7 @@ import { openRepository, type Repository } from "../git/repository.ts";
 import { nothingLearnt } from "../model/snapshot.ts";
 import { StackError } from "../model/stack-error.ts";
 import { emptyReport, type Report } from "./report.ts";
+import { keepTyped } from "./typed-text.ts";
 
 export interface Choice<Value> {
   readonly value: Value;
@@ -50,6 +51,8 @@ export interface Session {
   readonly ownsStdio?: boolean;
   /** What a hinted command needs in order to reach the stack in question, if that is not the one at HEAD. */
   scope?: string;
+  /** What the user has written in an editor, until it is in a commit. */
+  typed?: string | Buffer;
   say(text: string): void;
   progress(text: string): void;
   note(text: string): void;
@@ -68,8 +71,6 @@ export async function inSession<Result>(
   const dryRun = options.dryRun ?? false;
   const report = emptyReport(dryRun);
   const note = (text: string) => report.notes.includes(text) || report.notes.push(text);
-  const close = () => repo.objects.close();
-  process.once("exit", close);
   const [say, progress] = [options.onMessage ?? (() => {}), options.onProgress ?? (() => {})];
   const session: Session = {
     ...options,
@@ -82,18 +83,24 @@ export async function inSession<Result>(
     progress,
     note,
   };
+  const interrupted = () => {
+    keepTyped(session);
+    repo.objects.close();
+  };
+  process.once("exit", interrupted);
   try {
     return await work(session);
   } catch (error) {
-    throw error instanceof StackError && session.scope ? withScope(error, session.scope) : error;
+    const kept = keepTyped(session);
+    if (!(error instanceof StackError)) throw error;
+    throw Object.assign(error, { hints: [...withScope(error.hints, session.scope), ...kept] });
   } finally {
-    process.off("exit", close);
-    close();
+    process.off("exit", interrupted);
+    repo.objects.close();
   }
 }
 
-function withScope(error: StackError, scope: string): StackError {
+function withScope(hints: readonly string[], scope: string | undefined): readonly string[] {
   const takesScope = /`git stack (sync|restack|push|submit)(?=`| --(?!all\b))/g;
-  const hints = error.hints.map((hint) => hint.replace(takesScope, (start) => `${start} ${scope}`));
-  return Object.assign(error, { hints });
+  return scope ? hints.map((hint) => hint.replace(takesScope, (start) => `${start} ${scope}`)) : hints;
 }

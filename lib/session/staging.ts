@@ -1,7 +1,7 @@
 import { runCommitHook } from "../git/hooks.ts";
 import { scratchCommit } from "../git/objects/merge-tree.ts";
 import { conflictedFiles, readRebase } from "../git/worktree/rebase-state.ts";
-import { saveIndex, stagedTree, workingTree } from "../git/worktree/working-files.ts";
+import { saveIndex, stagedTree, treeAfterAdding } from "../git/worktree/working-files.ts";
 import type { CommitId, TreeId } from "../model/commits/ids.ts";
 import { StackError } from "../model/stack-error.ts";
 import { Picker } from "../rewrite/picker.ts";
@@ -13,6 +13,8 @@ export interface StageOptions {
   /** First stage those and untracked files. */
   readonly includeUntracked?: boolean;
   readonly verify?: boolean;
+  /** No change counts as a change. */
+  readonly allowEmpty?: boolean;
 }
 
 export interface Staged {
@@ -27,7 +29,7 @@ export const NOTHING_STAGED = "Nothing is staged. Stage changes with `git add`, 
 export async function withStaged<Result>(
   session: Session,
   head: CommitId,
-  { all, includeUntracked, verify = true }: StageOptions,
+  { all, includeUntracked, verify = true, allowEmpty }: StageOptions,
   work: (staged: Staged | undefined) => Promise<Result>,
 ): Promise<Result> {
   const { repo, dryRun } = session;
@@ -39,14 +41,15 @@ export async function withStaged<Result>(
   const restore = add && saveIndex(repo);
   try {
     if (add && !dryRun) await repo.git.bytes(["add", ...add]);
-    const read = async () => (add && dryRun ? (await workingTree(repo, add)).tree : await stagedTree(repo));
+    const read = async () => (add && dryRun ? await treeAfterAdding(repo, add) : await stagedTree(repo));
     const [first, committed] = await Promise.all([
       read().catch(unmerged(session)),
       new Picker(repo).treeOf(head),
     ]);
-    const ranHook = first !== committed && verify && !dryRun && (await runCommitHook(repo, "pre-commit"));
+    const isWanted = (tree: TreeId) => allowEmpty || tree !== committed;
+    const ranHook = isWanted(first) && verify && !dryRun && (await runCommitHook(repo, "pre-commit"));
     const tree = ranHook ? await read() : first;
-    return await work(tree === committed ? undefined : { tree, commit: scratchCommit(repo, tree, head) });
+    return await work(isWanted(tree) ? { tree, commit: scratchCommit(repo, tree, head) } : undefined);
   } catch (error) {
     if (!readRebase(repo)) restore?.();
     throw error;

@@ -56,12 +56,12 @@ export async function look(
 }
 
 /** A look by a command that is about to change something. */
-export function lookToChange(
+export async function lookToChange(
   session: Session,
   options: LookOptions = {},
   load: LoadOptions = {},
 ): Promise<View> {
-  requireIdle(session.repo);
+  await requireIdle(session.repo);
   return look(session, options, load, !session.dryRun);
 }
 

@@ -1,5 +1,5 @@
 import type { Commit } from "../../model/commits/commit.ts";
-import { type Bytes, type CommitId, type TreeId, toBytes, toText } from "../../model/commits/ids.ts";
+import { type Bytes, type CommitId, short, type TreeId, toBytes, toText } from "../../model/commits/ids.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { Repository } from "../repository.ts";
 import { decodeCommit, headerValues, joinCommit, splitCommit } from "./raw-commit.ts";
@@ -11,6 +11,17 @@ export interface CommitChanges {
   readonly message?: Bytes;
   /** The message is UTF-8, so the rest of the commit has to become that too. */
   readonly reworded?: boolean;
+  /** Other commits that it is made of. */
+  readonly fixups?: readonly CommitId[];
+  readonly origin?: CommitId;
+}
+
+/** `kept` signs a new version of what the user had signed, and nothing else. */
+export type Signing = "all" | "kept" | "none";
+
+export function signingIn({ repo: { config }, dryRun }: { repo: Repository; dryRun: boolean }): Signing {
+  if (dryRun) return "none";
+  return config.flag("commit.gpgSign") ? "all" : (config.flag("stack.keepSigned") ?? true) ? "kept" : "none";
 }
 
 /** These describe the old commit's content, so they would be false on the new one. */
@@ -22,7 +33,7 @@ export class CommitWriter {
 
   constructor(
     private readonly repo: Repository,
-    private readonly signs: boolean,
+    private readonly signing: Signing = "none",
   ) {}
 
   /** Asks Git who the committer is, while the caller gets on with other work. */
@@ -31,7 +42,24 @@ export class CommitWriter {
     this.#committer.catch(() => {});
   }
 
-  async rewrite(source: CommitId, { tree, parents, message, reworded }: CommitChanges): Promise<CommitId> {
+  async wouldSign(
+    source: CommitId,
+    { fixups = [], origin }: Pick<CommitChanges, "fixups" | "origin">,
+  ): Promise<boolean> {
+    if (this.signing !== "kept") return this.signing === "all";
+    this.prepare();
+    const emailOf = (ident = "") => /<(.*)>/.exec(ident)?.[1]?.toLowerCase();
+    for (const oid of [origin ?? source, ...fixups]) {
+      const raw = splitCommit(await this.repo.objects.read(oid));
+      const isSigned = raw.headers.some((header) => header.startsWith("gpgsig"));
+      if (isSigned && emailOf(headerValues(raw, "committer")[0]) === emailOf(await this.#committer))
+        return true;
+    }
+    return false;
+  }
+
+  async rewrite(source: CommitId, changes: CommitChanges): Promise<CommitId> {
+    const { tree, parents, message, reworded } = changes;
     this.prepare();
     const [content, committer = ""] = await Promise.all([this.repo.objects.read(source), this.#committer]);
     const raw = splitCommit(content);
@@ -47,13 +75,23 @@ export class CommitWriter {
       ...kept.filter((header) => !header.startsWith("author ")),
     ];
     const commit = { headers, message: message ?? raw.message };
-    if (this.signs) {
-      const signature = await signCommit(this.repo, joinCommit(commit), toText(committer));
+    if (await this.wouldSign(source, changes)) {
+      const signature = await signCommit(this.repo, joinCommit(commit), toText(committer)).catch((error) => {
+        throw this.signing === "kept" && error instanceof StackError ? wasSigned(error, source) : error;
+      });
       const header = this.repo.objects.idLength === 20 ? "gpgsig" : "gpgsig-sha256";
       headers.push(`${header} ${signature.trimEnd().replaceAll("\n", "\n ")}`);
     }
     return this.repo.objects.write("commit", joinCommit(commit)) as CommitId;
   }
+}
+
+function wasSigned({ code, message, hints }: StackError, commit: CommitId): StackError {
+  return new StackError(code, message, [
+    `You signed ${short(commit)}, so its new version is signed too.`,
+    ...hints,
+    "To let signatures go instead, run `git config stack.keepSigned false`.",
+  ]);
 }
 
 /** `Name <email> time zone`, as bytes. */

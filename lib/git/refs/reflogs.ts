@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { CommitId } from "../../model/commits/ids.ts";
 import type { ReflogEntry } from "../../model/refs/reflog.ts";
+import { factsOf, parseTag } from "../../model/refs/reflog.ts";
 import type { Repository } from "../repository.ts";
 
 const isNull = (oid: string) => /^0+$/.test(oid);
@@ -42,7 +43,9 @@ export async function askGit({ git }: Repository, ref: string): Promise<ReflogEn
   const entries: ReflogEntry[] = [];
   for (const [, oid, time, message = ""] of [...log.matchAll(/^(\w+) \S*@\{(\d+)\} ([^\n]*)/gm)].reverse()) {
     const to = oid as CommitId;
-    const isCreation = /^(branch: Created|clone:|commit \(initial\)|git-stack (create|get) )/.test(message);
+    const isCreation =
+      /^(branch: Created|clone:|commit \(initial\)|git-stack (create|get) )/.test(message) ||
+      factsOf(parseTag(message), "new").includes(ref.replace("refs/heads/", ""));
     entries.push({
       from: entries.at(-1)?.to ?? (isCreation ? undefined : to),
       to,

@@ -64,7 +64,9 @@ export async function updateRefs(git: Git, updates: readonly RefUpdate[], messag
 }
 
 export function lockError(stderr: string): StackError | undefined {
-  const file = /Unable to create '(.*\.lock)': File exists/.exec(stderr)?.[1];
+  const file =
+    /Unable to create '(.*\.lock)': File exists/.exec(stderr)?.[1] ??
+    (/cannot lock references/.test(stderr) ? "reftable/tables.list.lock" : undefined);
   if (file === undefined) return undefined;
   return new StackError("in-progress", `Another Git process holds the lock ${file}.`, [
     "Wait for it to finish. If none is running, delete that file and run the command again.",

@@ -16,6 +16,8 @@ export interface Rebase {
   readonly done: readonly TodoLine[];
   readonly todo: readonly TodoLine[];
   readonly autostash?: string;
+  /** The `-S` that it was started with. */
+  readonly signOption?: string;
   /** It stopped because it was told to, not at a conflict. */
   readonly isEditing: boolean;
 }
@@ -37,6 +39,7 @@ export function readRebase({ gitDir }: Repository): Rebase | undefined {
     done,
     todo: lines("git-rebase-todo"),
     autostash: readState(gitDir, "rebase-merge/autostash"),
+    signOption: readState(gitDir, "rebase-merge/gpg_sign_opt"),
     isEditing:
       /^b(reak)?$/.test(last) || (/^e(dit)?$/.test(last) && existsSync(join(gitDir, "rebase-merge/amend"))),
   };
@@ -47,6 +50,20 @@ export async function conflictedFiles({ git }: Repository): Promise<string[]> {
   return [...new Set(entries.map((entry) => entry.slice(entry.indexOf("\t") + 1)))];
 }
 
+/** Staged files with a line of conflict markers that neither side of the pick has. */
+export async function filesWithMarkers({ git }: Repository): Promise<string[]> {
+  const marker = "^(<{7,}|>{7,})( |$)";
+  const changing = (side: string) =>
+    git.optional(["diff-index", "--cached", "--name-only", "-z", `-G${marker}`, side, "--"]);
+  const [ours, theirs] = await Promise.all([changing("HEAD"), changing("REBASE_HEAD")]);
+  const files = (ours ?? "")
+    .split("\0")
+    .filter((file) => file && (theirs?.split("\0").includes(file) ?? true));
+  if (files.length === 0) return [];
+  const marked = await git.optional(["grep", "--cached", "--no-color", "--full-name", "-lzE", marker]);
+  return files.filter((file) => marked?.split("\0").includes(file));
+}
+
 const OTHER_OPERATIONS = {
   MERGE_HEAD: "merge",
   CHERRY_PICK_HEAD: "cherry-pick",
@@ -55,14 +72,21 @@ const OTHER_OPERATIONS = {
 };
 
 /** Changing branches under an unfinished Git operation would corrupt it. */
-export function requireIdle(repo: Repository): void {
+export async function requireIdle(repo: Repository): Promise<void> {
   if (readRebase(repo)) {
     throw new StackError("in-progress", "A rebase is in progress.", [
       "Finish it with `git stack continue`, or give it up with `git stack abort`.",
     ]);
   }
-  const [, command] =
-    Object.entries(OTHER_OPERATIONS).find(([file]) => existsSync(join(repo.gitDir, file))) ?? [];
+  // With reftable, these two are refs and have no file.
+  const isRef = async (name: string) =>
+    repo.usesReftable &&
+    /^(CHERRY_PICK|REVERT)_HEAD$/.test(name) &&
+    (await repo.git.optional(["rev-parse", "--quiet", "--verify", name])) !== undefined;
+  const found = Object.entries(OTHER_OPERATIONS).map(
+    async ([name, command]) => (existsSync(join(repo.gitDir, name)) || (await isRef(name))) && command,
+  );
+  const command = (await Promise.all(found)).find(Boolean);
   if (!command) return;
   throw new StackError("in-progress", `A \`git ${command}\` is in progress.`, [
     `Finish it with \`git ${command} --continue\`, or give it up with \`git ${command} --abort\`.`,

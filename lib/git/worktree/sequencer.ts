@@ -6,26 +6,51 @@ import { failure, type Outcome } from "../git.ts";
 import { formatRewrites, type Rewrite } from "../hooks.ts";
 import { mergeTrees } from "../objects/merge-tree.ts";
 import type { Repository } from "../repository.ts";
+import type { IndexMarks } from "./index-marks.ts";
+import { clearMarks, restoreMarks } from "./index-marks.ts";
 import { type Rebase, readRebase } from "./rebase-state.ts";
+import { whereUserIs } from "./working-files.ts";
 
 const PLAIN_REBASE = ["rebase.missingCommitsCheck=ignore", "rebase.abbreviateCommands=false"];
 
 async function rebase(repo: Repository, args: readonly string[], env = {}): Promise<Outcome> {
   const settings = PLAIN_REBASE.flatMap((setting) => ["-c", setting]);
-  const outcome = await repo.git
+  const outcome = await whereUserIs(repo)
     .with({ GIT_EDITOR: "true", ...env })
     .attempt([...settings, "rebase", ...args]);
   if (outcome.status !== 0 && !readRebase(repo)) throw failure(["rebase"], outcome);
   return outcome;
 }
 
-/** Starts `git rebase -i` with our todo. `done` is what was rewritten before, for Git to report at the end. */
-export async function startRebase(repo: Repository, onto: CommitId, todo: string, done: readonly Rewrite[]) {
+export interface Start {
+  readonly onto: CommitId;
+  readonly todo: string;
+  /** What was rewritten before, for Git to report at the end. */
+  readonly done: readonly Rewrite[];
+  readonly signs: boolean;
+  /** They are taken off for as long as the rebase lasts. The todo names them. */
+  readonly marks: IndexMarks;
+}
+
+/** Starts `git rebase -i` with our todo. */
+export async function startRebase(repo: Repository, { onto, todo, done, signs, marks }: Start) {
   const file = join(repo.objects.scratch, "todo");
   writeFileSync(file, todo);
   const fixed = ["--no-autosquash", "--no-update-refs", "--no-fork-point", "--no-verify", "--empty=drop"];
-  const args = ["-i", "--autostash", "--reschedule-failed-exec", ...fixed, "--onto", onto, "HEAD"];
-  const outcome = await rebase(repo, args, { GIT_SEQUENCE_EDITOR: `cp ${shellQuote(file)}` });
+  const args = [
+    "-i",
+    "--autostash",
+    "--reschedule-failed-exec",
+    ...fixed,
+    signs ? "--gpg-sign" : "--no-gpg-sign",
+    "--onto",
+    onto,
+    "HEAD",
+  ];
+  await clearMarks(repo.git, marks);
+  const outcome = await rebase(repo, args, { GIT_SEQUENCE_EDITOR: `cp ${shellQuote(file)}` }).finally(
+    () => readRebase(repo) || restoreMarks(repo.git, marks),
+  );
   if (readRebase(repo) && done.length > 0)
     appendFileSync(join(repo.gitDir, "rebase-merge/rewritten-list"), formatRewrites(done));
   return outcome;
@@ -39,14 +64,23 @@ export async function continueRebase(
 ): Promise<Outcome> {
   if (!skip) await commitResolution(repo, state);
   const args = [skip ? "--skip" : "--continue"];
-  return keepingStaged(repo, stashAtEnd(state), () =>
+  const outcome = await keepingStaged(repo, stashAtEnd(state), () =>
     atTerminal && mayAskForMessages(state) ? rebaseAtTerminal(repo, args) : rebase(repo, args),
   );
+  await markAgain(repo, state);
+  return outcome;
 }
 
 export async function abortRebase(repo: Repository, state: Rebase): Promise<void> {
   const outcome = await keepingStaged(repo, state.autostash, () => rebase(repo, ["--abort"]));
   if (outcome.status !== 0) throw failure(["rebase"], outcome);
+  await markAgain(repo, state);
+}
+
+async function markAgain(repo: Repository, { todo }: Rebase): Promise<void> {
+  const oid = /^index-marks (\w+)/.exec(todo.at(-1)?.rest ?? "")?.[1];
+  const blob = oid && !readRebase(repo) ? await repo.objects.find(oid) : undefined;
+  if (blob) await restoreMarks(repo.git, JSON.parse(blob.content.toString()));
 }
 
 /** Our todo's last line may swap the stash for one without the changes that went into commits. */
@@ -60,14 +94,19 @@ function mayAskForMessages({ done, todo }: Rebase): boolean {
   return [...done.slice(-1), ...todo].some(({ command }) => /^(r|reword|s|squash)$/.test(command));
 }
 
-async function rebaseAtTerminal({ git }: Repository, args: readonly string[]): Promise<Outcome> {
-  return { status: await git.interactive(["rebase", ...args]), stdout: Buffer.alloc(0), stderr: "" };
+async function rebaseAtTerminal(repo: Repository, args: readonly string[]): Promise<Outcome> {
+  return {
+    status: await whereUserIs(repo).interactive(["rebase", ...args]),
+    stdout: Buffer.alloc(0),
+    stderr: "",
+  };
 }
 
 /** Git would commit it too, but would strip lines that start with `#` from the message. */
-async function commitResolution({ git }: Repository, { done, isEditing }: Rebase): Promise<void> {
+async function commitResolution({ git }: Repository, { done, isEditing, signOption }: Rebase): Promise<void> {
   if ((await git.optional(["diff-index", "--cached", "--quiet", "HEAD", "--"])) !== undefined) return;
   const verbatim = ["commit", "--quiet", "--no-verify", "--allow-empty-message", "--cleanup=verbatim"];
+  if (signOption) verbatim.push(signOption);
   if (isEditing) await git.bytes([...verbatim, "--amend", "--allow-empty", "--no-edit"]);
   else if (/^(pick|p)$/.test(done.at(-1)?.command ?? "")) await git.bytes([...verbatim, "-C", "REBASE_HEAD"]);
 }

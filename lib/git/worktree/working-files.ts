@@ -1,11 +1,12 @@
 import { copyFileSync, existsSync, statSync, utimesSync } from "node:fs";
 import { join } from "node:path";
-import type { TreeId } from "../../model/commits/ids.ts";
+import type { Bytes, TreeId } from "../../model/commits/ids.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { Git, Outcome } from "../git.ts";
 import { mergeTrees } from "../objects/merge-tree.ts";
 import { lockError } from "../refs/refs.ts";
 import type { Repository } from "../repository.ts";
+import { clearMarks, intendedFiles, readMarks, restoreMarks } from "./index-marks.ts";
 
 const MERGE = ["read-tree", "--no-recurse-submodules", "-m"];
 let copies = 0;
@@ -35,7 +36,7 @@ export function saveIndex(repo: Repository): () => void {
 }
 
 /** A Git that works on a copy of the index, and writes its objects outside the repository. */
-function withIndexCopy(repo: Repository): Git {
+export function withIndexCopy(repo: Repository): Git {
   return repo.objects.scratchGit().with({ GIT_INDEX_FILE: indexCopy(repo) });
 }
 
@@ -43,11 +44,27 @@ export async function stagedTree(repo: Repository): Promise<TreeId> {
   return (await withIndexCopy(repo).text(["write-tree"])) as TreeId;
 }
 
-/** The tracked files as they are on disk, and the index that says so. */
-export async function workingTree(repo: Repository, add = ["--update"]): Promise<{ tree: TreeId; git: Git }> {
+/** The tree that `git add` with these flags would stage. */
+export async function treeAfterAdding(repo: Repository, flags: readonly string[]): Promise<TreeId> {
   const git = withIndexCopy(repo);
-  await git.bytes(["add", ...add]);
+  await git.bytes(["add", ...flags]);
+  return (await git.text(["write-tree"])) as TreeId;
+}
+
+/** The tracked files as they are on disk, and an index that says so. Only `assumed` files are looked into. */
+export async function workingTree(
+  repo: Repository,
+  assumed: readonly Bytes[] = [],
+): Promise<{ tree: TreeId; git: Git }> {
+  const git = withIndexCopy(repo);
+  await clearMarks(git, { intended: await intendedFiles(git), assumed });
+  await git.bytes(["add", "--update"]);
   return { tree: (await git.text(["write-tree"])) as TreeId, git };
+}
+
+/** Git spares the folder that it is started in, so whatever removes files is started where the user is. */
+export function whereUserIs(repo: Repository, git = repo.git): Git {
+  return repo.workTree ? git.with({}, repo.cwd) : git;
 }
 
 /** Takes the files of a worktree from one tree to another, touching only those that differ. */
@@ -62,12 +79,13 @@ export async function switchFiles(git: Git, from: TreeId, to: TreeId): Promise<O
 /** The same here, where edits may be in the way: staged and unstaged ones are each merged, and stay apart. */
 export async function moveFiles(repo: Repository, from: TreeId, to: TreeId): Promise<void> {
   if (from === to || !repo.workTree) return;
-  const plain = await switchFiles(repo.git, from, to);
+  const plain = await switchFiles(whereUserIs(repo), from, to);
   if (plain.status === 0) return;
   if (!/not uptodate|Entry '.*' would be overwritten/.test(plain.stderr)) throw notMoved(plain);
 
   const staged = await stagedTree(repo);
-  const working = await workingTree(repo);
+  const { assumed } = await readMarks(repo.git);
+  const working = await workingTree(repo, assumed);
   const newStaged = await mergeTrees(repo, from, to, staged);
   const newWorking = await mergeTrees(repo, staged, newStaged.tree, working.tree);
   const conflicts = newStaged.conflicts ?? newWorking.conflicts;
@@ -79,10 +97,11 @@ export async function moveFiles(repo: Repository, from: TreeId, to: TreeId): Pro
     );
   }
   await repo.objects.publish([staged, newStaged.tree]);
-  const files = await switchFiles(working.git, working.tree, newWorking.tree);
+  const files = await switchFiles(whereUserIs(repo, working.git), working.tree, newWorking.tree);
   if (files.status !== 0) throw notMoved(files);
   await repo.git.bytes([...MERGE, "-i", staged, newStaged.tree]);
   await repo.git.attempt(["update-index", "-q", "--refresh"]);
+  await restoreMarks(repo.git, { intended: [], assumed });
 }
 
 export function notMoved({ stderr }: Outcome): StackError {

@@ -1,3 +1,5 @@
+import { encodingLabel } from "../../text/decode-text.ts";
+
 declare const brand: unique symbol;
 type Branded<Name> = string & { readonly [brand]: Name };
 
@@ -32,7 +34,7 @@ export function toText(bytes: string, encoding = "utf-8"): string {
   const buffer = Buffer.from(bytes, "latin1");
   if (/^utf-?8$/i.test(encoding)) return buffer.toString();
   try {
-    return new TextDecoder(encoding.replace(/^latin-/i, "latin")).decode(buffer);
+    return new TextDecoder(encodingLabel(encoding)).decode(buffer);
   } catch {
     return buffer.toString();
   }

@@ -135,11 +135,16 @@ export function inheriting(message: Bytes, others: readonly Bytes[]): Bytes {
   );
 }
 
+/** A message that is not UTF-8 and names no encoding is read as Git reads one that it is given: as Latin-1. */
+function encodingOf({ message, encoding }: Pick<Commit, "message" | "encoding">): string | undefined {
+  return encoding ?? (toBytes(toText(message)) === message ? undefined : "latin1");
+}
+
 /** A message that UTF-8 text can be added to. */
-export function inUtf8({ message, encoding }: Pick<Commit, "message" | "encoding">): Bytes {
-  return encoding ? toBytes(toText(message, encoding)) : message;
+export function inUtf8(commit: Pick<Commit, "message" | "encoding">): Bytes {
+  return toBytes(toText(commit.message, encodingOf(commit)));
 }
 
 export function textOf(commit: Pick<Commit, "message" | "encoding">): string {
-  return toText(withoutTrailers(unstamped(commit.message), [STACK_NOTE]), commit.encoding);
+  return toText(withoutTrailers(unstamped(commit.message), [STACK_NOTE]), encodingOf(commit));
 }

@@ -1,6 +1,13 @@
+import { runCommitHook } from "../../git/hooks.ts";
+import { textOf } from "../../model/commits/stamp.ts";
 import { requirePlain, setText } from "../../plan/edits/squash.ts";
 import { openEdit, saveEdit, selectedPatch } from "../../session/editing.ts";
-import { checkedMessage, type MessageOptions } from "../../session/messages.ts";
+import {
+  checkedMessage,
+  givenMessage,
+  type MessageOptions,
+  messageFromFlags,
+} from "../../session/messages.ts";
 import type { Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
 import { NOTHING_STAGED, type StageOptions, withStaged } from "../../session/staging.ts";
@@ -12,18 +19,22 @@ export interface AmendOptions extends StageOptions, MessageOptions {
 
 /** Puts the staged changes into any patch. */
 export async function amend(session: Session, options: AmendOptions): Promise<Report> {
+  const given = givenMessage(session, options);
   const view = await lookToChange(session, {}, focusOf({ selector: options.selector }));
   const patch = await selectedPatch(session, view.graph, options.selector);
   requirePlain([patch], "amend");
   const edit = openEdit(view, [patch.layer]);
   const slot = edit.layout.slotOf(patch);
   return withStaged(session, view.graph.head.oid, options, async (staged) => {
-    if (!staged && !options.message) {
+    if (!staged && given === undefined && !options.signoff) {
       session.note(NOTHING_STAGED);
       return session.report;
     }
-    if (options.message) setText(slot, await checkedMessage(session, options.message.join("\n\n"), options));
+    if (given !== undefined) setText(slot, await messageFromFlags(session, given, options));
+    else if (options.signoff) setText(slot, await checkedMessage(session, textOf(patch.commit), options));
     if (staged) slot.fixups = [staged.commit];
-    return saveEdit(session, view, edit, { consumes: staged?.tree });
+    await saveEdit(session, view, edit, { consumes: staged?.tree });
+    if (!session.dryRun) await runCommitHook(session.repo, "post-commit");
+    return session.report;
   });
 }

@@ -1,5 +1,5 @@
 import { runCommitHook } from "../../git/hooks.ts";
-import { draftCommit, identity } from "../../git/objects/commit-writer.ts";
+import { draftCommit } from "../../git/objects/commit-writer.ts";
 import { type Commit, subjectOf } from "../../model/commits/commit.ts";
 import { patchIdFrom, toBytes } from "../../model/commits/ids.ts";
 import { stampOf } from "../../model/commits/stamp.ts";
@@ -10,21 +10,14 @@ import { StackError } from "../../model/stack-error.ts";
 import type { PatchList, StackEdit } from "../../plan/edits/stack-edit.ts";
 import type { Slot } from "../../plan/layout.ts";
 import { detachedPatch, layerAtHead, openEdit, saveEdit } from "../../session/editing.ts";
-import { composeMessage, type MessageOptions } from "../../session/messages.ts";
-import { generatedName, requireFreeName } from "../../session/naming.ts";
+import { composeMessage, givenMessage, type MessageOptions } from "../../session/messages.ts";
+import { generatedName } from "../../session/naming.ts";
 import type { Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
 import { NOTHING_STAGED, type Staged, type StageOptions, withStaged } from "../../session/staging.ts";
 import { lookToChange, type View } from "../../session/view.ts";
 
 export interface CommitOptions extends StageOptions, MessageOptions {}
-
-export interface CreateOptions extends CommitOptions {
-  /** One word is the name. Several go through `stack.branchName`, as the message does when there are none. */
-  readonly name?: readonly string[];
-  /** Put the new layer between the current one and those above it. */
-  readonly insert?: boolean;
-}
 
 /** Where new patches go: the list that HEAD is in, and the index just above HEAD. */
 export interface Here {
@@ -63,22 +56,16 @@ export function slotForNew(commit: Commit, layer: string | undefined): Slot {
   };
 }
 
-async function draft(
+export async function draftStaged(
   session: Session,
-  view: View,
+  { graph }: View,
   { tree }: Staged,
-  options: CommitOptions,
-  suggestion?: string,
+  message: string,
 ): Promise<Commit> {
-  return draftCommit(
-    session.repo,
-    tree,
-    view.graph.head.oid,
-    toBytes(await composeMessage(session, options, suggestion)),
-  );
+  return draftCommit(session.repo, tree, graph.head.oid, toBytes(message));
 }
 
-async function save(
+export async function saveNewPatch(
   session: Session,
   view: View,
   { edit }: Here,
@@ -95,56 +82,22 @@ async function save(
   return session.report;
 }
 
-function nothingToCommit(): StackError {
+export function nothingToCommit(): StackError {
   return new StackError("usage", "There is nothing to commit.", [NOTHING_STAGED]);
 }
 
 /** Adds a patch at HEAD, and restacks what is above. */
 export async function commit(session: Session, options: CommitOptions): Promise<Report> {
+  const given = givenMessage(session, options);
   const view = await lookToChange(session);
   const here = openHere(session, view);
   return withStaged(session, view.graph.head.oid, options, async (staged) => {
     if (!staged) throw nothingToCommit();
-    const made = await draft(session, view, staged, options);
+    const made = await draftStaged(session, view, staged, await composeMessage(session, options, { given }));
     const name =
       here.list.layer ?? (isWip(made) ? undefined : generatedName(view, subjectOf(made), made.author.time));
     const slot = slotForNew(made, name);
     here.edit.put(here.list, here.index, [slot]);
-    return save(session, view, here, here.list, slot);
-  });
-}
-
-/** Starts a layer at HEAD: a branch, or on a working branch a patch that names it. */
-export async function create(session: Session, options: CreateOptions): Promise<Report> {
-  const view = await lookToChange(session);
-  const { graph, loader } = view;
-  const { name: words = [], insert } = options;
-  const given = words.length === 1 ? requireFreeName(view, words[0] as string) : undefined;
-  const current = currentLayer(graph);
-  const isWorking =
-    current?.kind === "working" || (!current?.patches.length && loader.snapshot.preferences.perCommit);
-  const edit = isWorking ? undefined : openEdit(view, insert && current ? [current] : []);
-  const here = edit
-    ? { edit, list: edit.add({ slots: [], footing: graph.head.oid }), index: 0 }
-    : openHere(session, view);
-
-  return withStaged(session, graph.head.oid, options, async (staged) => {
-    if (!staged && (isWorking || insert || options.message || words.length === 0)) throw nothingToCommit();
-    const made = staged && (await draft(session, view, staged, options, given ? "" : words.join(" ")));
-    const time = made?.author.time ?? Number(/> (\d+)/.exec(await identity(session.repo, "AUTHOR"))?.[1]);
-    const name = given ?? generatedName(view, words.join(" ") || (made ? subjectOf(made) : ""), time);
-    const { list } = here;
-    if (!isWorking) {
-      list.branch = name;
-      here.edit.layout.checkout = { branch: name };
-    }
-    if (!isWorking && insert && current) {
-      for (const child of here.edit.childrenOf(here.edit.of(current))) child.footing = { list };
-      list.footing = here.edit.footingOn(current);
-    }
-    if (!made) return saveEdit(session, view, here.edit);
-    const slot = slotForNew(made, name);
-    here.edit.put(list, here.index, [slot], name);
-    return save(session, view, here, list, slot);
+    return saveNewPatch(session, view, here, here.list, slot);
   });
 }

@@ -1,5 +1,6 @@
+import { scratchCommit } from "../../git/objects/merge-tree.ts";
 import { readRebase } from "../../git/worktree/rebase-state.ts";
-import { workingTree } from "../../git/worktree/working-files.ts";
+import { stagedTree, whereUserIs, workingTree } from "../../git/worktree/working-files.ts";
 import { requirePlain } from "../../plan/edits/squash.ts";
 import { Picker } from "../../rewrite/picker.ts";
 import { openEdit, saveEdit, selectedPatch } from "../../session/editing.ts";
@@ -17,8 +18,9 @@ export async function edit(session: Session, { selector }: { selector?: string }
   edit.layout.slotOf(patch).stops = true;
 
   const picker = new Picker(repo);
-  const [committed, { tree: working }] = await Promise.all([
+  const [committed, staged, { tree: working }] = await Promise.all([
     picker.treeOf(view.graph.head.oid),
+    stagedTree(repo),
     workingTree(repo),
   ]);
   const isDirty = working !== committed;
@@ -28,11 +30,14 @@ export async function edit(session: Session, { selector }: { selector?: string }
     !(await picker.merge(committed, patch.commit.tree, working)).conflicts;
   if (isDirty && !comesAlong)
     session.note("Your uncommitted changes do not apply there, so they are set aside until the end.");
-  // The stash stays with the rebase, so that an abort brings the changes back where they were.
+  // Git's stash stays with the rebase, so that an abort brings the changes back where they were.
   await saveEdit(session, view, edit, { consumes: comesAlong ? working : undefined });
-  const stash = comesAlong && !session.dryRun ? readRebase(repo)?.autostash : undefined;
-  if (stash && (await repo.git.optional(["stash", "apply", "--quiet", "--index", stash])) === undefined) {
-    await repo.git.bytes(["stash", "apply", "--quiet", stash]);
-  }
+  if (!comesAlong || session.dryRun || !readRebase(repo)) return session.report;
+  const { oid } = view.graph.head;
+  const stash = scratchCommit(repo, working, oid, scratchCommit(repo, staged, oid));
+  await repo.objects.publish([stash]);
+  const git = whereUserIs(repo);
+  if ((await git.optional(["stash", "apply", "--quiet", "--index", stash])) === undefined)
+    await git.bytes(["stash", "apply", "--quiet", stash]);
   return session.report;
 }

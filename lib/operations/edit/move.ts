@@ -94,7 +94,10 @@ export async function reorder(
   const instead = "Give the order as arguments, bottom first: `git stack reorder 2 1`.";
   const order = selectors
     ? permuted(patches, selections)
-    : parseOrder(await editText(session, "stack-order", formatOrder(patches), instead), patches, line);
+    : await editText(session, "stack-order", formatOrder(patches), {
+        instead,
+        parse: (text) => parseOrder(text, patches, line),
+      });
   if (order.every(({ patch, layer }, index) => patch === patches[index] && layer === patch.layer))
     return session.report;
   const edit = openEdit(view, line);

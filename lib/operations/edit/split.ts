@@ -11,7 +11,8 @@ import { requirePlain } from "../../plan/edits/squash.ts";
 import { withPieces } from "../../rewrite/partial-tree.ts";
 import { Picker } from "../../rewrite/picker.ts";
 import { openEdit, saveEdit, selectedPatch } from "../../session/editing.ts";
-import { checkedMessage, type MessageOptions } from "../../session/messages.ts";
+import type { MessageOptions } from "../../session/messages.ts";
+import { givenMessage, messageFromFlags } from "../../session/messages.ts";
 import { generatedName, requireFreeName } from "../../session/naming.ts";
 import type { Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
@@ -33,13 +34,6 @@ export interface SplitReport extends Report {
 }
 
 export async function split(session: Session, options: SplitOptions): Promise<SplitReport> {
-  if (
-    [options.paths, options.hunks, options.list, options.at].filter((each) => each !== undefined).length > 1
-  ) {
-    throw new StackError("usage", "Paths, --hunks, --list and --at are different ways to split.", [
-      "Give one of them.",
-    ]);
-  }
   const view = await lookToChange(session);
   const patch = await selectedPatch(session, view.graph, options.at ?? options.selector);
   if (options.at !== undefined) return splitLayer(session, view, patch, options.name);
@@ -117,10 +111,10 @@ async function splitPatch(
 ): Promise<Report> {
   const { repo } = session;
   const { commit, layer } = patch;
-  const [picker, writer] = [new Picker(repo), new CommitWriter(repo, false)];
-  const text = options.message
-    ? await checkedMessage(session, options.message.join("\n\n"), options)
-    : `${subjectOf(commit)} (part 2)\n`;
+  const [picker, writer] = [new Picker(repo), new CommitWriter(repo)];
+  const given = givenMessage(session, options);
+  const text =
+    given === undefined ? `${subjectOf(commit)} (part 2)\n` : await messageFromFlags(session, given, options);
   const tree = await withPieces(repo.objects, await picker.treeOf(commit.parents[0]), first);
   const lower = await writer.rewrite(commit.oid, { tree, parents: commit.parents });
   const message = reworded(commit.message, text);
@@ -130,7 +124,7 @@ async function splitPatch(
 
   const edit = openEdit(view, [layer]);
   const [list, slot] = [edit.of(layer), edit.layout.slotOf(patch)];
-  Object.assign(slot, { commit: await picker.commit(lower), isNew: true });
+  Object.assign(slot, { commit: await picker.commit(lower), isNew: true, origin: commit.oid });
   const isOwnLayer = layer.kind === "working" && layer.patches.length === 1;
   const name = isOwnLayer ? generatedName(view, subjectOf(upper), upper.author.time) : layer.reviewBranch;
   const second = {
@@ -138,6 +132,7 @@ async function splitPatch(
     below: lower as CommitId,
     stamp: { id: patchIdFrom(upper.oid), layer: name },
     isNew: true,
+    origin: commit.oid,
   };
   edit.put(list, list.slots.indexOf(slot) + 1, [second]);
   if (view.graph.head.branch === undefined && view.graph.head.oid === commit.oid)

@@ -11,7 +11,8 @@ import {
   squash as squashInto,
 } from "../../plan/edits/squash.ts";
 import { layerAtHead, openEdit, saveEdit, selected, selectedLayer } from "../../session/editing.ts";
-import { checkedMessage, type MessageOptions } from "../../session/messages.ts";
+import type { MessageOptions } from "../../session/messages.ts";
+import { givenMessage, messageFromFlags } from "../../session/messages.ts";
 import type { Report } from "../../session/report.ts";
 import { resolveSelector } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
@@ -25,6 +26,7 @@ export interface SquashOptions extends MessageOptions {
 
 /** Makes one patch of a range or a layer. A single patch goes into the one below. */
 export async function squash(session: Session, options: SquashOptions): Promise<Report> {
+  const given = givenMessage(session, options);
   const view = await lookToChange(session);
   if (options.auto) return squashMarked(session, view, options);
   const { kind, patches } = await selected(session, view.graph, options.selector, "layer");
@@ -36,7 +38,7 @@ export async function squash(session: Session, options: SquashOptions): Promise<
     throw new StackError("usage", "The bottom patch has none below it to go into.", [
       "Give a range, such as 1-2.",
     ]);
-  if (!target || others.length === 0) return session.report;
+  if (!target || (others.length === 0 && given === undefined)) return session.report;
   if (!others.every((patch, index) => patchesBelow(patch).includes(others[index - 1] ?? target))) {
     throw new StackError("usage", `${options.selector} takes in more than one line of the stack.`, [
       "Squash patches that build on one another.",
@@ -49,19 +51,13 @@ export async function squash(session: Session, options: SquashOptions): Promise<
   const joined = `${[target, ...others].map((patch) => textOf(patch.commit).trim()).join("\n\n")}\n`;
   setText(
     squashInto(edit, target, others),
-    options.message ? await checkedMessage(session, options.message.join("\n\n"), options) : joined,
+    given === undefined ? joined : await messageFromFlags(session, given, options),
   );
   return saveEdit(session, view, edit);
 }
 
-async function squashMarked(
-  session: Session,
-  view: View,
-  { selector, message }: SquashOptions,
-): Promise<Report> {
+async function squashMarked(session: Session, view: View, { selector }: SquashOptions): Promise<Report> {
   const { graph } = view;
-  if (message)
-    throw new StackError("usage", "--auto takes the messages from the commits.", ["Leave out -m."]);
   const patches =
     selector === undefined
       ? numberedPatches(stackOf(graph, [layerAtHead(session, graph)]))

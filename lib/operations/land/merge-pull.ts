@@ -74,9 +74,11 @@ export class Merger {
   #merge(later: boolean): Promise<void> {
     const { api } = this.forge;
     const { method } = this.options;
+    const { title, body, number } = this.pull;
+    const description = api.mergeSettings.squashesDescription ? body : undefined;
     const message =
       method === "squash"
-        ? squashMessage(this.layer, this.pull, api.sigil, api.mergeSettings.squashesDescription)
+        ? { title: `${title} (${api.sigil}${number})`, body: squashMessage(this.layer, description).body }
         : undefined;
     this.session.progress(`Merging ${this.forge.nameOf(this.pull)}`);
     return api.merge(this.pull, { method, message, later });

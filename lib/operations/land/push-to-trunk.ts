@@ -1,12 +1,15 @@
+import type { MergeMethod } from "../../forge/forge.ts";
 import { requireApproved } from "../../gate/layer-verdicts.ts";
+import { CommitWriter, signingIn } from "../../git/objects/commit-writer.ts";
 import { requireRemotes } from "../../git/refs/remotes.ts";
 import { pushBranches } from "../../git/refs/transport.ts";
 import { ScratchWorktree } from "../../git/worktree/scratch-worktree.ts";
-import { type CommitId, short } from "../../model/commits/ids.ts";
+import { type CommitId, short, toBytes } from "../../model/commits/ids.ts";
 import type { Layer } from "../../model/graph.ts";
-import { layersIn, reaches, stackOf } from "../../model/queries.ts";
+import { changesOf, layersIn, reaches, stackOf } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { requireSettled } from "../../plan/doubts.ts";
+import { squashMessage } from "../../plan/pull-requests/squash-message.ts";
 import { wouldErase } from "../../plan/send/pushes.ts";
 import { reviewTips } from "../../rewrite/review-branches.ts";
 import { auditRemoteUpdates } from "../../session/audit-pushes.ts";
@@ -21,9 +24,14 @@ import { type GoalOptions, layersToLand } from "./goal.ts";
 /** Fast-forwards trunk to a layer, once the check has passed on exactly the tree that trunk will have. */
 export async function landDirectly(
   session: Session,
-  options: GoalOptions & { yes?: boolean },
+  options: GoalOptions & { yes?: boolean; method?: MergeMethod },
 ): Promise<Report> {
   const { repo } = session;
+  if (options.method === "merge") {
+    throw new StackError("usage", "--direct fast-forwards trunk, and makes no merge commit.", [
+      "Leave out --method, or use `--method squash`.",
+    ]);
+  }
   const { upstream } = requireRemotes(repo);
   const check = repo.config.get("stack.checkCommand");
   if (!check) {
@@ -51,15 +59,16 @@ export async function landDirectly(
     if (behind) throw wouldErase(behind);
     const tips = await reviewTips(repo, graph, loader.snapshot, layers, {
       refresh: true,
-      signs: repo.config.flag("commit.gpgSign"),
+      signing: signingIn(session),
     });
     await loader.load(tips.values());
-    const tip = tips.get(top) as CommitId;
+    let tip = tips.get(top) as CommitId;
     requireFastForward(
       top,
       [top.trunk.oid, ...tips.values()].every((oid) => reaches(loader.snapshot.commits, tip, oid)),
       layers,
     );
+    if (options.method === "squash") tip = await squashed(session, tips, top.trunk.oid);
     const push = { branch: top.trunk.name, from: top.trunk.oid, to: tip };
     await auditRemoteUpdates(session, view, [{ ...push, layer: top }]);
     await requireApproved(repo, graph, layers, tip);
@@ -78,6 +87,28 @@ export async function landDirectly(
   }
   if (!session.dryRun) await sync(session, {}, { layers: stackOf(earlier, planned) });
   return compacted(session.report);
+}
+
+/** One commit for each layer, on top of trunk. A layer that is one already stays as it was reviewed. */
+async function squashed(
+  session: Session,
+  tips: ReadonlyMap<Layer, CommitId>,
+  trunk: CommitId,
+): Promise<CommitId> {
+  const { repo } = session;
+  const writer = new CommitWriter(repo, signingIn(session));
+  let below = trunk;
+  for (const [layer, oid] of tips) {
+    const { tree, parents } = await repo.reader.commit(oid);
+    const [first = oid, ...fixups] = changesOf(layer).map(({ commit }) => commit.oid);
+    const { subject, body } = squashMessage(layer);
+    const message = toBytes(`${`${subject}\n\n${body}`.trim()}\n`);
+    const isOne = parents.join() === below;
+    below = isOne
+      ? oid
+      : await writer.rewrite(first, { tree, parents: [below], message, reworded: true, fixups });
+  }
+  return below;
 }
 
 function requireFastForward({ name, trunk }: Layer, isOne: boolean, layers: readonly Layer[]): void {

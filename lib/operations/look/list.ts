@@ -19,7 +19,7 @@ import {
 import { explainDoubt, explainDuplicates } from "../../plan/doubts.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import { findLandings } from "../../session/landed/search.ts";
-import { everyStack, resolveScope } from "../../session/scope.ts";
+import { everyStack, isUnscoped, resolveScope } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
 import { focusOf, look } from "../../session/view.ts";
 import { verificationsOf } from "../send/verifications.ts";
@@ -33,7 +33,7 @@ export async function list(session: Session, options: ListOptions): Promise<List
   const selector =
     options.selector ?? (graph.head.branch === undefined && !options.all ? current?.tip : undefined);
   const layers =
-    current || selector !== undefined
+    current || !isUnscoped({ ...options, selector })
       ? await resolveScope(session, graph, { ...options, selector })
       : everyStack(graph);
   const forge = options.forge ? await ForgeSession.open(session) : undefined;

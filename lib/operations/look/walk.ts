@@ -1,4 +1,5 @@
 import { failure } from "../../git/git.ts";
+import { whereUserIs } from "../../git/worktree/working-files.ts";
 import { subjectOf } from "../../model/commits/commit.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import type { Graph, Layer, Patch } from "../../model/graph.ts";
@@ -31,8 +32,8 @@ async function goTo(session: Session, { head }: Graph, destination: Destination)
   const isBranch = "branch" in destination;
   const name = isBranch ? destination.branch : destination.commit;
   if (name === (head.branch ?? head.oid)) return session.report;
-  const args = ["switch", "--quiet", ...(isBranch ? [] : ["--detach"]), "--", name];
-  const outcome = session.dryRun ? undefined : await session.repo.git.attempt(args);
+  const args = ["switch", "--quiet", "--no-overwrite-ignore", ...(isBranch ? [] : ["--detach"]), "--", name];
+  const outcome = session.dryRun ? undefined : await whereUserIs(session.repo).attempt(args);
   if (outcome?.status)
     throw new StackError("refused", failure(args, outcome).message, [
       "Commit or stash what is in the way, then try again.",

@@ -8,9 +8,10 @@ import { compile } from "../../plan/compile.ts";
 import type { Plan } from "../../plan/plan.ts";
 import { tidyBranches } from "../../plan/sync/tidy-branches.ts";
 import { resolveTarget } from "../../rewrite/replay.ts";
-import { type Prepared, prepare } from "../../session/carry-out.ts";
 import { findAbsorbed } from "../../session/landed/search.ts";
 import { layOutRestack } from "../../session/lay-out-restack.ts";
+import type { Prepared } from "../../session/prepare.ts";
+import { prepare } from "../../session/prepare.ts";
 import type { Session } from "../../session/session.ts";
 import type { View } from "../../session/view.ts";
 

@@ -6,8 +6,8 @@ import { downstack } from "../../model/queries.ts";
 import { isBranchName } from "../../model/refs/branch-name.ts";
 import { pullNumberIn } from "../../model/selectors.ts";
 import { StackError } from "../../model/stack-error.ts";
-import { branchesAfter } from "../../session/carry-out.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
+import { branchesAfter } from "../../session/prepare.ts";
 import type { Session } from "../../session/session.ts";
 import type { View } from "../../session/view.ts";
 

@@ -10,7 +10,7 @@ import { ForgeSession } from "../../session/forge-session.ts";
 import { noteTheirs } from "../../session/lay-out-restack.ts";
 import { withoutForge } from "../../session/learn-from-forge.ts";
 import type { Report } from "../../session/report.ts";
-import { everyStack, resolveScope, type ScopeOptions } from "../../session/scope.ts";
+import { everyStack, isUnscoped, resolveScope, type ScopeOptions } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
 import { type LookOptions, lookToChange } from "../../session/view.ts";
 import { type Given, submit } from "../send/submit.ts";
@@ -90,7 +90,7 @@ function noteKept(session: Session, layers: readonly Layer[], kept: readonly Com
 }
 
 async function layersToSync(session: Session, graph: Graph, options: SyncOptions): Promise<Layer[]> {
-  if (!currentLayer(graph) && options.selector === undefined) return everyStack(graph);
+  if (!currentLayer(graph) && isUnscoped(options)) return everyStack(graph);
   const layers = await resolveScope(session, graph, options);
   return [...layers, ...standingOnMerged(graph, layers)];
 }

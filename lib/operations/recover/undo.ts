@@ -87,6 +87,11 @@ async function travel(session: Session, direction: "back" | "forward"): Promise<
       ...files,
     });
   }
+  if (operation.isIncomplete) {
+    session.note(
+      `Part of the record of that ${operation.command} is gone, or is in another worktree's reflog. If it deleted more branches, \`git fsck --lost-found\` finds their commits.`,
+    );
+  }
   const verb = isBack ? ["Undid", "Would undo"] : ["Redid", "Would redo"];
   session.note(
     `${verb[session.dryRun ? 1 : 0]} ${operation.command}${isBack && operation.consumed ? "; its changes are staged again" : ""}.`,

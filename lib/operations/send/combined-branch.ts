@@ -9,7 +9,9 @@ import { changesOf, layersIn, numberedPatches, stackOf } from "../../model/queri
 import { parseTag } from "../../model/refs/reflog.ts";
 import { compile } from "../../plan/compile.ts";
 import { Layout, type Place } from "../../plan/layout.ts";
-import { apply, type Prepared, prepare } from "../../session/carry-out.ts";
+import { apply } from "../../session/carry-out.ts";
+import type { Prepared } from "../../session/prepare.ts";
+import { prepare } from "../../session/prepare.ts";
 import type { Session } from "../../session/session.ts";
 import { lookToChange, type View } from "../../session/view.ts";
 import type { ChosenLayers } from "./choose-layers.ts";

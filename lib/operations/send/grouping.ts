@@ -1,8 +1,5 @@
-import { readFileSync } from "node:fs";
-import { resolve } from "node:path";
 import type { Layer } from "../../model/graph.ts";
 import { changesOf, numberedPatches, stackOf, withBases } from "../../model/queries.ts";
-import { StackError } from "../../model/stack-error.ts";
 import { requireSettled, requireUniqueIds } from "../../plan/doubts.ts";
 import {
   type BasesOf,
@@ -19,8 +16,8 @@ import { editText, hasEditor } from "../../session/editor.ts";
 import { namesInUse } from "../../session/naming.ts";
 import type { Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
+import { readTyped } from "../../session/typed-text.ts";
 import { lookToChange } from "../../session/view.ts";
-import { decodeText } from "../../text/decode-text.ts";
 import { assignedLayers, assigning } from "./assign-layers.ts";
 
 export interface GroupingOptions {
@@ -48,7 +45,7 @@ const TEXTUAL = [
 export async function editGrouping(session: Session, options: GroupingOptions): Promise<GroupingReport> {
   const view = await lookToChange(session, options);
   const { graph, loader } = view;
-  const given = options.text ?? (options.file === undefined ? undefined : readPlan(session, options.file));
+  const given = options.text ?? (options.file === undefined ? undefined : readTyped(session, options.file));
   const stack = stackOf(graph, [layerAtHead(session, graph)]);
   const patches = numberedPatches(stack);
   requireSettled(graph, stack, "restack");
@@ -59,11 +56,13 @@ export async function editGrouping(session: Session, options: GroupingOptions): 
   if (options.show || (given === undefined && !hasEditor(session)))
     return { ...session.report, plan: current };
 
-  const text = given ?? (await editText(session, "stack-plan", current, "Give it with `--file`."));
-  const taken = new Set(namesInUse(view));
+  const context = { patches, trunk: (stack[0] as Layer).trunk.name, taken: new Set(namesInUse(view)) };
+  const parse = (text: string) => parseGrouping(text, context);
   const next = await assigning(
     view,
-    parseGrouping(text, { patches, trunk: (stack[0] as Layer).trunk.name, taken }),
+    given === undefined
+      ? await editText(session, "stack-plan", current, { instead: "Give it with `--file`.", parse })
+      : parse(given),
   );
   const layers = assignedLayers(next);
   await reviewTips(
@@ -74,16 +73,6 @@ export async function editGrouping(session: Session, options: GroupingOptions): 
   );
   await carryOut(session, next, planStamps(next.graph, loader.snapshot, layers));
   return session.report;
-}
-
-function readPlan({ repo, ownsStdio }: Session, file: string): string {
-  try {
-    return decodeText(readFileSync(file === "-" && ownsStdio ? 0 : resolve(repo.cwd, file)));
-  } catch (error) {
-    throw new StackError("usage", `Could not read ${file}: ${(error as NodeJS.ErrnoException).code}.`, [
-      "`git stack plan --show` prints a plan to start from.",
-    ]);
-  }
 }
 
 async function suggestion({ repo, progress }: Session, stack: readonly Layer[]): Promise<BasesOf> {

@@ -1,3 +1,4 @@
+import { signingIn } from "../../git/objects/commit-writer.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { layersIn, wholeBranches } from "../../model/queries.ts";
@@ -8,9 +9,10 @@ import { planPushes } from "../../plan/send/pushes.ts";
 import { planStamps } from "../../plan/send/stamps.ts";
 import { reviewTips } from "../../rewrite/review-branches.ts";
 import { auditRemoteUpdates } from "../../session/audit-pushes.ts";
-import type { Prepared } from "../../session/carry-out.ts";
-import { apply, graphAfter, prepare } from "../../session/carry-out.ts";
+import { apply } from "../../session/carry-out.ts";
 import { layOutRestack } from "../../session/lay-out-restack.ts";
+import type { Prepared } from "../../session/prepare.ts";
+import { graphAfter, prepare } from "../../session/prepare.ts";
 import type { Session } from "../../session/session.ts";
 import type { View } from "../../session/view.ts";
 import { assignedLayers } from "./assign-layers.ts";
@@ -43,9 +45,8 @@ export async function preparePush(
     return undefined;
   }
   const graph = await graphAfter(view, prepared);
-  const signs = !session.dryRun && repo.config.flag("commit.gpgSign");
   const tips = await reviewTips(repo, graph, view.loader.snapshot, layersIn(graph, layers), {
-    signs,
+    signing: signingIn(session),
     refresh,
   });
   await view.loader.load(tips.values());

@@ -3,6 +3,7 @@ import { runShellAtTerminal } from "../../git/shell.ts";
 import type { Layer } from "../../model/graph.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { baseOf } from "../../plan/pull-requests/base-branch.ts";
+import type { PullIntent } from "../../plan/pull-requests/reconcile.ts";
 import { describeLayer } from "../../plan/pull-requests/text.ts";
 import { apply } from "../../session/carry-out.ts";
 import { withoutLanded } from "../../session/landed/merged-layers.ts";
@@ -12,18 +13,25 @@ import { shellQuote } from "../../text/shell-quote.ts";
 import { chooseLayers } from "./choose-layers.ts";
 import { preparePush } from "./prepare-push.ts";
 import type { Submission } from "./submit-options.ts";
+import { textForLayer } from "./submit-options.ts";
 import { LEASE_LOST, sendPushes, untilLeaseHolds } from "./write-remote.ts";
 
 /** For a host that we have no API for: push, then let the user's own command open each new review. */
 export async function submitByCommand(
   session: Session,
   command: string,
-  { choosing, admitting, pushing }: Submission,
+  { choosing, admitting, pushing, forgeFlags, text }: Submission,
   given?: readonly Layer[],
 ): Promise<Report> {
+  if (forgeFlags.length > 0) {
+    throw new StackError("usage", `${forgeFlags.join(" and ")} cannot be passed on to stack.reviewCommand.`, [
+      "Leave that out, or put it in the command itself.",
+    ]);
+  }
   await untilLeaseHolds(async () => {
     const { view, layers } = await chooseLayers(session, choosing, given);
     requireRemotes(session.repo);
+    const own = text && (await textForLayer(session, view.graph, text));
     const unlanded = await withoutLanded(session, view.graph, layers);
     const push = await preparePush(session, { view, layers: unlanded }, pushing.refresh);
     if (!push) return undefined;
@@ -32,19 +40,26 @@ export async function submitByCommand(
     const fresh = [...push.tips.keys()].filter(
       (layer) => !layer.foreign && admitting.creates && (admitting.replaces || !layer.remote.tip),
     );
-    return openReviews(session, command, fresh, view.loader.snapshot.preferences.keepTags);
+    return openReviews(session, command, fresh, view.loader.snapshot.preferences.keepTags, own);
   });
   return session.report;
 }
 
-async function openReviews(session: Session, command: string, fresh: readonly Layer[], keepTags?: boolean) {
+async function openReviews(
+  session: Session,
+  command: string,
+  fresh: readonly Layer[],
+  keepTags?: boolean,
+  text?: PullIntent["text"],
+) {
   for (const [index, layer] of fresh.entries()) {
     const { title, body } = describeLayer(layer, "", keepTags);
+    const own = text?.layer === layer.name ? text : undefined;
     const env = {
       GIT_STACK_SOURCE: layer.reviewBranch,
       GIT_STACK_TARGET: baseOf(layer),
-      GIT_STACK_TITLE: title,
-      GIT_STACK_BODY: body,
+      GIT_STACK_TITLE: own?.title ?? title,
+      GIT_STACK_BODY: own?.body ?? body,
     };
     const status = session.dryRun
       ? 0

@@ -1,8 +1,12 @@
 import type { Config } from "../../git/config.ts";
+import type { Graph } from "../../model/graph.ts";
+import { currentLayer } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { Admitting } from "../../plan/pull-requests/admission.ts";
 import type { PullIntent } from "../../plan/pull-requests/reconcile.ts";
 import { LONGEST_BODY, LONGEST_TITLE } from "../../plan/pull-requests/text.ts";
+import { resolveSelector } from "../../session/scope.ts";
+import type { Session } from "../../session/session.ts";
 import type { ChooseOptions } from "./choose-layers.ts";
 import type { SendOptions } from "./push.ts";
 import type { Commenting } from "./revisions.ts";
@@ -40,6 +44,8 @@ export interface Submission {
   readonly alwaysRegisters: boolean;
   /** What opens a review on a host that we have no API for. */
   readonly command?: string;
+  /** The flags that were given, of those that only a forge can honour. */
+  readonly forgeFlags: readonly string[];
 }
 
 export function resolveSubmission(options: SubmitOptions, config: Config): Submission {
@@ -62,6 +68,9 @@ export function resolveSubmission(options: SubmitOptions, config: Config): Submi
     prunes: options.prune ?? false,
     alwaysRegisters: config.flag("stack.native") ?? false,
     command: config.get("stack.reviewCommand"),
+    forgeFlags: (["draft", "ready", "reviewer", "label", "comment", "prune"] as const).flatMap((flag) =>
+      options[flag] ? `--${flag}` : [],
+    ),
   };
 }
 
@@ -86,4 +95,17 @@ function checkOptions({ draft, ready, title, body, comment }: SubmitOptions): vo
       [`Change --${flag}.`],
     );
   }
+}
+
+export async function textForLayer(
+  session: Session,
+  graph: Graph,
+  { selector, title, body }: NonNullable<Submission["text"]>,
+): Promise<PullIntent["text"]> {
+  const [layer, ...others] =
+    selector === undefined ? [currentLayer(graph)] : (await resolveSelector(session, graph, selector)).layers;
+  if (layer && others.length === 0) return { layer: layer.name, title, body };
+  throw new StackError("usage", "--title and --body are for one layer.", [
+    "Name it: `git stack submit <layer> --title <text>`.",
+  ]);
 }

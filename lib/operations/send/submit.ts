@@ -1,24 +1,25 @@
 import { findSite } from "../../forge/site.ts";
+import { readFileAt } from "../../git/objects/read-file.ts";
 import { requireRemotes } from "../../git/refs/remotes.ts";
-import type { Graph, Layer } from "../../model/graph.ts";
-import { currentLayer } from "../../model/queries.ts";
-import { StackError } from "../../model/stack-error.ts";
+import type { Repository } from "../../git/repository.ts";
+import type { Layer } from "../../model/graph.ts";
+import { pullOf } from "../../model/pull-request.ts";
 import { planRetargets } from "../../plan/pull-requests/base-branch.ts";
-import type { PullIntent } from "../../plan/pull-requests/reconcile.ts";
 import { apply } from "../../session/carry-out.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import type { Report } from "../../session/report.ts";
-import { resolveSelector } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
+import { decodeTyped } from "../../session/typed-text.ts";
 import { admitLayers } from "./admit-layers.ts";
+import type { ChosenLayers } from "./choose-layers.ts";
 import { chooseLayers } from "./choose-layers.ts";
 import { rebuildFollowers } from "./combined-branch.ts";
 import { preparePush } from "./prepare-push.ts";
 import { readPulls } from "./read-pulls.ts";
 import { commentOnChanges } from "./revisions.ts";
 import { submitByCommand } from "./submit-by-command.ts";
-import type { Submission, SubmitOptions } from "./submit-options.ts";
-import { resolveSubmission } from "./submit-options.ts";
+import type { SubmitOptions } from "./submit-options.ts";
+import { resolveSubmission, textForLayer } from "./submit-options.ts";
 import { writePulls } from "./write-pulls.ts";
 import { LEASE_LOST, sendPushes, untilLeaseHolds } from "./write-remote.ts";
 
@@ -47,6 +48,7 @@ export async function submit(session: Session, options: SubmitOptions, given: Gi
     // Decide.
     const admitted = await admitLayers(session, forge, chosen, admitting);
     const text = submission.text && (await textForLayer(session, graph, submission.text));
+    const template = admitting.creates ? await templateFor(repo, forge, admitted) : "";
 
     // Audit: the new commits and every push are worked out and checked while nothing has changed.
     const push = await preparePush(session, admitted, pushing.refresh);
@@ -57,7 +59,7 @@ export async function submit(session: Session, options: SubmitOptions, given: Gi
     await forge.settle((pulls) => planRetargets(push.graph, loader.snapshot, push.pushes, pulls));
     if (!(await sendPushes(session, push, pushing.verify))) return LEASE_LOST;
     await commentOnChanges(session, forge, loader, push, commenting);
-    await writePulls(session, forge, admitted, push, submission, text);
+    await writePulls(session, forge, admitted, push, submission, { text, template });
 
     // Report.
     forge.sortReport(push.graph);
@@ -70,15 +72,10 @@ export async function submit(session: Session, options: SubmitOptions, given: Gi
   return session.report;
 }
 
-async function textForLayer(
-  session: Session,
-  graph: Graph,
-  { selector, title, body }: NonNullable<Submission["text"]>,
-): Promise<PullIntent["text"]> {
-  const [layer, ...others] =
-    selector === undefined ? [currentLayer(graph)] : (await resolveSelector(session, graph, selector)).layers;
-  if (layer && others.length === 0) return { layer: layer.name, title, body };
-  throw new StackError("usage", "--title and --body are for one layer.", [
-    "Name it: `git stack submit <layer> --title <text>`.",
-  ]);
+/** Read only where a pull request is to be opened, so that one which cannot be read stops nothing else. */
+async function templateFor(repo: Repository, { api, pulls }: ForgeSession, { view, layers }: ChosenLayers) {
+  const { graph } = view;
+  if (layers.every((layer) => layer.foreign || pullOf(layer, pulls, graph)?.state === "open")) return "";
+  const file = await readFileAt(repo, graph.trunks[0].oid, api.templatePaths);
+  return file ? decodeTyped(repo, file.bytes, `the template ${file.path}`) : "";
 }

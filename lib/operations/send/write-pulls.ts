@@ -1,5 +1,4 @@
 import type { Forge } from "../../forge/forge.ts";
-import { readTextAt } from "../../git/objects/read-text.ts";
 import type { Layer } from "../../model/graph.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
 import { reviewParent, stackOf } from "../../model/queries.ts";
@@ -22,12 +21,12 @@ export async function writePulls(
   { view, layers }: ChosenLayers,
   push: PreparedPush,
   { pulls, prunes, alwaysRegisters }: Submission,
-  text: PullIntent["text"],
+  texts: Pick<PullIntent, "text" | "template">,
 ): Promise<void> {
   const { graph, tips } = push;
   const { isFork } = forge.api;
   const { keepTags } = view.loader.snapshot.preferences;
-  const intent = { ...pulls, text, keepTags, ...(await factsForPulls(session, forge.api, push)) };
+  const intent = { ...pulls, ...texts, keepTags, ...(await factsForPulls(session, forge.api, push)) };
   const reconcile = () => forge.settle((known) => planPulls(graph, known, intent));
 
   for (const layer of intent.layers) forge.mention(layer.reviewBranch, baseOf(layer, isFork));
@@ -40,7 +39,7 @@ export async function writePulls(
     await register(session, forge, line, alwaysRegisters);
 }
 
-async function factsForPulls({ repo }: Session, api: Forge, { graph, tips }: PreparedPush) {
+async function factsForPulls({ repo }: Session, api: Forge, { tips }: PreparedPush) {
   const layers = [...tips.keys()].filter((layer) => !layer.foreign);
   const tipOf = (layer: Layer) => tips.get(layer) ?? layer.remote.tip ?? layer.tip;
   const ownChanges = (layer: Layer, pull: PullRequest) => {
@@ -49,7 +48,6 @@ async function factsForPulls({ repo }: Session, api: Forge, { graph, tips }: Pre
   };
   return {
     layers,
-    template: (await readTextAt(repo, graph.trunks[0].oid, api.templatePaths)) ?? "",
     sigil: api.sigil,
     ownChanges: api.isFork ? ownChanges : undefined,
     remarks: await remarksOnLayers(repo, layers),

@@ -6,12 +6,7 @@ import { StackError } from "../../model/stack-error.ts";
 import type { Position } from "./rearrange.ts";
 
 export function badLine(line: number, problem: string): StackError {
-  return new StackError(
-    "usage",
-    `Line ${line}: ${problem}`,
-    ["Nothing was changed. Run the command again to have another go."],
-    { line },
-  );
+  return new StackError("usage", `Line ${line}: ${problem}`, ["Nothing was changed."], { line });
 }
 
 /** The words of each line that is neither blank nor a comment. */

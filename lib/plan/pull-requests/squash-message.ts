@@ -13,7 +13,6 @@ import {
 import { onReviewBranch } from "../../model/commits/subject-marks.ts";
 import { withoutTrailers, withTrailers } from "../../model/commits/trailers.ts";
 import type { Layer } from "../../model/graph.ts";
-import type { PullRequest } from "../../model/pull-request.ts";
 import { changesOf } from "../../model/queries.ts";
 import { withoutBlock } from "./stack-block.ts";
 
@@ -21,12 +20,7 @@ const CO_AUTHOR = "Co-authored-by";
 const GATHERED = [SUPERSEDES, TICKET, CO_AUTHOR];
 
 /** What a squash puts on trunk: the text, pinned facts, IDs and every author, and nothing about the stack. */
-export function squashMessage(
-  layer: Layer,
-  pull: PullRequest,
-  sigil: string,
-  fromDescription: boolean,
-): { title: string; body: string } {
+export function squashMessage(layer: Layer, description?: string): { subject: string; body: string } {
   const patches = changesOf(layer);
   const texts = patches.map(({ commit }) =>
     textOf({ ...commit, message: onReviewBranch(commit.message, layer) }),
@@ -38,7 +32,7 @@ export function squashMessage(
   const sections = texts.map((text) =>
     texts.length === 1 ? splitMessage(tidy(text)).body : `* ${tidy(text)}`,
   );
-  const text = fromDescription ? tidy(`\n${withoutBlock(pull.body)}`) : sections.join("\n\n");
+  const text = description === undefined ? sections.join("\n\n") : tidy(`\n${withoutBlock(description)}`);
 
   const messages = patches.map(({ commit }) => inUtf8(commit));
   const valuesOf = (key: string) => gathered(messages, key).map((value) => toText(value));
@@ -54,5 +48,5 @@ export function squashMessage(
     Object.entries(trailers).map(([key, values]) => [key, values.map(toBytes)]),
   );
   const message = toText(withTrailers(toBytes(text === "" ? "Subject\n" : `Subject\n\n${text}\n`), asBytes));
-  return { title: `${pull.title} (${sigil}${pull.number})`, body: splitMessage(message).body };
+  return { subject: splitMessage(texts[0] ?? layer.name).subject, body: splitMessage(message).body };
 }

@@ -1,14 +1,13 @@
 import type { CommitId, TreeId } from "../../model/commits/ids.ts";
-import { decodeText } from "../../text/decode-text.ts";
 import type { Repository } from "../repository.ts";
 import type { FolderEntry } from "./reader.ts";
 
 /** The first of these files that a commit has, in any letter case. */
-export async function readTextAt(
+export async function readFileAt(
   { reader, objects }: Repository,
   commit: CommitId,
   paths: readonly string[],
-): Promise<string | undefined> {
+): Promise<{ path: string; bytes: Buffer } | undefined> {
   const root = await reader.folder((await reader.commit(commit)).tree);
   for (const path of paths) {
     let [entries, entry] = [root, undefined as FolderEntry | undefined];
@@ -16,7 +15,7 @@ export async function readTextAt(
       entry = entries.find((each) => each.name.toLowerCase() === name);
       entries = entry?.type === "tree" ? await reader.folder(entry.oid as TreeId) : [];
     }
-    if (entry?.type === "blob") return decodeText(await objects.read(entry.oid));
+    if (entry?.type === "blob") return { path, bytes: await objects.read(entry.oid) };
   }
   return undefined;
 }
