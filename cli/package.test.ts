@@ -39,7 +39,7 @@ async function checkInstalled({ t, repo, world }, prefix) {
     await user.with({}, `${prefix}/lib`).exec("node", ["--input-type=module", "-e", script, repo.path]),
     { output: "2\n" },
   );
-  t.ok(existsSync(`${prefix}/lib/node_modules/git-stack/dist/types/index.d.ts`));
+  t.match(user.git("stack", "guide", "--manual"), /^# Commands/);
 }
 
 scenario("installs from npm pack", async (scene) => {
@@ -56,6 +56,18 @@ scenario("installs from npm pack", async (scene) => {
     readdirSync(source).find((name) => name.endsWith(".tgz")),
   );
   await checkInstalled(scene, prefix);
+
+  const project = scene.repo.with({}, `${prefix}/lib`);
+  project.write({
+    "use.mts": 'import { readStack } from "git-stack";\n(await readStack()).layers[0]?.name.length;\n',
+  });
+  const strict = ["--noEmit", "--strict", "--module", "nodenext", "--lib", "es2022", "--target", "es2022"];
+  const compiled = await project.exec(process.execPath, [
+    resolve("node_modules/typescript/bin/tsc"),
+    ...strict,
+    "use.mts",
+  ]);
+  scene.t.same([compiled.status, compiled.output], [0, ""], "the types need no @types/node");
 });
 
 scenario("installs from a Git URL", async (scene) => {

@@ -11,14 +11,14 @@ import {
 import { dirname, join } from "node:path";
 import tap from "tap";
 import { scenario } from "../../fixtures/scenario.ts";
-import { install } from "./install.ts";
+import { install, VARIABLES } from "./install.ts";
 
 const FILES = {
   claude: ".claude.json",
   codex: ".codex/config.toml",
   opencode: ".config/opencode/opencode.jsonc",
 };
-const TABLE = '[mcp_servers.git-stack]\ncommand = "git"\nargs = ["stack", "mcp"]\n';
+const TABLE = `[mcp_servers.git-stack]\ncommand = "git"\nargs = ["stack", "mcp"]\nenv_vars = ["${VARIABLES.join('", "')}"]\n`;
 
 function settings(t, client, content) {
   const env = { HOME: t.testdir() };

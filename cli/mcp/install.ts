@@ -31,7 +31,7 @@ interface Client {
 }
 
 /** What reaching the remote and the forge, and signing, may need. */
-const VARIABLES = [
+export const VARIABLES = [
   ...[
     "GH_TOKEN",
     "GITHUB_TOKEN",

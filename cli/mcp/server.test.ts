@@ -111,3 +111,15 @@ scenario("under --dry-run no call changes anything", (scene) =>
     scene.t.equal(scene.repo.localBranches(), "a main");
   }),
 );
+
+scenario("a call that is running when stdin closes gets its reply", async ({ t, repo }) => {
+  repo.branches("a");
+  const clientInfo = { name: "test", version: "1" };
+  const requests = [
+    { id: 1, method: "initialize", params: { protocolVersion: "2025-06-18", capabilities: {}, clientInfo } },
+    { id: 2, method: "tools/call", params: { name: "reword", arguments: { message: ["New"] } } },
+  ];
+  const input = requests.map((request) => `${JSON.stringify({ jsonrpc: "2.0", ...request })}\n`).join("");
+  const { stdout } = await repo.exec(process.execPath, [BINARY, "mcp"], input);
+  t.match(JSON.parse(stdout.trim().split("\n").at(-1)), { id: 2, result: { isError: false } });
+});

@@ -339,3 +339,38 @@ scenario("git push -u under a new name moves the layer there", async ({ t, repo,
   await repo.stack("push");
   t.same([remote.subjects("main..new"), remote.subjects("main..old")], ["OLD,More", "OLD"]);
 });
+
+scenario("another clone knows the teammate's plain branch under a layer", async ({ t, repo, world }) => {
+  const laptop = world.clone("author");
+  const teammate = pushedByTeammate(world, "theirs:T");
+  repo.git("switch", "theirs");
+  repo.branches("a");
+  await repo.stack("push");
+  teammate.amend("theirs", { "T.txt": "rewritten\n" });
+  teammate.git("push", "--force");
+  await laptop.stack("get", "a");
+  await laptop.stack("sync");
+  t.same([await laptop.shape(), laptop.read("T.txt")], ["theirs<main:T a<theirs:A", "rewritten\n"]);
+});
+
+scenario("a patch cannot go above a teammate's layer that holds it", async ({ repo, world, refuses }) => {
+  repo.branches("a:A1,A2");
+  await repo.stack("push");
+  const teammate = world.clone();
+  await teammate.stack("get", "a");
+  teammate.branches("t");
+  await teammate.stack("push");
+  await repo.stack("get", "t");
+  repo.branches("b");
+  await refuses(repo, ["move", "2", "--after", "b"], 5, /t is a teammate's layer that builds on a/);
+});
+
+scenario("a renamed layer keeps its remote branch when someone adds to that", async ({ t, repo, world }) => {
+  repo.stage({ x: "x\n" });
+  await repo.stack("create", "a", "-m", "A");
+  await repo.stack("push");
+  repo.git("branch", "-m", "b");
+  world.commitOnRemote("a", "T");
+  repo.git("fetch");
+  t.match((await repo.json("ls")).layers, [{ name: "b", reviewBranch: "a", remote: "ahead" }]);
+});

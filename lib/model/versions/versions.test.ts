@@ -309,3 +309,13 @@ scenario("sync on a detached HEAD that is in no stack takes them all", async ({ 
   await repo.stack("sync");
   t.same([repo.subjects("main"), repo.subjects("a")], ["Start,T", "Start,T,A"]);
 });
+
+scenario("a sync that rewrites a merge of trunk leaves the stack on trunk", async ({ t, repo, world }) => {
+  repo.branches("a");
+  await repo.stack("push");
+  world.commitOnRemote("main", "T");
+  repo.git("pull", "--no-rebase", "--no-edit", "origin", "main");
+  world.commitOnRemote("a", "H");
+  await repo.stack("sync");
+  t.equal(repo.git("ls-files"), "A.txt\nH.txt\nREADME.md\nT.txt");
+});
