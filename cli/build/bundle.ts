@@ -14,13 +14,14 @@ const standIn = (name: string) => resolve(`cli/build/stand-ins/${name}.ts`);
 const DEFERRED = {
   prompts: ["@clack/prompts"],
   octokit: ["@octokit/graphql"],
+  proxy: ["https-proxy-agent", "socks-proxy-agent"],
   mcp: ["server/index.js", "server/stdio.js", "types.js"].map((path) => `@modelcontextprotocol/sdk/${path}`),
 };
 
 const deferring: Plugin = {
   name: "deferring",
   setup: (bundler) =>
-    bundler.onResolve({ filter: /^@/ }, ({ path }) => {
+    bundler.onResolve({ filter: /^@|-proxy-agent$/ }, ({ path }) => {
       const [name] = Object.entries(DEFERRED).find(([, modules]) => modules.includes(path)) ?? [];
       return name ? { path: `./${name}.cjs`, external: true } : undefined;
     }),

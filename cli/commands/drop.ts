@@ -7,7 +7,7 @@ export default defineCommand({
   group: "Edit",
   summary: "Remove patches or layers",
   description:
-    "Removes patches and restacks what was on them. A layer that is given by name loses its local branch too. Nothing changes on the remote, and `git stack undo` brings it all back.",
+    "Removes patches and restacks what was on them. A layer that is given by name loses its local branch too. `git stack undo` brings it all back. Nothing changes on the remote without `--close`.",
   examples: [
     ["drop 3", "one patch"],
     ["drop auth-api", "a layer and its branch"],
@@ -20,8 +20,12 @@ export default defineCommand({
       value: "selector",
       describe: "What to remove",
     },
+    close: {
+      type: "boolean",
+      describe: "Also close a dropped layer's pull request, and delete its remote branch",
+    },
   },
-  changes: "local",
+  changes: "remote",
   run: drop,
   render: (report) => renderReport(report),
 });

@@ -8,7 +8,7 @@ export default defineCommand({
   group: "Share",
   summary: "Merge pull requests, bottom first",
   description:
-    "Merges the bottom layer, or all up to the selector, each as its own pull request. For each it checks approval, checks and that the head is yours, merges exactly that head, then syncs and pushes what the next one needs. It stops at the first blocker, with exit status 1. If it is interrupted, the same command carries on.\n\n`--direct` pushes onto trunk with no pull request, fast-forward only, once `stack.checkCommand` has passed on exactly that tree.",
+    "Merges the bottom layer, or all up to the selector, each as its own pull request. For each it checks approval, checks and that the head is yours, merges exactly that head, then syncs and pushes what the next one needs. It stops at the first blocker, with exit status 1. If it is interrupted, the same command carries on.\n\n`--direct` pushes onto trunk with no pull request, fast-forward only, once `stack.checkCommand` has passed on exactly that tree or the review gate is met. It deletes the remote branches that it landed.",
   examples: [
     ["land", "the bottom layer"],
     ["land --all --wait --yes", "all of it, waiting for the checks of each"],
@@ -20,7 +20,7 @@ export default defineCommand({
     method: {
       type: "string",
       choices: ["merge", "squash", "rebase"],
-      describe: "How to merge; by default as the repository does",
+      describe: "How to merge; by default as the forge's merge button would",
     },
     wait: { type: "boolean", describe: "Wait for checks that are still running" },
     timeout: {
@@ -28,10 +28,14 @@ export default defineCommand({
       value: "seconds",
       describe: "The longest wait for one layer; 1800 by default",
     },
-    auto: { type: "boolean", describe: "Hand over to auto-merge or the merge queue" },
+    auto: { type: "boolean", describe: "Hand over to auto-merge or the merge queue or train" },
+    requiredOnly: {
+      type: "boolean",
+      describe: "Let checks that the forge does not require fail, or be missing",
+    },
     direct: {
       type: "boolean",
-      excludes: ["wait", "timeout", "auto"],
+      excludes: ["wait", "timeout", "auto", "requiredOnly"],
       describe: "Push onto trunk, with no pull request",
     },
     ...yes,

@@ -8,7 +8,7 @@ export default defineCommand({
   group: "Every day",
   summary: "Push, and open or update a pull request per layer",
   description:
-    "Restacks, pushes, then gives each layer one pull request into the layer below. A new one takes its text from the commit messages and the repository's template; after that only the marked list of the stack is rewritten. Nothing is sent where nothing differs. A selector limits it to that layer and those it needs.",
+    "Restacks, pushes, then gives each layer one pull request into the layer below. A new one takes its text from the commit messages and the repository's template; its title and description then follow the commits until someone edits them. Nothing is sent where nothing differs. A selector limits it to that layer and those it needs.",
   examples: [
     ["submit --draft", "open the whole stack as drafts"],
     ["submit 1 --ready --reviewer acme/core", "ask for a review of the bottom"],
@@ -21,6 +21,20 @@ export default defineCommand({
     ready: { type: "boolean", describe: "Mark them ready for review" },
     reviewer: { type: "list", value: "name", describe: "Ask this user or org/team for a review" },
     label: { type: "list", value: "name", describe: "Add this label" },
+    assignee: { type: "list", value: "name", describe: "Assign them to this user" },
+    edit: {
+      type: "boolean",
+      short: "e",
+      byHandOnly: true,
+      describe: "Write their titles, descriptions and draft states in an editor",
+    },
+    template: {
+      type: "string",
+      value: "name",
+      excludes: ["updateOnly"],
+      describe: "Start new ones from this template on trunk",
+    },
+    web: { type: "boolean", byHandOnly: true, describe: "Then open them in a browser" },
     title: { type: "string", value: "text", describe: "Set the title of the selected or current layer" },
     body: { type: "string", value: "text", describe: "Set its description" },
     updateOnly: {

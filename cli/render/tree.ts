@@ -76,6 +76,7 @@ function heading(layer: ListedLayer): string {
       `${pull.url.includes("/merge_requests/") ? "!" : "#"}${pull.number} ${pull.queued ? "queued" : pull.state === "open" && pull.draft ? "draft" : pull.state}`,
     pull?.review && verdict(pull.review === "required" ? "review required" : pull.review.replace("-", " ")),
     pull?.checks && verdict(`checks ${pull.checks}`),
+    pull?.unresolved && kleur.yellow(`${pull.unresolved} unresolved`),
     pull && kleur.dim(printable(pull.url)),
   ].filter(Boolean);
   const title = layer.current ? kleur.green().bold(`● ${name}`) : `○ ${kleur.bold(name)}`;

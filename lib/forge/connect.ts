@@ -3,6 +3,7 @@ import { requireRemotes } from "../git/refs/remotes.ts";
 import type { Repository } from "../git/repository.ts";
 import { StackError } from "../model/stack-error.ts";
 import type { Forge } from "./forge.ts";
+import { findNetwork } from "./network.ts";
 import { findSite } from "./site.ts";
 import { findToken } from "./token.ts";
 
@@ -12,7 +13,8 @@ export async function findForge(repo: Repository): Promise<Forge | undefined> {
   if (!site) return undefined;
   const timeout = repo.config.get("stack.forgeTimeout") ?? "30";
   if (!(Number(timeout) > 0)) throw badConfig("stack.forgeTimeout", timeout, "a number of seconds");
-  const access = { ...site, token: await findToken(repo, site), timeoutSeconds: Number(timeout) };
+  const [token, network] = await Promise.all([findToken(repo, site), findNetwork(repo, site)]);
+  const access = { ...site, token, network, timeoutSeconds: Number(timeout) };
   if (site.kind === "gitlab") return new (await import("./gitlab/gitlab.ts")).GitLab(access);
   return new (await import("./github/github.ts")).GitHub(access);
 }

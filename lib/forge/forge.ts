@@ -9,6 +9,7 @@ export interface PullQuery {
   /** Names that later edits will use. An unknown one fails the read, before anything is changed. */
   readonly reviewers?: readonly string[];
   readonly labels?: readonly string[];
+  readonly assignees?: readonly string[];
   /** Reviews and checks too, where they cost extra. */
   readonly status?: boolean;
   readonly comments?: boolean;
@@ -17,11 +18,13 @@ export interface PullQuery {
 export type MergeMethod = "merge" | "squash" | "rebase";
 
 export interface MergeSettings {
-  /** The repository's default comes first. */
+  /** The default comes first: the project's on GitLab, and on GitHub the one that the user last chose. */
   readonly methods: readonly MergeMethod[];
   /** A squash takes its message from the description, not from the commits. */
   readonly squashesDescription: boolean;
   readonly deletesBranch: boolean;
+  /** Auto-merge waits for optional checks too. */
+  readonly autoMergeHeedsAllChecks?: boolean;
 }
 
 export interface MergeRequest {
@@ -54,6 +57,10 @@ export interface Forge {
   readonly isFork: boolean;
   /** Where the repository's template may be, in lower case. */
   readonly templatePaths: readonly string[];
+  /** The folders with templates to choose from. */
+  readonly templateFolders: readonly string[];
+  /** Files or folders that show that a repository has CI. */
+  readonly ciPaths: readonly string[];
   /** The ref that keeps a pull request's head after its branch is gone. */
   headRef(number: number): string;
   read(query: PullQuery): Promise<PullRequest[]>;
@@ -72,6 +79,10 @@ export interface Forge {
   ): Promise<"registered" | "unavailable" | undefined>;
   /** Those of these branches that the forge protects. None, where it will not say. */
   protectedAmong(branches: readonly string[]): Promise<string[]>;
+  /** What the token may not do, of all that our commands need. */
+  missingPermissions(): Promise<string[]>;
+  /** For each pull request, how many threads are open. */
+  countOpenThreads(pulls: readonly PullRequest[]): Promise<(number | undefined)[]>;
   issue(number: number): Promise<Issue | undefined>;
   openThreads(pull: PullRequest): Promise<Thread[]>;
 }
@@ -87,9 +98,17 @@ export interface Site {
   readonly fork?: string;
 }
 
+/** How Git reaches this host. */
+export interface Network {
+  readonly proxy?: string;
+  /** Files and folders with the certificate authorities that Git trusts. */
+  readonly authorities: readonly string[];
+}
+
 export interface Access extends Site {
   readonly token: string;
   readonly timeoutSeconds: number;
+  readonly network: Network;
 }
 
 /** A limit or a passing fault. A write that ends so may have been made, so read again before repeating it. */
@@ -102,6 +121,9 @@ export class TryAgain extends Error {
     super(message);
   }
 }
+
+/** The request was too large, and the next will be smaller. So there is no need to wait, nor to give up. */
+export class TryLess extends TryAgain {}
 
 export function noSuchRepository({ host }: Site, repository: string): StackError {
   return new StackError("forge", `${host} has no repository ${repository} that this token can see.`, [

@@ -1,6 +1,10 @@
 import type { IncomingMessage } from "node:http";
+import type { PeerCertificate } from "node:tls";
+import { withoutCredentials } from "../git/refs/transport.ts";
 import { StackError } from "../model/stack-error.ts";
+import type { Network } from "./forge.ts";
 import { type Access, TryAgain } from "./forge.ts";
+import { agentFor, trustedAuthorities } from "./network.ts";
 
 /** How long the headers say to wait, if they do. */
 export function secondsToWait(headers: ReplyHeaders): number | undefined {
@@ -16,6 +20,8 @@ export interface HttpRequest {
   readonly method?: string;
   readonly headers: Readonly<Record<string, string>>;
   readonly body?: string;
+  /** A 401 is about what was asked for, and not about the token. */
+  readonly mayBeUnauthorized?: boolean;
 }
 
 /** As much of a `fetch` response as Octokit reads. */
@@ -27,11 +33,36 @@ export interface Reply {
   arrayBuffer(): Promise<string>;
 }
 
-/** Not `fetch`, which takes longer to load than the rest of the program, and follows redirects. */
-async function exchange(url: string, { method, headers, body }: HttpRequest, signal: AbortSignal) {
+const MOST_REDIRECTS = 3;
+const isUntrusted = ({ code = "" }: NodeJS.ErrnoException) =>
+  /SELF_SIGNED|UNABLE_TO_(GET|VERIFY)|CERT_UNTRUSTED/.test(code);
+const authoritiesOf = new WeakMap<Network, string[]>();
+
+/** Not `fetch`, which takes longer to load than the rest of the program, and follows redirects anywhere. */
+async function exchange(
+  network: Network,
+  url: string,
+  { method, headers, body }: HttpRequest,
+  signal: AbortSignal,
+) {
   const { request } = await (url.startsWith("https:") ? import("node:https") : import("node:http"));
-  const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    request(url, { method, headers, signal }, resolve).on("error", reject).end(body);
+  const agent = await agentFor(network);
+  // Through a tunnel, Node would check a host that is given by its address against the name "localhost".
+  const tls = agent && (await import("node:tls"));
+  const identity = tls && {
+    checkServerIdentity: (_: string, peer: PeerCertificate) =>
+      tls.checkServerIdentity(new URL(url).hostname, peer),
+  };
+  const attempt = () =>
+    new Promise<IncomingMessage>((resolve, reject) => {
+      const options = { method, headers, signal, agent, ...identity, ca: authoritiesOf.get(network) };
+      request(url, options, resolve).on("error", reject).end(body);
+    });
+  // Nothing has been sent when a handshake fails.
+  const response = await attempt().catch(async (error) => {
+    if (!isUntrusted(error)) throw error;
+    authoritiesOf.set(network, await trustedAuthorities(network));
+    return attempt();
   });
   let text = "";
   for await (const chunk of response.setEncoding("utf8")) text += chunk;
@@ -42,18 +73,38 @@ async function exchange(url: string, { method, headers, body }: HttpRequest, sig
   };
 }
 
-/** One request with a time limit, no redirects (which could take the token elsewhere), and faults as our errors. */
-export async function send(access: Access, name: string, url: string, request: HttpRequest): Promise<Reply> {
+function unreachable({ apiUrl, network: { proxy } }: Access, error: NodeJS.ErrnoException): StackError {
+  const way = proxy ? ` through the proxy ${withoutCredentials(proxy)}` : "";
+  return new StackError("network", `Could not reach ${apiUrl}${way}: ${error.message || error.code}.`, [
+    isUntrusted(error)
+      ? "If you trust the authority that signed it, name its file in `git config http.sslCAInfo`."
+      : `Check the connection${proxy ? " and the proxy" : ""}, then run the command again.`,
+  ]);
+}
+
+/**
+ * One request with a time limit, and faults as our errors. A redirect, as after a rename, is followed only within
+ * the API, since the token goes along.
+ */
+export async function send(
+  access: Access,
+  name: string,
+  url: string,
+  request: HttpRequest,
+  redirects = 0,
+): Promise<Reply> {
   const signal = AbortSignal.timeout(Math.ceil(access.timeoutSeconds * 1000));
-  const { status, headers, body } = await exchange(url, request, signal).catch(
-    ({ code, message }: NodeJS.ErrnoException) => {
+  const { status, headers, body } = await exchange(access.network, url, request, signal).catch(
+    (error: NodeJS.ErrnoException) => {
+      if (error instanceof StackError) throw error;
       if (signal.aborted) throw new TryAgain(`${name} did not answer within ${access.timeoutSeconds} s`);
-      if (code === "ECONNRESET" || code === "EPIPE") throw new TryAgain(`${name} dropped the connection`);
-      throw new StackError("network", `Could not reach ${access.apiUrl}: ${message || code}.`, [
-        "Check the connection, then run the command again.",
-      ]);
+      if (error.code === "ECONNRESET" || error.code === "EPIPE")
+        throw new TryAgain(`${name} dropped the connection`);
+      throw unreachable(access, error);
     },
   );
+  if (status === 407)
+    throw unreachable(access, new Error("the proxy wants a user name and a password in its address"));
   if (status >= 500) throw new TryAgain(`${name} answered ${status}`);
   if (
     status === 429 ||
@@ -61,12 +112,16 @@ export async function send(access: Access, name: string, url: string, request: H
   ) {
     throw new TryAgain(`${name} is limiting requests`, secondsToWait(headers) ?? 60);
   }
-  if (status === 401) {
+  if (status === 401 && !request.mayBeUnauthorized) {
     throw new StackError("forge", `${name} did not accept the token for ${access.host}.`, [
       "It may have expired. Log in again, or set a new one.",
     ]);
   }
   if (status >= 300 && status < 400) {
+    const location = headers.get("location") ?? "";
+    const next = location && URL.canParse(location, url) ? new URL(location, url).href : "";
+    if (next.startsWith(`${access.apiUrl}/`) && redirects < MOST_REDIRECTS)
+      return send(access, name, next, request, redirects + 1);
     throw new StackError("forge", `${access.apiUrl} redirects elsewhere, and a token is not sent on.`, [
       "Set stack.apiUrl to the API's own address.",
     ]);
@@ -96,10 +151,15 @@ export async function rest<Body>(
     "content-type": "application/json",
     "user-agent": "git-stack",
   };
-  const response = await send(access, name, url, { method, headers, body: data && JSON.stringify(data) });
+  const response = await send(access, name, url, {
+    method,
+    headers,
+    body: data && JSON.stringify(data),
+    mayBeUnauthorized: accepted.includes(401),
+  });
   const text = await response.text();
   const { status } = response;
-  let body: Body & { message?: unknown; error?: unknown };
+  let body: Body & Refusal;
   try {
     body = JSON.parse(text || "{}");
   } catch {
@@ -108,10 +168,23 @@ export async function rest<Body>(
     ]);
   }
   if (status < 400 || accepted.includes(status)) return { status, headers: response.headers, body };
-  const reason = [body.message ?? body.error ?? status]
-    .flat()
-    .map((each) => (typeof each === "object" ? JSON.stringify(each) : each));
-  throw new StackError("forge", `${name} refused: ${reason.join("; ")}`, [
+  throw new StackError("forge", `${name} refused: ${reasonIn(body) || status}`, [
     "Mend that and run the command again: it carries on where it stopped.",
   ]);
+}
+
+/** The places where forges put their reasons. */
+interface Refusal {
+  message?: unknown;
+  error?: unknown;
+  error_description?: unknown;
+  errors?: unknown;
+  details?: { message?: unknown };
+}
+
+function reasonIn({ message, error, error_description, errors, details }: Refusal): string {
+  return [message, error, error_description, errors, details?.message]
+    .flatMap((each) => each ?? [])
+    .map((each) => (typeof each === "object" ? ((each as Refusal).message ?? JSON.stringify(each)) : each))
+    .join("; ");
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { StackError } from "../model/stack-error.ts";
-import { TryAgain } from "./forge.ts";
+import { TryAgain, TryLess } from "./forge.ts";
 
 const MOST_ATTEMPTS = 4;
 const LONGEST_WAIT_SECONDS = 15 * 60;
@@ -17,6 +17,7 @@ export class Patience {
 
   async waitOut(error: unknown): Promise<void> {
     if (!(error instanceof TryAgain)) throw error;
+    if (error instanceof TryLess) return;
     const seconds = error.seconds ?? 0.25 * 3 ** this.#failures;
     const hint = "Run the same command again later: it carries on where it stopped.";
     if (++this.#failures >= MOST_ATTEMPTS)

@@ -28,10 +28,20 @@ export async function findSite(repo: Repository): Promise<Site | undefined> {
       return path;
     throw badConfig(key, path, "owner/name");
   };
-  const repository = pathIn("stack.repository", address?.path);
+  // GitLab may live under a subfolder, which its web addresses have and its SSH addresses lack.
+  const subfolder = /^\/(.+\/)api\/v4\/?$/.exec(apiUrl?.pathname ?? "")?.[1] ?? "";
+  const projectAt = (at: RemoteAddress | undefined) =>
+    at && !at.isSsh && at.path.startsWith(subfolder) ? at.path.slice(subfolder.length) : at?.path;
+  const repository = pathIn("stack.repository", projectAt(address));
   const pushedTo =
-    push === remote ? repository : pathIn("stack.pushRepository", (await addressesOf(repo, push))[0]?.path);
-  const where = { kind, repository, fork: pushedTo === repository ? undefined : pushedTo };
+    push === remote
+      ? repository
+      : pathIn("stack.pushRepository", projectAt((await addressesOf(repo, push))[0]));
+  const where = {
+    kind,
+    repository,
+    fork: pushedTo.toLowerCase() === repository.toLowerCase() ? undefined : pushedTo,
+  };
   if (apiUrl)
     return { ...where, host: apiUrl.host.replace(/^api\./, ""), apiUrl: apiUrl.href.replace(/\/+$/, "") };
   if (!address)

@@ -46,10 +46,18 @@ export async function findToken(repo: Repository, site: Site): Promise<string> {
 /** The stored login only: these programs would otherwise answer with a variable meant for another host. */
 async function fromCli({ git }: Repository, { host, kind }: Site): Promise<string | undefined> {
   const stored = git.with(Object.fromEntries(ALL_VARIABLES.map((name) => [name, undefined])));
-  const args =
-    kind === "github" ? ["auth", "token", "--hostname", host] : ["config", "get", "token", "--host", host];
-  const outcome = await stored.attempt(args, {}, PROGRAMS[kind]).catch(() => undefined);
-  return outcome?.status === 0 ? outcome.stdout.toString().trim() || undefined : undefined;
+  const ask = async (args: readonly string[], input?: string) => {
+    const outcome = await stored.attempt(args, { input }, PROGRAMS[kind]).catch(() => undefined);
+    return outcome?.status === 0 ? outcome.stdout.toString().trim() || undefined : undefined;
+  };
+  if (kind === "github") return ask(["auth", "token", "--hostname", host]);
+  // Only its credential helper renews a login that was made in the browser, which lasts two hours.
+  const renewed = await ask(["auth", "git-credential", "get"], `protocol=https\nhost=${host}\n\n`);
+  return passwordIn(renewed) ?? ask(["config", "get", "token", "--host", host]);
+}
+
+function passwordIn(answer = ""): string | undefined {
+  return /^password=(.+)$/m.exec(answer)?.[1];
 }
 
 async function fromGit({ git }: Repository, { host, apiUrl }: Site): Promise<string | undefined> {
@@ -63,5 +71,5 @@ async function fromGit({ git }: Repository, { host, apiUrl }: Site): Promise<str
     ["credential", "fill"],
     `protocol=${apiUrl.split(":")[0]}\nhost=${host}\n\n`,
   );
-  return /^password=(.+)$/m.exec(answer ?? "")?.[1];
+  return passwordIn(answer);
 }

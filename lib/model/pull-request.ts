@@ -21,13 +21,22 @@ export interface PullRequest {
   readonly author: string;
   readonly mine: boolean;
   readonly review?: "approved" | "changes-requested" | "required";
-  readonly checks?: "passing" | "failing" | "pending";
+  /** Of exactly this head. `unknown` where the token may not read them. */
+  readonly checks?: "passing" | "failing" | "pending" | "unknown";
+  /** The forge still shows the checks of an earlier head. */
+  readonly checksTrail?: boolean;
+  /** The forge says that some check has not passed, even if it does not say which. */
+  readonly isUnstable?: boolean;
   readonly commits: readonly { readonly oid: CommitId; readonly message: Bytes }[];
+  /** These three may be empty unless the read named some. */
   readonly labels: readonly string[];
+  readonly assignees: readonly string[];
   /** Asked for a review, or gave one. */
   readonly reviewers: readonly string[];
   /** Whether the forge would merge it now. `unknown` while it works that out. */
   readonly mergeability: "ready" | "unknown" | "conflict" | "behind" | "blocked";
+  /** The forge's own word for why it is blocked. */
+  readonly blockedBy?: string;
   /** Its base takes changes only through a merge queue. */
   readonly usesQueue?: boolean;
   readonly autoMerges: boolean;
@@ -44,6 +53,8 @@ export type PullEdit =
       readonly base: string;
       readonly title: string;
       readonly body: string;
+      /** The repository's own text, which goes after the body and may hold commands for the forge. */
+      readonly template?: string;
       readonly draft: boolean;
     }
   | {
@@ -62,7 +73,11 @@ export type PullEdit =
       readonly body: string;
       readonly id?: string;
     }
-  | { readonly kind: "reviewers" | "labels"; readonly pull: PullRequest; readonly names: readonly string[] };
+  | {
+      readonly kind: "reviewers" | "labels" | "assignees";
+      readonly pull: PullRequest;
+      readonly names: readonly string[];
+    };
 
 export function headOf(edit: PullEdit): string {
   return edit.kind === "create" ? edit.head : edit.pull.head;
@@ -74,8 +89,17 @@ export function pullOf(layer: Layer, pulls: readonly PullRequest[], graph: Graph
   const candidates = pulls
     .filter((pull) => pull.head === layer.reviewBranch && !pull.fromElsewhere)
     .sort((a, b) => b.number - a.number);
+  return (
+    candidates.find((pull) => pull.state === "open") ??
+    candidates.find((pull) => hadWorkOf(layer, pull, graph))
+  );
+}
+
+function hadWorkOf(layer: Layer, { headOid, commits }: PullRequest, graph: Graph): boolean {
   const lineages = new Set(layer.patches.map((patch) => patch.lineage));
-  const hadItsWork = (pull: PullRequest) =>
-    pull.headOid === layer.tip || pull.commits.some((commit) => lineages.has(graph.lineageOf(commit)));
-  return candidates.find((pull) => pull.state === "open") ?? candidates.find(hadItsWork);
+  return headOid === layer.tip || commits.some((commit) => lineages.has(graph.lineageOf(commit)));
+}
+
+export function withTemplate(body: string, template = ""): string {
+  return [body, template].filter(Boolean).join("\n\n");
 }

@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { groupBy } from "../collections/group-by.ts";
 import { readReflog } from "../git/refs/reflogs.ts";
 import { listRefs, refsUnder } from "../git/refs/refs.ts";
 import type { Repository } from "../git/repository.ts";
@@ -22,6 +23,11 @@ const REMEMBERED = 10;
 /** One of our commands, as the reflogs tell it. */
 export interface Operation {
   readonly id: string;
+  /** The IDs of the later steps of the same run, which count as part of it. */
+  readonly steps: readonly string[];
+  readonly run?: string;
+  /** The layers that had been merged by then. */
+  readonly landed: readonly string[];
   readonly command: string;
   /** Seconds since the epoch. */
   readonly time: number;
@@ -50,20 +56,24 @@ export interface Journal {
   readonly latest?: Operation;
 }
 
-/** Its ID sorts by real time, whatever clock the reflog goes by. */
+/** An ID that sorts by real time, whatever clock the reflog goes by. */
+export function newRun(): string {
+  return Date.now().toString(36) + randomBytes(1).toString("hex");
+}
+
 export function newTag(command: string, facts: Tag["facts"]): Tag {
-  return { command, operation: Date.now().toString(36) + randomBytes(1).toString("hex"), facts };
+  return { command, operation: newRun(), facts };
 }
 
 /** Says what the reflogs cannot show by themselves: deleted branches, HEAD, and staged changes that were taken. */
 export function tagFor(
-  command: string,
+  { command, run }: { command: string; run?: string },
   plan: Plan,
   { branches, head }: Snapshot,
   after: Snapshot["head"],
 ): Tag {
   const place = ({ branch, oid }: Snapshot["head"]) => branch ?? `:${oid}`;
-  const facts = [...(plan.facts ?? [])];
+  const facts = [...(run ? [["run", run] as const] : []), ...(plan.facts ?? [])];
   for (const { branch, from } of plan.moves.filter((move) => move.to === undefined)) {
     facts.push(["deleted", `${branch}:${from}`]);
     const { reflog = [], formerNames = [] } = branches.find(({ name }) => name === branch) ?? {};
@@ -168,6 +178,9 @@ function decode(tag: Tag, time: number): Operation {
     id: tag.operation,
     command: tag.command,
     time,
+    steps: [],
+    run: fact("run"),
+    landed: factsOf(tag, "landed"),
     updates: [],
     former: factsOf(tag, "former"),
     ...details,
@@ -184,9 +197,26 @@ function sortOut(operations: readonly Operation[]): Journal {
       const index = from.findIndex((each) => each.id === operation.of);
       if (index >= 0) to.push(...from.splice(index, 1));
     } else if (operation.updates.length > 0 || operation.renamed) {
-      journal.done.push(operation);
+      const isNextStep = operation.run !== undefined && journal.done.at(-1)?.run === operation.run;
+      journal.done.push(isNextStep ? joined(journal.done.pop() as Operation, operation) : operation);
       journal.undone.length = 0;
     }
   }
   return journal;
+}
+
+function joined(first: Operation, next: Operation): Operation {
+  const updates = [...groupBy([...first.updates, ...next.updates], ({ branch }) => branch)].map(
+    ([branch, each]) => ({ branch, from: each[0]?.from, to: each.at(-1)?.to }),
+  );
+  return {
+    ...first,
+    steps: [...first.steps, next.id],
+    updates: updates.filter(({ from, to }) => from !== to),
+    left: first.left ?? next.left,
+    went: next.went ?? first.went,
+    former: [...first.former, ...next.former],
+    landed: next.landed,
+    isIncomplete: first.isIncomplete || next.isIncomplete,
+  };
 }

@@ -12,6 +12,7 @@ export const INCOMPLETE = "incomplete";
 /** These come first, being few and read from the main entry alone. The journal's own facts come last. */
 const RANKS = [
   "of",
+  "run",
   "left",
   "went",
   "consumed",

@@ -137,6 +137,7 @@ const ACTIONS = {
   close: "closed",
   reviewers: "review-requested",
   labels: "labelled",
+  assignees: "assigned",
   comment: "commented",
 };
 

@@ -67,10 +67,7 @@ export async function prepare(session: Session, view: View, plan: Plan): Promise
   const oid =
     resolve(target) ?? view.loader.snapshot.branches.find((each) => each.name === branch)?.tip ?? before.oid;
   const after = { branch, oid };
-  const [reflogMessage, ...overflow] = messagesFor(
-    repo,
-    tagFor(session.command, plan, view.loader.snapshot, after),
-  );
+  const [reflogMessage, ...overflow] = messagesFor(repo, tagFor(session, plan, view.loader.snapshot, after));
   const files = { from: plan.consumes, to: plan.restages };
   return {
     plan: { ...plan, steps },

@@ -1,6 +1,7 @@
 import { resolveCommit } from "../git/refs/refs.ts";
 import { short } from "../model/commits/ids.ts";
 import type { Graph, Layer } from "../model/graph.ts";
+import { pullOf } from "../model/pull-request.ts";
 import { changesOf, currentLayer, downstack, rootOf, stackOf, upstack, withBases } from "../model/queries.ts";
 import {
   pullNumberIn,
@@ -39,9 +40,16 @@ function isElsewhere(graph: Graph, layer: Layer): boolean {
 async function find(session: Session, graph: Graph, selector: string): Promise<Selection> {
   const number = pullNumberIn(selector);
   if (number !== undefined) {
-    const { head } = await (await ForgeSession.open(session)).byNumber(number);
+    const pull = await (await ForgeSession.open(session)).byNumber(number);
+    const { head } = pull;
     const layer = graph.layers.find((each) => each.reviewBranch === head);
-    if (layer) return selectLayer(layer);
+    if (layer && pullOf(layer, [pull], graph)) return selectLayer(layer);
+    if (layer)
+      throw new StackError(
+        "usage",
+        `${selector} is not of the ${head} in this clone, which has other work.`,
+        [`If you mean that layer, name it: ${shellQuote(layer.name)}.`],
+      );
     throw new StackError("usage", `The branch of ${selector}, ${head}, is not in this clone.`, [
       `Fetch it with \`git stack get '#${number}'\`.`,
     ]);

@@ -53,6 +53,10 @@ export interface Session {
   scope?: string;
   /** What the user has written in an editor, until it is in a commit. */
   typed?: string | Buffer;
+  /** Set by a command of several steps, which `undo` takes back as one. */
+  run?: string;
+  /** When this command pushed each branch, by the real clock. */
+  readonly pushedAt: Map<string, number>;
   say(text: string): void;
   progress(text: string): void;
   note(text: string): void;
@@ -79,6 +83,7 @@ export async function inSession<Result>(
     dryRun,
     report,
     learnt: nothingLearnt(),
+    pushedAt: new Map(),
     say,
     progress,
     note,

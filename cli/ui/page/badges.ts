@@ -19,6 +19,7 @@ const VERDICTS: Record<NonNullable<Pull["review"] | Pull["checks"]>, Badge> = {
   required: ["review required", "warn"],
   passing: ["✓ checks passing", "good"],
   failing: ["✗ checks failing", "bad"],
+  unknown: ["checks unknown", "plain"],
   pending: ["checks pending", "warn"],
 };
 
@@ -42,6 +43,7 @@ export function badgesOf(layer: ListedLayer): Child[] {
   return [
     badge(pull?.checks && VERDICTS[pull.checks]),
     badge(pull?.review && VERDICTS[pull.review]),
+    badge(Boolean(pull?.unresolved) && [`${pull?.unresolved} unresolved`, "warn"]),
     badge(merged && ["merged", "landed"]),
     badge(!merged && layer.needsRestack && ["needs restack", "warn"]),
     badge(!merged && (patches.length > 0 ? REMOTE[layer.remote] : ["empty", "plain"])),

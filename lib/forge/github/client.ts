@@ -28,9 +28,9 @@ export class Document {
   }
 
   /** Adds a query about one repository. */
-  repository(path: string, fields: string): this {
+  repository(path: string, fields: string, alias = "repository"): this {
     const [owner, name] = path.split("/").map((part) => this.variable("String!", part));
-    this.fields.push(`repository(owner: ${owner}, name: ${name}) { ${fields} }`);
+    this.fields.push(`${alias}: repository(owner: ${owner}, name: ${name}) { ${fields} }`);
     return this;
   }
 
@@ -39,7 +39,20 @@ export class Document {
   }
 }
 
+/** Commands go on without these, where the token may not read them. */
+const OPTIONAL = new Set<unknown>([
+  ...["statusCheckRollup", "reviewRequests", "latestReviews", "reviewDecision", "reviewThreads", "labels"],
+  ...["assignees", "author", "stack", "autoMergeRequest", "headRepository", "fork"],
+]);
+const PERMISSIONS =
+  "The token needs to read and write Pull requests and Contents; a classic one, the repo scope.";
+
+type Fault = NonNullable<GraphqlResponseError<unknown>["errors"]>[number];
+const isForbidden = ({ type }: Fault) => type === "FORBIDDEN";
+
 export class Client {
+  /** The optional fields that the token has been refused. */
+  readonly forbidden = new Set<string>();
   #writes = 0;
 
   constructor(private readonly access: Access) {}
@@ -63,7 +76,12 @@ export class Client {
         throw error;
       });
     try {
-      const headers = { authorization: `bearer ${access.token}`, "user-agent": "git-stack" };
+      const headers = {
+        authorization: `bearer ${access.token}`,
+        "user-agent": "git-stack",
+        // Enterprise Server 3.14 has mergeStateStatus only as a preview.
+        accept: "application/vnd.github.merge-info-preview+json",
+      };
       const data = await graphql<Data | undefined>(query, {
         ...variables,
         baseUrl: access.apiUrl,
@@ -82,15 +100,24 @@ export class Client {
           ["Check stack.apiUrl, and that the token may read and write pull requests."],
         );
       }
-      if (allowsMissing && error.data && error.errors?.every(({ type }) => type === "NOT_FOUND"))
-        return error.data as Data;
-      throw explain(error);
+      const errors = [...(error.errors ?? [])];
+      const optionalIn = (fault: Fault) =>
+        isForbidden(fault) ? fault.path?.find((key) => OPTIONAL.has(key)) : undefined;
+      const serious = errors.filter(
+        (each) => !optionalIn(each) && !(allowsMissing && each.type === "NOT_FOUND"),
+      );
+      if (!error.data || serious.length > 0)
+        throw explain(serious.length > 0 ? serious : errors, error.headers);
+      for (const field of errors.flatMap((each) => optionalIn(each) ?? [])) this.forbidden.add(String(field));
+      return error.data as Data;
     }
   }
 }
 
-function explain({ errors: reported, headers }: GraphqlResponseError<unknown>): Error {
-  const errors = [...(reported ?? [])];
+/** GitHub has limits on a request's work that it does not publish. */
+export class TooLarge extends StackError {}
+
+function explain(errors: readonly Fault[], headers: object): Error {
   const text = [...new Set(errors.map(({ message }) => message))].join("; ");
   if (
     errors.some(({ type }) => /^RATE_LIMIT/.test(type ?? "")) ||
@@ -100,6 +127,15 @@ function explain({ errors: reported, headers }: GraphqlResponseError<unknown>): 
       "GitHub is limiting requests",
       secondsToWait(new Map(Object.entries(headers as Record<string, string>))) ?? 60,
     );
+  }
+  if (errors.some(({ type }) => /RESOURCE_LIMITS|MAX_NODE_LIMIT/.test(type ?? "")))
+    return new TooLarge("forge", `GitHub refused: ${text}`, ["Run the command again later."]);
+  const denied = errors.find(isForbidden);
+  if (denied) {
+    const field = denied.path?.findLast((key) => typeof key === "string" && !/^[a-z]\d+$|^nodes$/.test(key));
+    return new StackError("forge", `GitHub refused${field ? ` to show ${field}` : ""}: ${text}`, [
+      PERMISSIONS,
+    ]);
   }
   if (/already exists|Base branch was modified|something went wrong/i.test(text))
     return new TryAgain(`GitHub said "${text}"`);

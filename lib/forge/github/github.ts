@@ -1,17 +1,10 @@
 import type { PullEdit, PullRequest } from "../../model/pull-request.ts";
-import {
-  type Access,
-  type Forge,
-  type Issue,
-  type MergeMethod,
-  type MergeRequest,
-  type MergeSettings,
-  noSuchRepository,
-  type PullQuery,
-  type Thread,
-  unknownName,
-} from "../forge.ts";
-import { Client, Document } from "./client.ts";
+import type { Access, Forge, Issue, MergeRequest, MergeSettings, PullQuery, Thread } from "../forge.ts";
+import { TryAgain, TryLess } from "../forge.ts";
+import { Client, Document, TooLarge } from "./client.ts";
+import { countOpenThreads, missingPermissions, readIssue, readOpenThreads } from "./details.ts";
+import type { Lookup, Page } from "./look-up.ts";
+import { lookUp } from "./look-up.ts";
 import { addEdit, type Ids, isTeam } from "./mutations.ts";
 import { NativeStacks } from "./native-stacks.ts";
 import { protectedAmong } from "./protection.ts";
@@ -21,37 +14,31 @@ const LOOKUPS_PER_QUERY = 50;
 /** GitHub ends a request after ten seconds, and creating is the slowest write. */
 const CREATIONS_PER_REQUEST = 5;
 const EDITS_PER_REQUEST = 15;
-const SETTINGS =
-  "id viewerDefaultMergeMethod mergeCommitAllowed squashMergeAllowed rebaseMergeAllowed squashMergeCommitMessage deleteBranchOnMerge";
-
-type Lookup = { branch: string; after?: string } | { number: number } | { into: string };
-type Page = { nodes: PullNode[]; pageInfo: { hasNextPage: boolean; endCursor: string } };
-type Node = { id: string; team?: { id: string } | null } | null;
-type Reply = Record<string, Node> & { repository: (Record<string, unknown> & { id: string }) | null };
-type ThreadNode = {
-  isResolved: boolean;
-  path: string;
-  line: number | null;
-  comments: { nodes: { body: string; author: { login: string } | null }[] };
-};
+const PLACES = [".github/", "", "docs/"];
 
 export class GitHub implements Forge {
   readonly name = "GitHub";
   readonly sigil = "#";
-  readonly templatePaths = [".github/", "", "docs/"].map((folder) => `${folder}pull_request_template.md`);
+  readonly templatePaths = PLACES.flatMap((folder) =>
+    [".md", ".txt", ""].map((end) => `${folder}pull_request_template${end}`),
+  );
+  readonly templateFolders = PLACES.map((folder) => `${folder}pull_request_template`);
+  readonly ciPaths = [".github/workflows", ".circleci", ".buildkite", "jenkinsfile"];
   mergeSettings: MergeSettings = { methods: [], squashesDescription: false, deletesBranch: false };
   readonly #client: Client;
   readonly #stacks: NativeStacks;
   readonly #extras: Extras = { stacks: true };
-  readonly #ids: Ids = { repository: "", reviewers: new Map(), labels: new Map() };
+  readonly #ids: Ids = { repository: "", people: new Map(), labels: new Map() };
+  readonly #sizes = { read: LOOKUPS_PER_QUERY, write: EDITS_PER_REQUEST };
 
   constructor(private readonly access: Access) {
     this.#client = new Client(access);
     this.#stacks = new NativeStacks(access);
+    if (access.fork) this.#ids.fork = { name: access.fork };
   }
 
   get isFork(): boolean {
-    return this.access.fork !== undefined;
+    return this.#ids.fork !== undefined;
   }
 
   headRef(number: number): string {
@@ -65,6 +52,8 @@ export class GitHub implements Forge {
   async read(query: PullQuery): Promise<PullRequest[]> {
     const { branches = [], numbers = [], into = [] } = query;
     this.#extras.teams ||= query.reviewers?.some(isTeam);
+    for (const field of ["reviewers", "labels", "assignees"] as const)
+      this.#extras[field] ||= Boolean(query[field]?.length);
     const pending: Lookup[] = [
       ...branches.map((branch) => ({ branch })),
       ...numbers.map((number) => ({ number })),
@@ -72,20 +61,23 @@ export class GitHub implements Forge {
     ];
     const pulls: PullRequest[] = [];
     while (pending.length > 0) {
-      const lookups = pending.splice(0, LOOKUPS_PER_QUERY);
-      const found = await this.#lookUp(lookups, query).catch((error) => {
+      const lookups = pending.splice(0, this.#sizes.read);
+      const ask = () => lookUp(this.#client, this.access, this.#ids, lookups, query, this.#extras);
+      const asking = ask().catch((error) => {
         if (!this.#extras.stacks || !/field.{1,3}stack\b/i.test(error.message)) throw error;
         this.#extras.stacks = false;
-        return this.#lookUp(lookups, query);
+        return ask();
       });
+      const { found, settings } = await this.#halving("read", lookups.length, asking);
+      this.mergeSettings = settings;
       for (const [index, lookup] of lookups.entries()) {
         if ("number" in lookup) {
-          if (found[index]) pulls.push(toPullRequest(found[index] as PullNode, this.access.fork));
+          if (found[index]) pulls.push(this.#decode(found[index] as PullNode));
           continue;
         }
         const { nodes, pageInfo } = found[index] as Page;
         const ours = nodes
-          .map((node) => toPullRequest(node, this.access.fork))
+          .flatMap((node) => (node ? this.#decode(node) : []))
           .filter((pull) => "into" in lookup || !pull.fromElsewhere);
         pulls.push(...ours);
         // Forks' pull requests match a branch name too, and can fill a page.
@@ -98,19 +90,23 @@ export class GitHub implements Forge {
 
   async write(edits: readonly PullEdit[]): Promise<PullRequest[]> {
     const creations = edits.filter((edit) => edit.kind === "create").slice(0, CREATIONS_PER_REQUEST);
-    const batch = edits[0]?.kind === "create" ? creations : edits.slice(0, EDITS_PER_REQUEST);
+    const batch = (edits[0]?.kind === "create" ? creations : edits).slice(0, this.#sizes.write);
     const document = new Document();
     for (const edit of batch) {
       if (edit.kind === "update" && edit.base && edit.pull.nativeStack)
         await this.#stacks.takeApart(edit.pull.nativeStack);
-      addEdit(document, edit, this.#ids, this.access.fork);
+      addEdit(document, edit, this.#ids);
     }
     const fragment = batch.every((edit) => edit.kind === "comment") ? "" : pullFragment(this.#extras);
     const reply = Object.values(
-      await this.#client.mutate<Record<string, { pull?: PullNode }>>(document, fragment),
+      await this.#halving(
+        "write",
+        batch.length,
+        this.#client.mutate<Record<string, { pull?: PullNode }>>(document, fragment),
+      ),
     );
     return batch.map((edit, index) =>
-      edit.kind === "comment" ? edit.pull : toPullRequest(reply[index]?.pull as PullNode, this.access.fork),
+      edit.kind === "comment" ? edit.pull : this.#decode(reply[index]?.pull as PullNode),
     );
   }
 
@@ -141,97 +137,49 @@ export class GitHub implements Forge {
     return protectedAmong(this.#client, this.access.repository, branches);
   }
 
-  async issue(number: number): Promise<Issue | undefined> {
-    return (await this.#numbered<Issue>("issue", number, "number title body url")) ?? undefined;
+  missingPermissions(): Promise<string[]> {
+    return missingPermissions(this.#client, this.access);
   }
 
-  async openThreads({ number }: PullRequest): Promise<Thread[]> {
-    const fields =
-      "reviewThreads(last: 100) { nodes { isResolved path line comments(first: 20) { nodes { body author { login } } } } }";
-    const pull = await this.#numbered<{ reviewThreads: { nodes: ThreadNode[] } }>(
-      "pullRequest",
-      number,
-      fields,
-    );
-    return (pull?.reviewThreads.nodes ?? [])
-      .filter((thread) => !thread.isResolved)
-      .map(({ path, line, comments }) => ({
-        path,
-        line: line ?? undefined,
-        comments: comments.nodes.map(({ author, body }) => ({ author: author?.login ?? "", body })),
-      }));
+  issue(number: number): Promise<Issue | undefined> {
+    return readIssue(this.#client, this.access.repository, number);
   }
 
-  async #numbered<Found>(field: string, number: number, fields: string): Promise<Found | null | undefined> {
-    const document = new Document();
-    document.repository(
-      this.access.repository,
-      `found: ${field}(number: ${document.variable("Int!", number)}) { ${fields} }`,
-    );
-    return (await this.#client.query<{ repository: { found: Found | null } | null }>(document)).repository
-      ?.found;
+  openThreads({ number }: PullRequest): Promise<Thread[]> {
+    return readOpenThreads(this.#client, this.access.repository, number);
   }
 
-  async #lookUp(lookups: readonly Lookup[], query: PullQuery): Promise<unknown[]> {
-    const reviewers = query.reviewers?.filter((name) => !this.#ids.reviewers.has(name)) ?? [];
-    const labels = query.labels?.filter((name) => !this.#ids.labels.has(name)) ?? [];
-    const document = new Document();
-    const text = (value: string | undefined) => document.variable("String!", value);
-    const fields = lookups.map((lookup, index) => {
-      if ("number" in lookup)
-        return `p${index}: pullRequest(number: ${document.variable("Int!", lookup.number)}) { ...pull }`;
-      if ("into" in lookup)
-        return `p${index}: pullRequests(baseRefName: ${text(lookup.into)}, states: OPEN, first: 100) { nodes { ...pull } }`;
-      const page = lookup.after ? `first: 50, after: ${text(lookup.after)}` : "first: 5";
-      const filter = `headRefName: ${text(lookup.branch)}, orderBy: { field: CREATED_AT, direction: DESC }`;
-      return `p${index}: pullRequests(${filter}, ${page}) { nodes { ...pull } pageInfo { hasNextPage endCursor } }`;
-    });
-    fields.push(SETTINGS, ...labels.map((label, index) => `l${index}: label(name: ${text(label)}) { id }`));
-    document.repository(this.access.repository, fields.join(" "));
-    for (const [index, [login, slug]] of reviewers.map((reviewer) => reviewer.split("/")).entries()) {
-      const team = slug && `organization(login: ${text(login)}) { team(slug: ${text(slug)}) { id } }`;
-      document.fields.push(`r${index}: ${team || `user(login: ${text(login)}) { id }`}`);
-    }
-
-    const reply = await this.#client.query<Reply>(
-      document,
-      pullFragment({ ...this.#extras, status: query.status, comments: query.comments }),
-    );
-    const { repository } = reply;
-    if (!repository) throw noSuchRepository(this.access, this.access.repository);
-    this.#ids.repository = repository.id;
-    this.mergeSettings = mergeSettingsOf(repository);
-    for (const [index, label] of labels.entries())
-      this.#ids.labels.set(label, idOf(repository[`l${index}`] as Node, "label", label));
-    for (const [index, reviewer] of reviewers.entries()) {
-      const node = reply[`r${index}`];
-      this.#ids.reviewers.set(
-        reviewer,
-        isTeam(reviewer) ? idOf(node?.team, "team", reviewer) : idOf(node, "user", reviewer),
+  async countOpenThreads(pulls: readonly PullRequest[]): Promise<(number | undefined)[]> {
+    const counts: (number | undefined)[] = [];
+    while (counts.length < pulls.length) {
+      const numbers = pulls
+        .slice(counts.length, counts.length + this.#sizes.read)
+        .map(({ number }) => number);
+      counts.push(
+        ...(await this.#halving(
+          "read",
+          numbers.length,
+          countOpenThreads(this.#client, this.access.repository, numbers),
+        )),
       );
     }
-    return lookups.map((_, index) => repository[`p${index}`]);
+    return counts;
   }
-}
 
-function mergeSettingsOf(repository: Record<string, unknown>): MergeSettings {
-  const allowed = {
-    squash: repository.squashMergeAllowed,
-    merge: repository.mergeCommitAllowed,
-    rebase: repository.rebaseMergeAllowed,
-  };
-  const all = [
-    String(repository.viewerDefaultMergeMethod).toLowerCase(),
-    ...Object.keys(allowed),
-  ] as MergeMethod[];
-  return {
-    methods: [...new Set(all)].filter((method) => allowed[method]),
-    squashesDescription: repository.squashMergeCommitMessage === "PR_BODY",
-    deletesBranch: repository.deleteBranchOnMerge === true,
-  };
-}
+  #decode(node: PullNode): PullRequest {
+    return toPullRequest(node, this.#ids.fork?.name, this.#client.forbidden.has("statusCheckRollup"));
+  }
 
-function idOf(node: Node | undefined, what: string, name: string): string {
-  if (node) return node.id;
-  throw unknownName("GitHub", what, name);
+  /** After a request that was too large, or that GitHub gave up on, the next ones are half its size. */
+  async #halving<Result>(kind: "read" | "write", size: number, request: Promise<Result>): Promise<Result> {
+    try {
+      return await request;
+    } catch (error) {
+      const mayBeTooLarge =
+        error instanceof TooLarge || (error instanceof TryAgain && error.seconds === undefined);
+      if (!mayBeTooLarge || size === 1) throw error;
+      this.#sizes[kind] = Math.ceil(size / 2);
+      throw error instanceof TooLarge ? new TryLess(error.message) : error;
+    }
+  }
 }

@@ -1,10 +1,14 @@
 import type { PullEdit } from "../../model/pull-request.ts";
+import { withTemplate } from "../../model/pull-request.ts";
 import type { Document } from "./client.ts";
 
 /** The node IDs that earlier reads found. */
 export interface Ids {
   repository: string;
-  readonly reviewers: Map<string, string>;
+  /** With its name as it is now. The ID is absent if the token cannot see it. */
+  fork?: { readonly id?: string; readonly name: string };
+  /** Users and teams. */
+  readonly people: Map<string, string>;
   readonly labels: Map<string, string>;
 }
 
@@ -13,18 +17,19 @@ export function isTeam(reviewer: string): boolean {
 }
 
 /** Each mutation answers with the pull request under the name `pull`, where it can. */
-export function addEdit(document: Document, edit: PullEdit, ids: Ids, fork: string | undefined): Document {
+export function addEdit(document: Document, edit: PullEdit, ids: Ids): Document {
   const change = (name: string, input: object, field = "pullRequest") =>
     document.mutation(name, input, `pull: ${field} { ...pull }`);
   if (edit.kind === "create") {
-    const { head, base, title, body, draft } = edit;
-    const headRefName = fork ? `${fork.split("/")[0]}:${head}` : head;
+    const { head, base, title, body, template, draft } = edit;
+    const headRefName = ids.fork ? `${ids.fork.name.split("/")[0]}:${head}` : head;
     return change("createPullRequest", {
       repositoryId: ids.repository,
+      headRepositoryId: ids.fork?.id,
       headRefName,
       baseRefName: base,
       title,
-      body,
+      body: withTemplate(body, template),
       draft,
     });
   }
@@ -49,9 +54,15 @@ export function addEdit(document: Document, edit: PullEdit, ids: Ids, fork: stri
         { labelableId: pullRequestId, labelIds: edit.names.map((name) => ids.labels.get(name)) },
         "labelable",
       );
+    case "assignees":
+      return change(
+        "addAssigneesToAssignable",
+        { assignableId: pullRequestId, assigneeIds: edit.names.map((name) => ids.people.get(name)) },
+        "assignable",
+      );
     case "reviewers": {
       const idsOf = (teams: boolean) =>
-        edit.names.filter((name) => isTeam(name) === teams).map((name) => ids.reviewers.get(name));
+        edit.names.filter((name) => isTeam(name) === teams).map((name) => ids.people.get(name));
       return change("requestReviews", {
         pullRequestId,
         userIds: idsOf(false),

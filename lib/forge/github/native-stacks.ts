@@ -46,7 +46,15 @@ export class NativeStacks {
     const [stack] = found.body;
     const members =
       stack?.pull_requests.filter((each) => each.state === "open").map((each) => each.number) ?? [];
-    const grows = stack && members.every((number, index) => number === numbers[index]);
+    // A member that was closed stays in the stack, and nothing can be added above it.
+    const endsInOpen = stack?.pull_requests
+      .slice(stack.pull_requests.length - members.length)
+      .every(({ state }) => state === "open");
+    const grows =
+      stack &&
+      members.length > 0 &&
+      endsInOpen &&
+      members.every((number, index) => number === numbers[index]);
     const added = grows ? numbers.slice(members.length) : numbers;
     for (const { nativeStack, number } of pulls)
       if (nativeStack && added.includes(number)) await this.takeApart(nativeStack);
@@ -55,14 +63,11 @@ export class NativeStacks {
     return added.length > 0 ? "registered" : undefined;
   }
 
-  async merge({ number, headOid }: PullRequest, { method, message }: MergeRequest): Promise<void> {
+  async merge({ number, headOid, usesQueue }: PullRequest, { method, message }: MergeRequest): Promise<void> {
     const route = `pulls/${number}/merge-async`;
-    const data = {
-      merge_method: method,
-      sha: headOid,
-      commit_title: message?.title,
-      commit_message: message?.body,
-    };
+    const how = { merge_method: method, commit_title: message?.title, commit_message: message?.body };
+    // A merge queue has a method of its own, and refuses any other.
+    const data = { sha: headOid, ...(!usesQueue && how) };
     // 409 means that an earlier run's request is still at work.
     let { body } = await this.#request<AsyncMerge>("PUT", route, data, [409]);
     const uuid = body.details?.uuid;

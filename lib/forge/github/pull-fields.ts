@@ -2,6 +2,10 @@ import { type CommitId, toBytes } from "../../model/commits/ids.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
 
 export interface Extras {
+  /** Only what a command uses is asked for, since each field costs, and is one more that a token may be refused. */
+  reviewers?: boolean;
+  labels?: boolean;
+  assignees?: boolean;
   /** Reading a team needs a scope that many tokens lack, so it is asked for only when a team was named. */
   teams?: boolean;
   /** Older hosts fail the whole query over this field. */
@@ -11,25 +15,40 @@ export interface Extras {
   comments?: boolean;
 }
 
-export function pullFragment({ teams, stacks, status, comments }: Extras): string {
+export function pullFragment({
+  reviewers,
+  teams,
+  labels,
+  assignees,
+  stacks,
+  status,
+  comments,
+}: Extras): string {
   return `fragment pull on PullRequest {
     id number url title body state isDraft baseRefName headRefName headRefOid
     isCrossRepository headRepository { nameWithOwner }
-    isInMergeQueue viewerDidAuthor reviewDecision author { login } mergeCommit { oid }
+    isInMergeQueue viewerDidAuthor author { login } mergeCommit { oid }
     commits(last: 20) { nodes { commit { oid message } } }
-    labels(first: 50) { nodes { name } }
-    latestReviews(first: 50) { nodes { author { login } } }
-    reviewRequests(first: 50) { nodes { requestedReviewer { ... on User { login } ${teams ? "... on Team { combinedSlug }" : ""} } } }
+    ${labels ? "labels(first: 50) { nodes { name } }" : ""}
+    ${assignees ? "assignees(first: 20) { nodes { login } }" : ""}
+    ${reviewers ? reviewerFields(teams) : ""}
     ${stacks ? "stack { number }" : ""}
     ${status ? STATUS_FIELDS : ""}
     ${comments ? "comments(first: 100) { nodes { id body viewerDidAuthor } } recent: comments(last: 20) { nodes { id body viewerDidAuthor } }" : ""}
   }`;
 }
 
-const STATUS_FIELDS = `mergeable mergeStateStatus isMergeQueueEnabled autoMergeRequest { enabledAt }
-  latest: commits(last: 1) { nodes { commit { statusCheckRollup { state } } } }`;
+function reviewerFields(teams = false): string {
+  return `latestReviews(first: 50) { nodes { author { login } } }
+    reviewRequests(first: 50) { nodes { requestedReviewer { ... on User { login } ${teams ? "... on Team { combinedSlug }" : ""} } } }`;
+}
 
-type Nodes<Node> = { nodes: Node[] } | null;
+const STATUS_FIELDS = `reviewDecision mergeable mergeStateStatus isMergeQueueEnabled autoMergeRequest { enabledAt }
+  latest: commits(last: 1) { nodes { commit { oid statusCheckRollup { state } } } }`;
+
+/** A node that the token may not read is null. */
+type Nodes<Node> = { nodes: (Node | null)[] | null } | null;
+const nodesIn = <Node>(list: Nodes<Node> | undefined) => (list?.nodes ?? []).filter((node) => node !== null);
 type Actor = { login?: string; combinedSlug?: string } | null;
 
 export interface PullNode {
@@ -46,7 +65,7 @@ export interface PullNode {
   isCrossRepository: boolean;
   isInMergeQueue: boolean;
   viewerDidAuthor: boolean;
-  reviewDecision: keyof typeof REVIEWS | null;
+  reviewDecision?: keyof typeof REVIEWS | null;
   author: Actor;
   mergeCommit: { oid: CommitId } | null;
   commits: Nodes<{ commit: { oid: CommitId; message: string } }>;
@@ -58,10 +77,11 @@ export interface PullNode {
   autoMergeRequest?: object | null;
   comments?: Nodes<{ id: string; body: string; viewerDidAuthor: boolean }>;
   recent?: PullNode["comments"];
-  latest?: Nodes<{ commit: { statusCheckRollup: { state: keyof typeof CHECKS } | null } }>;
-  labels: Nodes<{ name: string }>;
-  latestReviews: Nodes<{ author: Actor }>;
-  reviewRequests: Nodes<{ requestedReviewer: Actor }>;
+  latest?: Nodes<{ commit: { oid: CommitId; statusCheckRollup: { state: keyof typeof CHECKS } | null } }>;
+  assignees?: Nodes<{ login: string }>;
+  labels?: Nodes<{ name: string }>;
+  latestReviews?: Nodes<{ author: Actor }>;
+  reviewRequests?: Nodes<{ requestedReviewer: Actor }>;
 }
 
 const STATES = { OPEN: "open", MERGED: "merged", CLOSED: "closed" } as const;
@@ -85,11 +105,27 @@ function mergeabilityOf({ mergeable, mergeStateStatus = "UNKNOWN" }: PullNode): 
   return mergeStateStatus === "BEHIND" ? "behind" : "blocked";
 }
 
-export function toPullRequest(node: PullNode, fork: string | undefined): PullRequest {
-  const rollup = node.latest?.nodes[0]?.commit.statusCheckRollup;
+function checksOf(node: PullNode, areHidden: boolean): Pick<PullRequest, "checks" | "checksTrail"> {
+  const commit = nodesIn(node.latest)[0]?.commit;
+  if (node.latest === undefined) return {};
+  if (commit && commit.oid !== node.headRefOid && node.state === "OPEN")
+    return { checks: commit.statusCheckRollup ? "pending" : undefined, checksTrail: true };
+  const state = commit?.statusCheckRollup?.state;
+  if (!state) return { checks: areHidden ? "unknown" : undefined };
+  // A cancelled duplicate of a run that passed leaves the rollup red.
+  const isClean = ["CLEAN", "HAS_HOOKS"].includes(node.mergeStateStatus ?? "");
+  return { checks: CHECKS[state] === "failing" && isClean ? "passing" : CHECKS[state] };
+}
+
+/** `fork` is its name as it is now. */
+export function toPullRequest(
+  node: PullNode,
+  fork: string | undefined,
+  areChecksHidden: boolean,
+): PullRequest {
   const reviewers = [
-    ...(node.reviewRequests?.nodes.map((request) => request.requestedReviewer) ?? []),
-    ...(node.latestReviews?.nodes.map((review) => review.author) ?? []),
+    ...nodesIn(node.reviewRequests).map((request) => request.requestedReviewer),
+    ...nodesIn(node.latestReviews).map((review) => review.author),
   ];
   return {
     id: node.id,
@@ -109,7 +145,7 @@ export function toPullRequest(node: PullNode, fork: string | undefined): PullReq
     autoMerges: Boolean(node.autoMergeRequest),
     nativeStack: node.stack?.number,
     comments: node.comments
-      ? [...node.comments.nodes, ...(node.recent?.nodes ?? [])].filter((each) => each.viewerDidAuthor)
+      ? [...nodesIn(node.comments), ...nodesIn(node.recent)].filter((each) => each.viewerDidAuthor)
       : undefined,
     base: node.baseRefName,
     mergeCommit: node.mergeCommit?.oid,
@@ -117,10 +153,14 @@ export function toPullRequest(node: PullNode, fork: string | undefined): PullReq
     author: node.author?.login ?? "",
     mine: node.viewerDidAuthor,
     review: node.reviewDecision ? REVIEWS[node.reviewDecision] : undefined,
-    checks: rollup ? CHECKS[rollup.state] : undefined,
-    commits:
-      node.commits?.nodes.map(({ commit }) => ({ oid: commit.oid, message: toBytes(commit.message) })) ?? [],
-    labels: node.labels?.nodes.map((label) => label.name) ?? [],
+    ...checksOf(node, areChecksHidden),
+    isUnstable: node.mergeStateStatus === "UNSTABLE",
+    commits: nodesIn(node.commits).map(({ commit }) => ({
+      oid: commit.oid,
+      message: toBytes(commit.message),
+    })),
+    labels: nodesIn(node.labels).map((label) => label.name),
+    assignees: nodesIn(node.assignees).map((user) => user.login),
     reviewers: reviewers.flatMap((actor) => actor?.login ?? actor?.combinedSlug ?? []),
   };
 }

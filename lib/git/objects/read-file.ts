@@ -2,20 +2,16 @@ import type { CommitId, TreeId } from "../../model/commits/ids.ts";
 import type { Repository } from "../repository.ts";
 import type { FolderEntry } from "./reader.ts";
 
-/** The first of these files that a commit has, in any letter case. */
-export async function readFileAt(
-  { reader, objects }: Repository,
+/** What a commit has at this path, in any letter case. */
+export async function entryAt(
+  { reader }: Repository,
   commit: CommitId,
-  paths: readonly string[],
-): Promise<{ path: string; bytes: Buffer } | undefined> {
-  const root = await reader.folder((await reader.commit(commit)).tree);
-  for (const path of paths) {
-    let [entries, entry] = [root, undefined as FolderEntry | undefined];
-    for (const name of path.split("/")) {
-      entry = entries.find((each) => each.name.toLowerCase() === name);
-      entries = entry?.type === "tree" ? await reader.folder(entry.oid as TreeId) : [];
-    }
-    if (entry?.type === "blob") return { path, bytes: await objects.read(entry.oid) };
+  path: string,
+): Promise<FolderEntry | undefined> {
+  let entry: FolderEntry | undefined = { name: "", type: "tree", oid: (await reader.commit(commit)).tree };
+  for (const name of path.toLowerCase().split("/")) {
+    const entries: FolderEntry[] = entry?.type === "tree" ? await reader.folder(entry.oid as TreeId) : [];
+    entry = entries.find((each) => each.name.toLowerCase() === name);
   }
-  return undefined;
+  return entry;
 }

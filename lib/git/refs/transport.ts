@@ -32,6 +32,10 @@ const FETCH = [
   "--refmap=",
 ];
 
+/** What servers say on every push: progress, blank lines, and an invitation to a pull request with its link. */
+const ROUTINE =
+  /^remote: *(?:(?:Resolving deltas|Process(?:ing|ed) \d+ ref|\. Processing).*|.*(?:create|view|visit the existing) (?:a |a new )?(?:pull|merge) request.*\nremote: +https?:\S*)? *$\n?/gim;
+
 /** A name with a star is allowed to be missing, and is pruned when it is. The few extra matches do no harm. */
 const patternOf = (branch: string) => `refs/heads/${branch}*`;
 
@@ -129,9 +133,8 @@ export async function pushBranches(
   );
   const said = [...hookOutput, outcome.stderr].join("\n").trim();
   if (outcome.status === 0) {
-    // Servers invite a pull request for each new branch, which is noise next to ours.
-    const local = said.replace(/^remote:.*\n?/gm, "").trim();
-    if (local) options.onOutput(local);
+    const notices = withoutCredentials(said.replace(ROUTINE, "")).trim();
+    if (notices) options.onOutput(notices);
     return [];
   }
 

@@ -102,11 +102,12 @@ export function withoutUndone(reflog: readonly ReflogEntry[]): readonly ReflogEn
   const tags = reflog.map((entry) => parseTag(entry.message));
   const hidden = new Set<string | undefined>();
   for (const tag of tags) {
-    const [subject] = factsOf(tag, "of");
-    if (!tag || !subject) continue;
-    hidden.add(tag.operation);
-    if (tag.command === "undo") hidden.add(subject);
-    else hidden.delete(subject);
+    if (!tag) continue;
+    for (const subject of factsOf(tag, "of")) {
+      hidden.add(tag.operation);
+      if (tag.command === "undo") hidden.add(subject);
+      else hidden.delete(subject);
+    }
   }
   // A redo that made the branch anew is all that is left of its creation.
   const isRemade = (index: number) => index === 0 && tags[0]?.command === "redo" && !reflog[0]?.from;

@@ -374,3 +374,23 @@ scenario("a renamed layer keeps its remote branch when someone adds to that", as
   repo.git("fetch");
   t.match((await repo.json("ls")).layers, [{ name: "b", reviewBranch: "a", remote: "ahead" }]);
 });
+
+scenario(
+  "a layer that loses the last patch of ours follows the remote at once",
+  async ({ t, repo, world }) => {
+    const teammate = world.clone();
+    teammate.branches("t");
+    await teammate.stack("push");
+    await repo.stack("get", "t");
+    repo.commit("Help");
+    await repo.stack("push");
+    await teammate.stack("sync");
+    await teammate.stack("squash");
+    await teammate.stack("push");
+    world.commitOnRemote("main", "M");
+    await repo.stack("sync", "--keep", repo.tip());
+    t.same([repo.tip(), repo.read("Help.txt")], [teammate.tip(), "Help\n"]);
+    t.match(await repo.stack("sync"), /only follows the remote/);
+    t.equal(repo.tip(), teammate.tip());
+  },
+);

@@ -1,14 +1,17 @@
 import { describe } from "../../model/commits/commit.ts";
+import { changesOf } from "../../model/queries.ts";
+import { StackError } from "../../model/stack-error.ts";
 import { openEdit, saveEdit } from "../../session/editing.ts";
 import type { Report } from "../../session/report.ts";
 import { resolveSelector } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
 import { lookToChange } from "../../session/view.ts";
+import { prepareWithdrawal } from "../send/withdraw.ts";
 
 /** Removes patches. A layer that is named as such loses its branch too. */
 export async function drop(
   session: Session,
-  { selectors }: { selectors: readonly string[] },
+  { selectors, close }: { selectors: readonly string[]; close?: boolean },
 ): Promise<Report> {
   const view = await lookToChange(session);
   const selections = await Promise.all(
@@ -24,7 +27,16 @@ export async function drop(
     kind === "layer" ? layers.flatMap((layer) => layer.patches) : patches,
   );
   edit.take(going);
+  const emptied = [...new Set(selections.flatMap(({ layers }) => layers))].filter((layer) =>
+    changesOf(layer).every((patch) => going.includes(patch)),
+  );
+  if (close && emptied.length === 0)
+    throw new StackError("usage", "--close is for a whole layer, and this leaves each with a patch.", [
+      "Name the layer.",
+    ]);
+  const withdrawal = close ? await prepareWithdrawal(session, view.graph, emptied) : undefined;
   await saveEdit(session, view, edit, { asked: { commits: going.map(({ commit }) => commit.oid) } });
+  await withdrawal?.carryOut();
   for (const { commit } of selections.flatMap((selection) => selection.patches)) {
     session.note(`${session.dryRun ? "Would drop" : "Dropped"} ${describe(commit)}.`);
   }

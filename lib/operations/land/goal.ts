@@ -97,3 +97,8 @@ export async function requireSubmitted(session: Session, view: View, layer: Laye
     "Run `git stack submit`, then land it.",
   ]);
 }
+
+/** For `undo` to say what it cannot take back. */
+export function landedFacts({ report }: Session): Tag["facts"] {
+  return [...new Set(report.merged)].map((name) => ["landed", name] as const);
+}

@@ -1,4 +1,6 @@
-import { lines, onBothForges, onGitHub, pullsOn, scenario } from "../../../fixtures/scenario.ts";
+import { lagging, lines, pullsOn, scenario } from "../../../fixtures/scenario.ts";
+
+const { onBothForges, onGitHub } = lagging;
 
 const ALL_MERGED = "1:a>main(MERGED) 2:b>main(MERGED) 3:c>main(MERGED)";
 const files = (remote) => remote.git("ls-tree", "--name-only", "main").replaceAll("\n", " ");
@@ -19,7 +21,6 @@ for (const method of ["squash", "merge", "rebase"]) {
     async ({ t, repo, remote, world, forge }) => {
       const isGitLab = "mergeMethod" in forge.settings;
       if (isGitLab && method === "rebase") forge.settings.mergeMethod = "ff";
-      forge.settings.mergeabilityLag = 1;
       await threeLayers(repo);
       forge.onRequest = () => {
         if (forge.pull(1).state !== "MERGED") return;
@@ -85,9 +86,15 @@ onGitHub("what stops a landing before anything is merged", async ({ t, repo, wor
   repo.branches("a");
   await refuses(repo, ["land", "-y"], 8, /a has no pull request/);
   await repo.stack("submit", "--draft");
-  await refuses(repo, ["land"], 5, /#1 a\n.*Merge 1 pull request\? There is no terminal[\s\S]*--yes/);
-  t.match(await repo.stack("land", "--dry-run"), /Would squash-merge #1 a/);
+  await refuses(
+    repo,
+    ["land"],
+    5,
+    /#1 a +stops here: it is a draft\n.*Merge 1 pull request\? There is no terminal[\s\S]*--yes/,
+  );
+  await refuses(repo, ["land", "--dry-run"], 1, /it is a draft/);
   await repo.followHint(await refuses(repo, ["land", "-y"], 1, /it is a draft/), /--ready/);
+  t.match(await repo.stack("land", "--dry-run"), /Would squash-merge #1 a/);
   forge.settings.requiredApprovals = true;
   await refuses(repo, ["land", "-y"], 1, /needs an approval/);
   forge.review(1, "CHANGES_REQUESTED");

@@ -4,10 +4,12 @@ import { Patience } from "../../forge/patience.ts";
 import type { Layer } from "../../model/graph.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
 import { StackError } from "../../model/stack-error.ts";
-import { type Blocker, blockerOf } from "../../plan/pull-requests/blockers.ts";
+import type { Blocker, Circumstances } from "../../plan/pull-requests/blockers.ts";
+import { blockerOf } from "../../plan/pull-requests/blockers.ts";
 import { squashMessage } from "../../plan/pull-requests/squash-message.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
 import type { Session } from "../../session/session.ts";
+import type { SignsOfChecks } from "./signs-of-checks.ts";
 
 export interface MergeOptions {
   readonly method: MergeMethod;
@@ -15,16 +17,45 @@ export interface MergeOptions {
   /** Seconds. */
   readonly timeout?: number;
   readonly auto?: boolean;
+  /** Let optional checks fail, or be missing. */
+  readonly requiredOnly?: boolean;
 }
 
 const LONGEST_LAG_SECONDS = 60;
 const LONGEST_WAIT_SECONDS = 1800;
+/** For up to this long after a push, GitHub reports no checks and nothing in the way. */
+const FRESH_SECONDS = 30;
+
+export function blockedError(
+  forge: ForgeSession,
+  layer: Layer,
+  pull: PullRequest,
+  { reason, hint }: Blocker,
+): StackError {
+  const { number, url } = pull;
+  return new StackError(
+    "failed",
+    `Cannot land ${layer.name} (${forge.nameOf(pull)}): ${reason}.\n${url}`,
+    [...(hint ? [hint] : []), "The same command carries on from here."],
+    { blocked: { layer: layer.name, number, url, reason } },
+  );
+}
+
+/** Whether the command gets past this blocker, by waiting or by leaving that to the forge. */
+export function isWaitedOut({ kind }: Blocker, { wait, auto }: MergeOptions): boolean {
+  return (
+    kind === "lag" || kind === "behind" || Boolean((wait && kind === "checks") || (auto && kind !== "final"))
+  );
+}
+
+type Step = "merged" | "handed over" | "behind" | "merge now" | "merge later";
 
 /** One pull request, from checking that it may be merged to seeing it merged. */
 export class Merger {
   readonly #started = Date.now();
   #pause = 100;
   #said = "";
+  #isAsked = false;
 
   constructor(
     private readonly session: Session,
@@ -32,43 +63,83 @@ export class Merger {
     private readonly layer: Layer,
     private pull: PullRequest,
     private readonly options: MergeOptions,
+    private readonly signs: SignsOfChecks,
   ) {}
 
   /** `behind` asks the caller for a restack. `handed over` leaves the merge to the forge. */
-  async land(hadChecks: boolean): Promise<"merged" | "handed over" | "behind"> {
-    const { auto, wait } = this.options;
+  async land(): Promise<"merged" | "handed over" | "behind"> {
     const patience = new Patience(this.session.say);
-    for (let asked = false; ; ) {
-      const pull = await this.#refresh();
-      if (pull.state === "merged") return "merged";
-      if (pull.base !== this.layer.trunk.name)
-        throw this.#blocked({ kind: "final", reason: `its base has been changed to ${pull.base}` });
-      const isHandedOver = pull.queued || pull.autoMerges;
-      const blocker = blockerOf(pull, this.layer.remote.tip, hadChecks);
-      if (blocker?.kind === "final") throw this.#blocked(blocker);
-      if (isHandedOver && !wait) return "handed over";
-      const forgeCanWait =
-        auto && !pull.nativeStack && (blocker?.kind === "checks" || blocker?.kind === "people");
-
-      if (isHandedOver) await this.#waitFor({ kind: "checks", reason: "the forge has not merged it yet" });
-      else if (asked)
-        await this.#waitFor({ kind: "lag", reason: "the forge was asked to merge it, and has not" });
-      else if (blocker?.kind === "behind") return "behind";
-      else if (blocker && !forgeCanWait) await this.#waitFor(blocker);
-      else if (pull.usesQueue && !auto)
-        throw this.#blocked({
-          kind: "final",
-          reason: "its base has a merge queue",
-          hint: "Add `--auto` to put it in the queue.",
-        });
+    for (;;) {
+      const step = await this.#nextStep();
+      if (typeof step !== "string") await this.#waitFor(step);
+      else if (step !== "merge now" && step !== "merge later") return step;
       else {
         // After a lost reply, the next read shows whether the merge happened.
-        asked = await this.#merge(Boolean(blocker || pull.usesQueue)).then(
+        this.#isAsked = await this.#merge(step === "merge later").then(
           () => true,
           (error) => patience.waitOut(error).then(() => false),
         );
       }
     }
+  }
+
+  /** What would stop `land`, found in the same way. */
+  async forecast(): Promise<Blocker | undefined> {
+    for (;;) {
+      const step = await this.#nextStep();
+      if (typeof step === "string" || (this.options.wait && step.kind === "checks")) return undefined;
+      if (step.kind !== "lag" || this.#isTimeUp(step)) return step;
+      await this.#waitFor(step);
+    }
+  }
+
+  async #nextStep(): Promise<Step | Blocker> {
+    const { auto, wait } = this.options;
+    await this.forge.read({ numbers: [this.pull.number], status: true });
+    const pull = await this.forge.byNumber(this.pull.number);
+    this.pull = pull;
+    if (pull.state === "merged") return "merged";
+    if (pull.base !== this.layer.trunk.name)
+      return { kind: "final", reason: `its base has been changed to ${pull.base}` };
+    const blocker = blockerOf(pull, await this.#circumstances());
+    if (blocker?.kind === "final") return blocker;
+    if (pull.queued || pull.autoMerges)
+      return wait ? { kind: "checks", reason: "the forge has not merged it yet" } : "handed over";
+    if (this.#isAsked) return { kind: "lag", reason: "the forge was asked to merge it, and has not" };
+    if (blocker?.kind === "behind") return "behind";
+    if (blocker) return auto && this.#forgeWaitsFor(blocker) ? "merge later" : this.#withoutAuto(blocker);
+    if (!pull.usesQueue) return "merge now";
+    const hint = "Add `--auto` to put it in the queue.";
+    return auto ? "merge later" : { kind: "final", reason: "its base has a merge queue or train", hint };
+  }
+
+  /** Auto-merge waits only for what the forge itself would stop a merge for. */
+  #forgeWaitsFor({ kind }: Blocker): boolean {
+    const { nativeStack, mergeability, checks } = this.pull;
+    const heedsChecks = this.forge.api.mergeSettings.autoMergeHeedsAllChecks && checks === "pending";
+    return (
+      !nativeStack &&
+      kind !== "lag" &&
+      Boolean(kind === "people" || mergeability === "blocked" || heedsChecks)
+    );
+  }
+
+  #withoutAuto(blocker: Blocker): Blocker {
+    const hint = "The forge would not wait for that. Add `--wait`.";
+    return this.options.auto && blocker.kind === "checks" ? { ...blocker, hint } : blocker;
+  }
+
+  async #circumstances(): Promise<Circumstances> {
+    const { layer, options, signs } = this;
+    const age = await signs.secondsSincePush(layer);
+    const isFresh = age < FRESH_SECONDS && this.#seconds < (options.timeout ?? FRESH_SECONDS);
+    return {
+      head: layer.remote.tip,
+      expectsChecks: signs.haveBeenSeen,
+      isFresh,
+      mayGetChecks: isFresh && (Boolean(options.wait) || (await signs.areConfigured(layer))),
+      requiredOnly: options.requiredOnly,
+    };
   }
 
   #merge(later: boolean): Promise<void> {
@@ -84,40 +155,35 @@ export class Merger {
     return api.merge(this.pull, { method, message, later });
   }
 
-  async #refresh(): Promise<PullRequest> {
-    await this.forge.read({ numbers: [this.pull.number], status: true });
-    this.pull = await this.forge.byNumber(this.pull.number);
-    return this.pull;
+  get #seconds(): number {
+    return Math.floor((Date.now() - this.#started) / 1000);
+  }
+
+  #isTimeUp({ kind }: Blocker): boolean {
+    const { wait, timeout = LONGEST_WAIT_SECONDS } = this.options;
+    // A moment's grace lets the last look of a wait for lag be one that no longer counts the head as fresh.
+    const limit = wait ? timeout : Math.min(timeout, LONGEST_LAG_SECONDS);
+    return this.#seconds >= limit + (kind === "lag" ? 1 : 0);
   }
 
   async #waitFor(blocker: Blocker): Promise<void> {
-    const { wait, timeout = LONGEST_WAIT_SECONDS } = this.options;
+    const { forge, layer, pull } = this;
     const isLag = blocker.kind === "lag";
-    if (!isLag && !(wait && blocker.kind === "checks")) throw this.#blocked(blocker);
-    const seconds = Math.floor((Date.now() - this.#started) / 1000);
-    if (seconds >= (wait ? timeout : Math.min(timeout, LONGEST_LAG_SECONDS))) {
-      throw this.#blocked({
+    if (!isLag && !(this.options.wait && blocker.kind === "checks"))
+      throw blockedError(forge, layer, pull, blocker);
+    if (this.#isTimeUp(blocker)) {
+      const hint = isLag ? blocker.hint : undefined;
+      throw blockedError(forge, layer, pull, {
         ...blocker,
-        reason: `after ${seconds} s, ${blocker.reason}`,
-        hint: isLag ? blocker.hint : undefined,
+        reason: `after ${this.#seconds} s, ${blocker.reason}`,
+        hint,
       });
     }
-    const text = `Waiting for ${this.forge.nameOf(this.pull)}: ${blocker.reason}`;
+    const text = `Waiting for ${forge.nameOf(pull)}: ${blocker.reason}`;
     if (!isLag && text !== this.#said) this.session.say(`${text}.`);
     this.#said = text;
-    this.session.progress(`${text} (${seconds} s)`);
+    this.session.progress(`${text} (${this.#seconds} s)`);
     await sleep(this.#pause);
-    this.#pause = Math.min(10_000, this.#pause * 1.5);
-  }
-
-  #blocked({ reason, hint }: Blocker): StackError {
-    const { number, url } = this.pull;
-    const hints = [...(hint ? [hint] : []), "The same command carries on from here."];
-    return new StackError(
-      "failed",
-      `Cannot land ${this.layer.name} (${this.forge.nameOf(this.pull)}): ${reason}.\n${url}`,
-      hints,
-      { blocked: { layer: this.layer.name, number, url, reason } },
-    );
+    this.#pause = Math.min(isLag ? 2000 : 10_000, this.#pause * 1.5);
   }
 }

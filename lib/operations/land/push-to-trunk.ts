@@ -1,11 +1,13 @@
 import type { MergeMethod } from "../../forge/forge.ts";
+import { gateOf } from "../../gate/judge.ts";
 import { requireApproved } from "../../gate/layer-verdicts.ts";
 import { CommitWriter, signingIn } from "../../git/objects/commit-writer.ts";
 import { requireRemotes } from "../../git/refs/remotes.ts";
 import { pushBranches } from "../../git/refs/transport.ts";
+import type { Repository } from "../../git/repository.ts";
 import { ScratchWorktree } from "../../git/worktree/scratch-worktree.ts";
 import { type CommitId, short, toBytes } from "../../model/commits/ids.ts";
-import type { Layer } from "../../model/graph.ts";
+import type { Graph, Layer } from "../../model/graph.ts";
 import { changesOf, layersIn, reaches, stackOf } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { requireSettled } from "../../plan/doubts.ts";
@@ -15,11 +17,13 @@ import { reviewTips } from "../../rewrite/review-branches.ts";
 import { auditRemoteUpdates } from "../../session/audit-pushes.ts";
 import { confirm } from "../../session/confirm.ts";
 import { fetchStack } from "../../session/fetch.ts";
+import { ForgeSession } from "../../session/forge-session.ts";
 import { compacted, type Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
 import { lookToChange } from "../../session/view.ts";
 import { sync } from "../receive/sync.ts";
-import { type GoalOptions, layersToLand } from "./goal.ts";
+import { closeAndDelete } from "../send/prune.ts";
+import { type GoalOptions, landedFacts, layersToLand } from "./goal.ts";
 
 /** Fast-forwards trunk to a layer, once the check has passed on exactly the tree that trunk will have. */
 export async function landDirectly(
@@ -34,15 +38,9 @@ export async function landDirectly(
   }
   const { upstream } = requireRemotes(repo);
   const check = repo.config.get("stack.checkCommand");
-  if (!check) {
-    throw new StackError(
-      "config",
-      "--direct skips review, so it needs a check, and stack.checkCommand is not set.",
-      ["Set one, such as `git config stack.checkCommand 'npm test'`."],
-    );
-  }
   const earlier = (await lookToChange(session)).graph;
   const planned = await layersToLand(session, earlier, options);
+  if (!check) await requireGate(repo, earlier, planned);
   const fetched = await fetchStack(
     session,
     earlier,
@@ -78,15 +76,51 @@ export async function landDirectly(
       `Push ${layers.map((layer) => layer.name).join(", ")} straight onto ${top.trunk.name}?`,
     );
     if (!session.dryRun) {
-      await requirePassing(session, check, tip);
+      await repo.objects.publish([tip]);
+      if (check) await requirePassing(session, check, tip);
       const stale = await pushBranches(repo, top.trunk.remote ?? upstream, [push], { onOutput: session.say });
       requireFastForward(top, stale.length === 0, layers);
     }
     session.report.pushes.push(push);
     session.report.merged.push(...layers.map((layer) => layer.name));
   }
-  if (!session.dryRun) await sync(session, {}, { layers: stackOf(earlier, planned) });
+  if (!session.dryRun)
+    await sync(session, {}, { layers: stackOf(earlier, planned), facts: landedFacts(session) });
+  await deleteLanded(session, layers);
   return compacted(session.report);
+}
+
+async function requireGate(
+  repo: Repository,
+  { trunks: [home] }: Graph,
+  [layer]: readonly Layer[],
+): Promise<void> {
+  const gate = await gateOf(repo, layer?.trunk ?? home, home);
+  if (gate && gate.reviewers.length + gate.checks.length > 0) return;
+  throw new StackError(
+    "config",
+    "--direct skips review, so it needs a check, and stack.checkCommand is not set.",
+    [
+      "Set one, such as `git config stack.checkCommand 'npm test'`, or set up the review gate with `git stack review --init`.",
+    ],
+  );
+}
+
+/** Their remote branches held nothing that we lacked. Pull requests into them move to trunk first. */
+async function deleteLanded(session: Session, layers: readonly Layer[]): Promise<void> {
+  const branches = layers.flatMap(({ foreign, reviewBranch: branch, remote: { tip: from, state } }) =>
+    from && !foreign && state !== "unrelated" ? [{ branch, from }] : [],
+  );
+  const trunk = layers[0]?.trunk;
+  if (!trunk || branches.length === 0) return;
+  try {
+    await closeAndDelete(session, await ForgeSession.openIfAny(session), [], branches, trunk.name);
+  } catch (error) {
+    if (!(error instanceof StackError)) throw error;
+    session.note(
+      `The remote's ${branches.map(({ branch }) => branch).join(", ")} could not be deleted: ${error.message}`,
+    );
+  }
 }
 
 /** One commit for each layer, on top of trunk. A layer that is one already stays as it was reviewed. */
@@ -121,7 +155,6 @@ function requireFastForward({ name, trunk }: Layer, isOne: boolean, layers: read
 }
 
 async function requirePassing({ repo, progress }: Session, check: string, tip: CommitId): Promise<void> {
-  await repo.objects.publish([tip]);
   const worktree = new ScratchWorktree({ ...repo, cwd: repo.workTree ?? repo.cwd });
   try {
     await worktree.create(tip);

@@ -16,6 +16,7 @@ import {
   reviewParent,
   rootOf,
 } from "../../model/queries.ts";
+import { StackError } from "../../model/stack-error.ts";
 import { explainDoubt, explainDuplicates } from "../../plan/doubts.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import { findLandings } from "../../session/landed/search.ts";
@@ -46,6 +47,8 @@ export async function list(session: Session, options: ListOptions): Promise<List
     forge?.read({ branches: layers.map((layer) => layer.reviewBranch), status: true }),
   ]);
 
+  const threads = forge && (await openThreadCounts(forge));
+
   const stacks = [...groupBy(graph.layers, rootOf).values()];
   const indexes = new Map(
     stacks.flatMap((stack) => numberedPatches(stack).map((patch, index) => [patch, index + 1] as const)),
@@ -74,7 +77,7 @@ export async function list(session: Session, options: ListOptions): Promise<List
       verifications: verifications.get(layer),
       ahead: ahead.get(layer) ?? 0,
       behind: behind.get(rootOf(layer)) ?? 0,
-      ...(forge && { pull: describePull(layer, forge, graph) }),
+      ...(forge && { pull: describePull(layer, forge, graph, threads) }),
     })),
     leftAlone: graph.leftAlone.filter((each) => layers.some((layer) => layer.localBranch === each.copyOf)),
     problems: problems.map(({ message, hints }) => ({ message, hints })),
@@ -141,9 +144,26 @@ function describeLayer(
   };
 }
 
-function describePull(layer: Layer, forge: ForgeSession, graph: Graph): ListedLayer["pull"] {
+/** By number. They are an extra, so a failure only leaves them out. */
+async function openThreadCounts(forge: ForgeSession): Promise<Map<number, number | undefined>> {
+  const open = forge.pulls.filter(({ state }) => state === "open");
+  const counts = await forge
+    .patiently(() => forge.api.countOpenThreads(open))
+    .catch((error) => {
+      if (!(error instanceof StackError)) throw error;
+      return [];
+    });
+  return new Map(open.map(({ number }, index) => [number, counts[index]]));
+}
+
+function describePull(
+  layer: Layer,
+  forge: ForgeSession,
+  graph: Graph,
+  threads?: ReadonlyMap<number, number | undefined>,
+): ListedLayer["pull"] {
   const pull = pullOf(layer, forge.pulls, graph);
   if (!pull) return null;
   const { number, url, state, draft, base, queued, review, checks } = pull;
-  return { number, url, state, draft, base, queued, review, checks };
+  return { number, url, state, draft, base, queued, review, checks, unresolved: threads?.get(number) };
 }

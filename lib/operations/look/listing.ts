@@ -51,10 +51,12 @@ export interface ListedLayer {
   /** What `compose --verified` recorded. Stale once the layer's content has changed. */
   readonly verifications?: readonly Verification[];
   /** With `forge`: null where the layer has none. */
-  readonly pull?: Pick<
-    PullRequest,
-    "number" | "url" | "state" | "draft" | "base" | "queued" | "review" | "checks"
-  > | null;
+  readonly pull?:
+    | (Pick<PullRequest, "number" | "url" | "state" | "draft" | "base" | "queued" | "review" | "checks"> & {
+        /** Review threads that no one has resolved. Absent where that could not be read. */
+        readonly unresolved?: number;
+      })
+    | null;
 }
 
 export interface Listing {

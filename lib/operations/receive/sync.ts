@@ -1,18 +1,24 @@
 import { type CommitId, short } from "../../model/commits/ids.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { isMerged } from "../../model/landing.ts";
-import { currentLayer } from "../../model/queries.ts";
+import { pullOf } from "../../model/pull-request.ts";
+import { currentLayer, layersIn } from "../../model/queries.ts";
 import { requireSettled } from "../../plan/doubts.ts";
 import type { Plan } from "../../plan/plan.ts";
 import { othersOnTrunkBranch, standingOnMerged, stillChosen, withoutQueued } from "../../plan/sync/scope.ts";
+import { newRun } from "../../rewrite/journal.ts";
 import { apply } from "../../session/carry-out.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import { noteTheirs } from "../../session/lay-out-restack.ts";
 import { withoutForge } from "../../session/learn-from-forge.ts";
+import type { Prepared } from "../../session/prepare.ts";
+import { graphAfter } from "../../session/prepare.ts";
 import type { Report } from "../../session/report.ts";
 import { everyStack, isUnscoped, resolveScope, type ScopeOptions } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
+import type { View } from "../../session/view.ts";
 import { type LookOptions, lookToChange } from "../../session/view.ts";
+import { shellQuote } from "../../text/shell-quote.ts";
 import { type Given, submit } from "../send/submit.ts";
 import { closeSuperseded } from "../send/superseded.ts";
 import { fetchNews } from "./fetch-news.ts";
@@ -33,6 +39,8 @@ export async function sync(
 ): Promise<Report> {
   const { keep, strategy, push: pushes, closeSuperseded: closes } = options;
   const needsForge = Boolean(pushes || closes);
+
+  session.run ??= newRun();
 
   // Look: at this clone, at what others did, and at what has landed.
   const { graph: earlier } = await lookToChange(session, options);
@@ -63,16 +71,39 @@ export async function sync(
   if (prepared.replayed.stop) return session.report;
   const merged = layers.filter((layer) => isMerged(layer, landings));
   await closeSuperseded(session, closes ? forge : undefined, graph, merged);
+  if (!session.dryRun && (await isHandedBack(view, prepared, unmerged())))
+    await sync(session, { strategy }, { forge, layers: unmerged(), facts: given.facts });
   if (pushes) await pushAfter(session, forge, unmerged(), { keep, strategy });
 
   // Report.
   session.report.merged.push(...merged.map((layer) => layer.name));
+  if (forge) noteClosed(session, forge, graph, unmerged());
   if (!pushes) noteKept(session, unsynced, view.options.keep);
   return session.report;
 }
 
 function openForge(session: Session, isNeeded: boolean): Promise<ForgeSession | undefined> {
   return isNeeded ? ForgeSession.open(session) : ForgeSession.openIfAny(session).catch(withoutForge(session));
+}
+
+/** A layer that we helped with has lost the last of our patches, and so follows the remote again. */
+async function isHandedBack(view: View, prepared: Prepared, layers: readonly Layer[]): Promise<boolean> {
+  const { email } = view.loader.snapshot.preferences;
+  const shared = layers.filter(
+    ({ foreign, patches }) => !foreign && patches.some(({ commit }) => commit.author.email !== email),
+  );
+  const after = shared.length > 0 ? layersIn(await graphAfter(view, prepared), shared) : [];
+  return after.some(({ foreign, remote }) => foreign && remote.tip && remote.state !== "pushed");
+}
+
+function noteClosed(session: Session, forge: ForgeSession, graph: Graph, layers: readonly Layer[]): void {
+  for (const layer of layers) {
+    const pull = pullOf(layer, forge.pulls, graph);
+    if (pull?.state !== "closed") continue;
+    session.note(
+      `${forge.nameOf(pull)} was closed without merging. \`git stack drop ${shellQuote(layer.name)}\` removes its layer.`,
+    );
+  }
 }
 
 /** Choosing our version may move no branch, and then no reflog remembers the choice for the push. */

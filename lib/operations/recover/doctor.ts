@@ -70,6 +70,11 @@ async function checkForge(session: Session): Promise<string> {
   const forge = await ForgeSession.open(session);
   const site = await findSite(session.repo);
   await forge.read({ branches: ["HEAD"] });
+  const missing = await forge.patiently(() => forge.api.missingPermissions());
+  if (missing.length > 0)
+    throw new StackError("forge", `The token for ${site?.host} may not ${missing.join("; nor ")}.`, [
+      "The manual's page on configuration lists the permissions.",
+    ]);
   return `the token can read ${site?.repository} on ${site?.host}`;
 }
 

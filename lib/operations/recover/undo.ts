@@ -57,7 +57,7 @@ async function travel(session: Session, direction: "back" | "forward"): Promise<
   const operation = (isBack ? journal.done : journal.undone).at(-1);
   if (!operation) return session.report;
   const facts = [
-    ["of", operation.id] as const,
+    ...[operation.id, ...operation.steps].map((id) => ["of", id] as const),
     ...(isBack ? operation.former : []).map((fact) => ["former", fact] as const),
   ];
   const moves: Move[] = operation.updates.map(({ branch, from, to }) =>
@@ -96,6 +96,10 @@ async function travel(session: Session, direction: "back" | "forward"): Promise<
   session.note(
     `${verb[session.dryRun ? 1 : 0]} ${operation.command}${isBack && operation.consumed ? "; its changes are staged again" : ""}.`,
   );
+  if (isBack && operation.landed.length > 0)
+    session.note(
+      `On the remote, what was merged stays merged: ${operation.landed.join(", ")}. \`git stack sync\` catches up again.`,
+    );
   return session.report;
 }
 

@@ -1,17 +1,20 @@
 import type { Layer } from "../../model/graph.ts";
-import { layersIn } from "../../model/queries.ts";
+import { currentLayer, layersIn } from "../../model/queries.ts";
 import { requireSettled, requireUniqueIds } from "../../plan/doubts.ts";
 import { requireUtf8Name } from "../../plan/garbled-names.ts";
 import { nothingToSend, readyToSend, requireOursAtHead } from "../../plan/send/ready.ts";
 import { noteTheirs } from "../../session/lay-out-restack.ts";
-import { resolveScope } from "../../session/scope.ts";
+import { isUnscoped, resolveScope } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
 import type { LookOptions, View } from "../../session/view.ts";
 import { lookToChange } from "../../session/view.ts";
 import type { AssignOptions } from "./assign-layers.ts";
 import { assignLayers } from "./assign-layers.ts";
 
-export interface ChooseOptions extends AssignOptions, LookOptions {}
+export interface ChooseOptions extends AssignOptions, LookOptions {
+  /** There may be pull requests to close where there is nothing to send. */
+  readonly prune?: boolean;
+}
 
 export interface ChosenLayers {
   readonly view: View;
@@ -28,11 +31,14 @@ export async function chooseLayers(
   const view = await assignLayers(session, await lookToChange(session, options), options);
   const { graph } = view;
   const selector = options.name ?? options.selector;
+  if (options.prune && !currentLayer(graph) && isUnscoped({ ...options, selector }) && !options.all)
+    return { view, layers: [] };
   const scope = given
     ? layersIn(graph, given)
     : await resolveScope(session, graph, { ...options, selector }, "bases");
   const { layers, unfinished } = readyToSend(graph, scope);
-  if (layers.length + unfinished.length === 0 && !options.all) throw nothingToSend(scope, session.command);
+  if (layers.length + unfinished.length === 0 && !options.all && !options.prune)
+    throw nothingToSend(scope, session.command);
   if (unfinished.length > 0)
     session.note(
       `Not sent, being WIP or needing a patch that is: ${unfinished.map((layer) => layer.name).join(", ")}.`,

@@ -3,9 +3,10 @@ import { requireRemotes } from "../../git/refs/remotes.ts";
 import { stampOf } from "../../model/commits/stamp.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import type { PullEdit, PullRequest } from "../../model/pull-request.ts";
-import { ancestry } from "../../model/queries.ts";
+import { ancestry, firstParentLine } from "../../model/queries.ts";
 import { isOwnPush } from "../../model/refs/reflog.ts";
 import { survivingBase } from "../../plan/pull-requests/base-branch.ts";
+import { readJournal } from "../../rewrite/journal.ts";
 import { auditRemoteUpdates } from "../../session/audit-pushes.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
 import type { Session } from "../../session/session.ts";
@@ -34,6 +35,18 @@ export async function formerLayerNames(view: View, stack: readonly Layer[]): Pro
       view.loader.snapshot.remoteBranches.has(name) &&
       !view.graph.layers.some((layer) => layer.reviewBranch === name),
   );
+}
+
+/** The same, of stacks that are gone altogether: `drop` deleted their branches, or emptied the one at HEAD. */
+export async function droppedLayerNames({ repo }: Session, { graph, loader }: View): Promise<string[]> {
+  const drops = (await readJournal(repo)).done.filter(({ command }) => command === "drop");
+  const tips = drops.slice(-RECENT_TIPS).flatMap(({ updates }) => updates.flatMap(({ from }) => from ?? []));
+  await loader.load(tips);
+  const { commits, remoteBranches } = loader.snapshot;
+  const names = tips
+    .flatMap((tip) => firstParentLine(commits, tip))
+    .flatMap((commit) => stampOf(commit).layer ?? []);
+  return [...new Set(names)].filter((name) => remoteBranches.has(name) && !hasLayer(graph, name));
 }
 
 /** The user's own open pull requests whose patches this clone had, and has since dropped, squashed or regrouped. */
@@ -97,7 +110,12 @@ export async function closeAndDelete(
 ): Promise<void> {
   const doomed = new Set(branches.map(({ branch }) => branch));
   const isClosing = (pull: PullRequest) => closing.some(({ number }) => number === pull.number);
-  await forge?.read({ into: forge.api.isFork ? [] : [...doomed] });
+  // The forge may have moved some of them itself.
+  const known = forge?.pulls.filter(({ state, base }) => state === "open" && doomed.has(base)) ?? [];
+  await forge?.read({
+    into: forge.api.isFork ? [] : [...doomed],
+    numbers: known.map(({ number }) => number),
+  });
   await forge?.settle((pulls) => {
     const open = pulls.filter((pull) => pull.state === "open");
     const stranded = open.filter((pull) => doomed.has(pull.base) && !isClosing(pull) && !forge.api.isFork);

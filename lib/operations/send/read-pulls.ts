@@ -3,25 +3,34 @@ import { fetchBranches } from "../../git/refs/transport.ts";
 import { ghstackPullOf } from "../../model/commits/stamp.ts";
 import { pullOf } from "../../model/pull-request.ts";
 import { stackOf } from "../../model/queries.ts";
-import type { PullIntent } from "../../plan/pull-requests/reconcile.ts";
-import { listedElsewhere } from "../../plan/pull-requests/reconcile.ts";
+import type { Names } from "../../plan/pull-requests/reconcile.ts";
+import { listedElsewhere } from "../../plan/pull-requests/stack-list.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
 import { learnFromForge } from "../../session/learn-from-forge.ts";
 import type { Session } from "../../session/session.ts";
 import type { ChosenLayers } from "./choose-layers.ts";
-import { formerLayerNames } from "./prune.ts";
+import { droppedLayerNames, formerLayerNames } from "./prune.ts";
+import type { Submission } from "./submit-options.ts";
 
 /** Reads the stack's pull requests. True if the forge knew more than this clone, so that another look is due. */
 export async function readPulls(
   session: Session,
   forge: ForgeSession,
   { view, layers }: ChosenLayers,
-  { reviewers, labels }: Pick<PullIntent, "reviewers" | "labels">,
+  { pulls: { named: given, defaults }, prunes, choosing }: Submission,
 ): Promise<boolean> {
   const { graph } = view;
   const stack = stackOf(graph, layers);
   const branches = [...stack.map((layer) => layer.reviewBranch), ...(await formerLayerNames(view, stack))];
-  await forge.read({ branches, reviewers, labels });
+  const dropped =
+    prunes && (choosing.all || layers.length === 0) ? await droppedLayerNames(session, view) : [];
+  const all = (kind: keyof Names) => [...new Set([...given[kind], ...defaults[kind]])];
+  await forge.read({
+    branches: [...new Set([...branches, ...dropped])],
+    reviewers: all("reviewers"),
+    labels: all("labels"),
+    assignees: all("assignees"),
+  });
   const listed = listedElsewhere(graph, stack, forge.pulls)
     .filter((entry) => !entry.merged)
     .map((entry) => entry.number);

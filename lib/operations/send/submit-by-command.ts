@@ -3,7 +3,7 @@ import { runShellAtTerminal } from "../../git/shell.ts";
 import type { Layer } from "../../model/graph.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { baseOf } from "../../plan/pull-requests/base-branch.ts";
-import type { PullIntent } from "../../plan/pull-requests/reconcile.ts";
+import type { OwnText } from "../../plan/pull-requests/reconcile.ts";
 import { describeLayer } from "../../plan/pull-requests/text.ts";
 import { apply } from "../../session/carry-out.ts";
 import { withoutLanded } from "../../session/landed/merged-layers.ts";
@@ -50,10 +50,10 @@ async function openReviews(
   command: string,
   fresh: readonly Layer[],
   keepTags?: boolean,
-  text?: PullIntent["text"],
+  text?: OwnText & { layer: string },
 ) {
   for (const [index, layer] of fresh.entries()) {
-    const { title, body } = describeLayer(layer, "", keepTags);
+    const { title, body } = describeLayer(layer, keepTags);
     const own = text?.layer === layer.name ? text : undefined;
     const env = {
       GIT_STACK_SOURCE: layer.reviewBranch,

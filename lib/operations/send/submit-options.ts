@@ -3,7 +3,7 @@ import type { Graph } from "../../model/graph.ts";
 import { currentLayer } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { Admitting } from "../../plan/pull-requests/admission.ts";
-import type { PullIntent } from "../../plan/pull-requests/reconcile.ts";
+import type { OwnText, PullIntent } from "../../plan/pull-requests/reconcile.ts";
 import { LONGEST_BODY, LONGEST_TITLE } from "../../plan/pull-requests/text.ts";
 import { resolveSelector } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
@@ -17,6 +17,13 @@ export interface SubmitOptions extends SendOptions {
   /** Users, or teams as `org/team`. */
   readonly reviewer?: readonly string[];
   readonly label?: readonly string[];
+  readonly assignee?: readonly string[];
+  /** Write the titles, descriptions and draft states in an editor. */
+  readonly edit?: boolean;
+  /** Its name, or its path on trunk. */
+  readonly template?: string;
+  /** Then open the pull requests in a browser. */
+  readonly web?: boolean;
   /** For the selected layer, or else the current one. */
   readonly title?: string;
   readonly body?: string;
@@ -37,7 +44,10 @@ export interface Submission {
   readonly admitting: Admitting & { readonly yes?: boolean };
   readonly pushing: Pick<SendOptions, "verify" | "refresh">;
   readonly commenting: Commenting;
-  readonly pulls: Pick<PullIntent, "creates" | "startsAsDraft" | "draft" | "reviewers" | "labels">;
+  readonly pulls: Pick<PullIntent, "creates" | "startsAsDraft" | "draft" | "named" | "defaults">;
+  readonly edits: boolean;
+  readonly template?: string;
+  readonly opensBrowser: boolean;
   /** Without a selector it is for the current layer. */
   readonly text?: { readonly selector?: string; readonly title?: string; readonly body?: string };
   readonly prunes: boolean;
@@ -61,16 +71,38 @@ export function resolveSubmission(options: SubmitOptions, config: Config): Submi
       creates,
       startsAsDraft: config.flag("stack.draft") ?? false,
       draft: options.draft || (options.ready ? false : undefined),
-      reviewers: namesIn(options.reviewer),
-      labels: namesIn(options.label),
+      named: {
+        reviewers: namesIn(options.reviewer),
+        labels: namesIn(options.label),
+        assignees: namesIn(options.assignee),
+      },
+      defaults: {
+        reviewers: namesIn(config.all("stack.reviewers")),
+        labels: namesIn(config.all("stack.labels")),
+        assignees: namesIn(config.all("stack.assignees")),
+      },
     },
+    edits: options.edit ?? false,
+    template: options.template ?? config.get("stack.template"),
+    opensBrowser: options.web ?? false,
     text: title === undefined && body === undefined ? undefined : { selector, title, body },
     prunes: options.prune ?? false,
     alwaysRegisters: config.flag("stack.native") ?? false,
     command: config.get("stack.reviewCommand"),
-    forgeFlags: (["draft", "ready", "reviewer", "label", "comment", "prune"] as const).flatMap((flag) =>
-      options[flag] ? `--${flag}` : [],
-    ),
+    forgeFlags: (
+      [
+        "draft",
+        "ready",
+        "reviewer",
+        "label",
+        "assignee",
+        "edit",
+        "template",
+        "web",
+        "comment",
+        "prune",
+      ] as const
+    ).flatMap((flag) => (options[flag] ? `--${flag}` : [])),
   };
 }
 
@@ -101,7 +133,7 @@ export async function textForLayer(
   session: Session,
   graph: Graph,
   { selector, title, body }: NonNullable<Submission["text"]>,
-): Promise<PullIntent["text"]> {
+): Promise<OwnText & { layer: string }> {
   const [layer, ...others] =
     selector === undefined ? [currentLayer(graph)] : (await resolveSelector(session, graph, selector)).layers;
   if (layer && others.length === 0) return { layer: layer.name, title, body };

@@ -1,25 +1,23 @@
 import { findSite } from "../../forge/site.ts";
-import { readFileAt } from "../../git/objects/read-file.ts";
+import { openInBrowser } from "../../git/browser.ts";
 import { requireRemotes } from "../../git/refs/remotes.ts";
-import type { Repository } from "../../git/repository.ts";
 import type { Layer } from "../../model/graph.ts";
-import { pullOf } from "../../model/pull-request.ts";
 import { planRetargets } from "../../plan/pull-requests/base-branch.ts";
 import { apply } from "../../session/carry-out.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import type { Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
-import { decodeTyped } from "../../session/typed-text.ts";
 import { admitLayers } from "./admit-layers.ts";
-import type { ChosenLayers } from "./choose-layers.ts";
 import { chooseLayers } from "./choose-layers.ts";
 import { rebuildFollowers } from "./combined-branch.ts";
 import { preparePush } from "./prepare-push.ts";
+import type { Texts } from "./pull-texts.ts";
+import { chooseTexts } from "./pull-texts.ts";
 import { readPulls } from "./read-pulls.ts";
 import { commentOnChanges } from "./revisions.ts";
 import { submitByCommand } from "./submit-by-command.ts";
 import type { SubmitOptions } from "./submit-options.ts";
-import { resolveSubmission, textForLayer } from "./submit-options.ts";
+import { resolveSubmission } from "./submit-options.ts";
 import { writePulls } from "./write-pulls.ts";
 import { LEASE_LOST, sendPushes, untilLeaseHolds } from "./write-remote.ts";
 
@@ -36,19 +34,20 @@ export async function submit(session: Session, options: SubmitOptions, given: Gi
   if (command && !(await findSite(repo))) return submitByCommand(session, command, submission, given.layers);
 
   let { forge } = given;
+  let texts: Texts | undefined;
   const sent = await untilLeaseHolds(async () => {
     // Look.
     let chosen = await chooseLayers(session, choosing, given.layers);
     requireRemotes(repo);
     forge ??= await ForgeSession.open(session);
-    if (await readPulls(session, forge, chosen, submission.pulls))
+    if (await readPulls(session, forge, chosen, submission))
       chosen = await chooseLayers(session, choosing, given.layers);
-    const { graph, loader } = chosen.view;
+    const { loader } = chosen.view;
 
     // Decide.
     const admitted = await admitLayers(session, forge, chosen, admitting);
-    const text = submission.text && (await textForLayer(session, graph, submission.text));
-    const template = admitting.creates ? await templateFor(repo, forge, admitted) : "";
+    texts ??= await chooseTexts(session, forge, admitted, submission);
+    const before = forge.pulls;
 
     // Audit: the new commits and every push are worked out and checked while nothing has changed.
     const push = await preparePush(session, admitted, pushing.refresh);
@@ -56,13 +55,16 @@ export async function submit(session: Session, options: SubmitOptions, given: Gi
 
     // Write: here, then the bases that the push would endanger, the branches, and the pull requests.
     await apply(session, push.prepared);
+    await loader.load(push.pushes.flatMap(({ from }) => from ?? []));
     await forge.settle((pulls) => planRetargets(push.graph, loader.snapshot, push.pushes, pulls));
     if (!(await sendPushes(session, push, pushing.verify))) return LEASE_LOST;
     await commentOnChanges(session, forge, loader, push, commenting);
-    await writePulls(session, forge, admitted, push, submission, { text, template });
+    await writePulls(session, forge, admitted, push, submission, { ...texts, before });
 
     // Report.
     forge.sortReport(push.graph);
+    if (submission.opensBrowser && !session.dryRun)
+      for (const { url } of session.report.pulls) openInBrowser(repo.git.env, url ?? "");
     return admitted;
   });
 
@@ -70,12 +72,4 @@ export async function submit(session: Session, options: SubmitOptions, given: Gi
   if (followers.length > 0)
     await submit(session, { updateOnly: true, verify: pushing.verify }, { forge, layers: followers });
   return session.report;
-}
-
-/** Read only where a pull request is to be opened, so that one which cannot be read stops nothing else. */
-async function templateFor(repo: Repository, { api, pulls }: ForgeSession, { view, layers }: ChosenLayers) {
-  const { graph } = view;
-  if (layers.every((layer) => layer.foreign || pullOf(layer, pulls, graph)?.state === "open")) return "";
-  const file = await readFileAt(repo, graph.trunks[0].oid, api.templatePaths);
-  return file ? decodeTyped(repo, file.bytes, `the template ${file.path}`) : "";
 }

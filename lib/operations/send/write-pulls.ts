@@ -21,7 +21,7 @@ export async function writePulls(
   { view, layers }: ChosenLayers,
   push: PreparedPush,
   { pulls, prunes, alwaysRegisters }: Submission,
-  texts: Pick<PullIntent, "text" | "template">,
+  texts: Pick<PullIntent, "texts" | "template" | "before">,
 ): Promise<void> {
   const { graph, tips } = push;
   const { isFork } = forge.api;

@@ -28,6 +28,7 @@ export async function sendPushes(
     return false;
   }
   session.report.pushes.push(...branches.map(({ branch, from, to }) => ({ branch, from: from ?? null, to })));
+  for (const { branch } of branches) session.pushedAt.set(branch, Date.now());
   notes.forEach(session.note);
   return true;
 }

@@ -14,7 +14,10 @@ export function baseOf(layer: Layer, isFromFork = false): string {
   return (isFromFork ? undefined : reviewParent(layer)?.reviewBranch) ?? layer.trunk.name;
 }
 
-/** Moves the pull requests at risk, and only those: a change of base can cost a pull request its approvals. */
+/**
+ * The changes of base to make before pushing: for the pull requests at risk, and for those that go to trunk anyway,
+ * since CI for trunk starts at a push and not at a change of base. No others, as that can cost one its approvals.
+ */
 export function planRetargets(
   graph: Graph,
   snapshot: Snapshot,
@@ -23,15 +26,13 @@ export function planRetargets(
 ): PullEdit[] {
   return pulls.flatMap((pull): PullEdit[] => {
     const { head, headOid } = pull;
-    if (
-      pull.state !== "open" ||
-      pull.fromElsewhere ||
-      !wouldAbsorb(snapshot, pushes, pull.base, head, headOid)
-    )
-      return [];
+    if (pull.state !== "open" || pull.fromElsewhere) return [];
     const layer = graph.layers.find((each) => each.reviewBranch === head);
     const trunk = (layer?.trunk ?? graph.trunks[0]).name;
     const wanted = layer ? baseOf(layer) : trunk;
+    const goesToTrunk =
+      wanted === trunk && pushes.some((push) => push.layer === layer) && snapshot.commits.has(headOid);
+    if (!goesToTrunk && !wouldAbsorb(snapshot, pushes, pull.base, head, headOid)) return [];
     const now = snapshot.remoteBranches.get(wanted);
     const isSafe =
       now &&

@@ -1,10 +1,18 @@
-import { groupBy } from "../../collections/group-by.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { type PullEdit, type PullRequest, pullOf } from "../../model/pull-request.ts";
-import { depthFirst, reviewParent, rootOf, stackOf, withBases } from "../../model/queries.ts";
+import { rootOf, withBases } from "../../model/queries.ts";
 import { baseOf } from "./base-branch.ts";
-import { type BlockEntry, defused, entriesIn, formatBlock, withBlock, withoutBlock } from "./stack-block.ts";
-import { describeLayer, LONGEST_BODY } from "./text.ts";
+import { type BlockEntry, defused, formatBlock, withBlock, withoutBlock } from "./stack-block.ts";
+import { listStack } from "./stack-list.ts";
+import type { PullText } from "./text.ts";
+import { describeLayer, LONGEST_BODY, templateAfter } from "./text.ts";
+
+export type Names = Readonly<Record<"reviewers" | "labels" | "assignees", readonly string[]>>;
+
+/** What is to be set on one pull request. */
+export interface OwnText extends Partial<PullText> {
+  readonly draft?: boolean;
+}
 
 export interface PullIntent {
   readonly layers: readonly Layer[];
@@ -13,9 +21,14 @@ export interface PullIntent {
   readonly startsAsDraft: boolean;
   /** For all of them; absent to leave each as it is. */
   readonly draft?: boolean;
-  readonly text?: { readonly layer: string; readonly title?: string; readonly body?: string };
-  readonly reviewers: readonly string[];
-  readonly labels: readonly string[];
+  /** By layer. */
+  readonly texts: ReadonlyMap<string, OwnText>;
+  /** For all of them. */
+  readonly named: Names;
+  /** For new pull requests. The reviewers are asked once one is no draft. */
+  readonly defaults: Names;
+  /** The pull requests as they were when the command started. */
+  readonly before: readonly PullRequest[];
   readonly template: string;
   readonly keepTags?: boolean;
   /** What the forge puts before a pull request's number. */
@@ -29,6 +42,10 @@ export interface PullIntent {
 /** In a block: we made this pull request a draft, and will make it ready when its turn comes. */
 const WAITING = "<!-- git-stack:waiting -->";
 
+export function isWaiting({ body }: PullRequest): boolean {
+  return body.includes(WAITING);
+}
+
 /** The difference between the pull requests that are and those that should be. Creations come first. */
 export function planPulls(graph: Graph, pulls: readonly PullRequest[], intent: PullIntent): PullEdit[] {
   const listings = new Map<Layer, BlockEntry[]>();
@@ -39,7 +56,8 @@ export function planPulls(graph: Graph, pulls: readonly PullRequest[], intent: P
   for (const layer of intent.layers) {
     const base = baseOf(layer, intent.ownChanges !== undefined);
     const pull = pullOf(layer, pulls, graph);
-    const text = intent.text?.layer === layer.name ? intent.text : undefined;
+    const text = intent.texts.get(layer.name);
+    const asked = text?.draft ?? intent.draft;
     if (pull?.state === "open") {
       const root = rootOf(layer);
       if (!listings.has(root)) listings.set(root, listStack(graph, root, pulls));
@@ -48,20 +66,20 @@ export function planPulls(graph: Graph, pulls: readonly PullRequest[], intent: P
         ...(intent.remarks?.get(layer) ?? []),
       ];
       const block = formatBlock(listings.get(root) ?? [], pull.number, intent.sigil, remarks);
-      const hasItsTurn = pull.body.includes(WAITING) && !waits(layer) && !intent.startsAsDraft;
-      const draft =
-        waits(layer) && !intent.draft ? undefined : (intent.draft ?? (hasItsTurn ? false : undefined));
-      edits.push(...stateEdits(pull, { ...intent, draft }), ...textEdits(pull, base, block, text));
+      const hasItsTurn = isWaiting(pull) && !waits(layer) && !intent.startsAsDraft;
+      const draft = waits(layer) && !asked ? undefined : (asked ?? (hasItsTurn ? false : undefined));
+      edits.push(...stateEdits(pull, draft, intent), ...textEdits(pull, base, block, text));
     } else if (intent.creates) {
-      const { title, body } = describeLayer(layer, intent.template, intent.keepTags);
-      const draft = waits(layer) || (intent.draft ?? intent.startsAsDraft);
+      const { title, body } = describeLayer(layer, intent.keepTags);
       creations.push({
         kind: "create",
         head: layer.reviewBranch,
         base,
         title: text?.title ?? title,
-        body: defused(text?.body ?? body),
-        draft,
+        ...(text?.body === undefined
+          ? { body, template: templateAfter(body, intent.template) }
+          : { body: defused(text.body) }),
+        draft: waits(layer) || (asked ?? intent.startsAsDraft),
       });
     }
   }
@@ -83,7 +101,7 @@ function remarksOn(
   ];
 }
 
-function textEdits(pull: PullRequest, base: string, block: string, text: PullIntent["text"]): PullEdit[] {
+function textEdits(pull: PullRequest, base: string, block: string, text: OwnText | undefined): PullEdit[] {
   const given = text?.body === undefined ? undefined : defused(text.body);
   const own = given === undefined || given.trim() === withoutBlock(pull.body) ? pull.body : given;
   const listed = withBlock(own, block);
@@ -96,84 +114,23 @@ function textEdits(pull: PullRequest, base: string, block: string, text: PullInt
   return Object.keys(changes).length > 0 ? [{ kind: "update", pull, ...changes }] : [];
 }
 
-function stateEdits(pull: PullRequest, intent: PullIntent): PullEdit[] {
-  const missing = (wanted: readonly string[], had: readonly string[]) =>
-    wanted.filter((name) => !had.some((each) => each.toLowerCase() === name.toLowerCase()));
-  const reviewers = missing(intent.reviewers, [...pull.reviewers, pull.author]);
-  const labels = missing(intent.labels, pull.labels);
-  const edits: PullEdit[] = [];
-  if (intent.draft !== undefined && intent.draft !== pull.draft)
-    edits.push({ kind: intent.draft ? "draft" : "ready", pull });
-  if (reviewers.length > 0) edits.push({ kind: "reviewers", pull, names: reviewers });
-  if (labels.length > 0) edits.push({ kind: "labels", pull, names: labels });
-  return edits;
-}
-
-function pullsOfStack(
-  graph: Graph,
-  stack: readonly Layer[],
-  pulls: readonly PullRequest[],
-): Map<Layer, PullRequest> {
-  return new Map(
-    stack.flatMap((layer) => {
-      const pull = pullOf(layer, pulls, graph);
-      return pull && pull.state !== "closed" ? [[layer, pull] as const] : [];
-    }),
-  );
-}
-
-/** What the stack's blocks list that is no layer here: merged long ago, dropped, or only in another clone. */
-export function listedElsewhere(
-  graph: Graph,
-  stack: readonly Layer[],
-  pulls: readonly PullRequest[],
-): BlockEntry[] {
-  const own = [...pullsOfStack(graph, stack, pulls).values()];
-  const entries = new Map<number, BlockEntry>();
-  for (const entry of own.filter((pull) => pull.state === "open").flatMap((pull) => entriesIn(pull.body))) {
-    if (own.every((pull) => pull.number !== entry.number) && !entries.get(entry.number)?.merged)
-      entries.set(entry.number, entry);
-  }
-  return [...entries.values()];
-}
-
-function listStack(graph: Graph, root: Layer, pulls: readonly PullRequest[]): BlockEntry[] {
-  const stack = depthFirst(
-    stackOf(graph, [root]).filter((layer) => layer.patches.length > 0),
-    reviewParent,
-  );
-  const own = pullsOfStack(graph, stack, pulls);
-  const depths = new Map<Layer | undefined, number>();
-  const children = groupBy(stack, reviewParent);
-  for (const layer of stack) {
-    const parent = reviewParent(layer);
-    const forks =
-      parent &&
-      ((children.get(parent)?.length ?? 0) > 1 ||
-        children.get(undefined)?.length !== 1 ||
-        (depths.get(parent) ?? 0) > 0);
-    depths.set(layer, (depths.get(parent) ?? 0) + (forks ? 1 : 0));
-  }
-  const here = [...own].map(([layer, pull]) => ({
-    number: pull.number,
-    merged: pull.state === "merged",
-    depth: depths.get(layer) ?? 0,
-  }));
-
-  const merged: BlockEntry[] = [];
-  const above: BlockEntry[] = [];
-  const heads = new Set([...own.values()].map((pull) => pull.head));
-  for (const entry of listedElsewhere(graph, stack, pulls)) {
-    const pull = pulls.find((each) => each.number === entry.number);
-    if (entry.merged || pull?.state === "merged") merged.push({ ...entry, merged: true, depth: 0 });
-    else if (
-      pull?.state === "open" &&
-      heads.has(pull.base) &&
-      !graph.layers.some((layer) => layer.reviewBranch === pull.head)
-    ) {
-      above.push({ ...entry, depth: here.at(-1)?.depth ?? 0 });
-      heads.add(pull.head);
-    }
-  }
-  return [...merged, ...here, ...above];
+function stateEdits(
+  pull: PullRequest,
+  draft: boolean | undefined,
+  { named, defaults, before }: PullIntent,
+): PullEdit[] {
+  const earlier = before.find(({ number }) => number === pull.number);
+  const becomesReady = (earlier?.draft ?? true) && !(draft ?? pull.draft);
+  const additions = (["reviewers", "labels", "assignees"] as const).flatMap((kind): PullEdit[] => {
+    const isDue = kind === "reviewers" ? becomesReady : !earlier;
+    const had = [...pull[kind], ...(kind === "reviewers" ? [pull.author] : [])].map((name) =>
+      name.toLowerCase(),
+    );
+    const wanted = new Set([...named[kind], ...(isDue ? defaults[kind] : [])]);
+    const names = [...wanted].filter((name) => !had.includes(name.toLowerCase()));
+    return names.length > 0 ? [{ kind, pull, names }] : [];
+  });
+  return draft === undefined || draft === pull.draft
+    ? additions
+    : [{ kind: draft ? "draft" : "ready", pull }, ...additions];
 }

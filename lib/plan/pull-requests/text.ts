@@ -1,10 +1,12 @@
 import { splitMessage } from "../../model/commits/commit.ts";
-import { textOf } from "../../model/commits/stamp.ts";
+import { gathered, inUtf8, TICKET, textOf } from "../../model/commits/stamp.ts";
 import { onReviewBranch } from "../../model/commits/subject-marks.ts";
 import type { Layer } from "../../model/graph.ts";
-import { isIssue, ticketsOf } from "../../model/layer-trailers.ts";
+import { isIssue } from "../../model/layer-trailers.ts";
+import type { PullRequest } from "../../model/pull-request.ts";
+import { withTemplate } from "../../model/pull-request.ts";
 import { changesOf } from "../../model/queries.ts";
-import { defused } from "./stack-block.ts";
+import { defused, withoutBlock } from "./stack-block.ts";
 
 export const LONGEST_TITLE = 255;
 export const LONGEST_BODY = 65_536;
@@ -26,26 +28,63 @@ function withoutRepeatedTicket(subject: string, body: string): string {
     .trim();
 }
 
-/** The title and body of a new pull request: its issues, the commit messages, then the repository's template. */
+export interface PullText {
+  readonly title: string;
+  readonly body: string;
+}
+
+/** What a layer's commits give a pull request: its issues, then their messages. `commits` may be an earlier version. */
 export function describeLayer(
   layer: Layer,
-  template: string,
   keepTags = false,
-): { title: string; body: string } {
-  const messages = changesOf(layer).map(({ commit }) =>
+  commits = changesOf(layer).map(({ commit }) => commit),
+): PullText {
+  const messages = commits.map((commit) =>
     splitMessage(textOf({ ...commit, message: onReviewBranch(commit.message, layer, keepTags) })),
   );
   const sections = messages.flatMap(({ subject, body }) => [
     ...(messages.length > 1 ? [`### ${escapeMarkdown(subject)}`] : []),
     withoutRepeatedTicket(subject, body),
   ]);
-  const links = ticketsOf(layer)
+  const links = gathered(commits.map(inUtf8), TICKET)
     .filter(isIssue)
     .map((issue) => `Closes ${issue}`);
   // First, so that clipping a long description cannot cut the link.
-  const body = defused([links.join("\n"), ...sections, template.trim()].filter(Boolean).join("\n\n"));
+  const body = defused([links.join("\n"), ...sections].filter(Boolean).join("\n\n"));
   return {
     title: clipped(messages[0]?.subject || layer.name, LONGEST_TITLE),
     body: clipped(body, LONGEST_BODY - ROOM_FOR_BLOCK),
+  };
+}
+
+/** As much of the template as there is room for after this description. */
+export function templateAfter(body: string, template: string): string {
+  const room = LONGEST_BODY - ROOM_FOR_BLOCK - body.length - 2;
+  return room > 0 ? clipped(defused(template.trim()), room) : "";
+}
+
+/** The title and description follow the commits, each for as long as it is what a pushed version gave it. */
+export function followedText(
+  pull: PullRequest,
+  now: PullText,
+  pushed: readonly PullText[],
+  template: string,
+): Partial<PullText> {
+  const tidy = (text: string) => text.replaceAll("\r", "").trim();
+  // GitLab takes a template's quick actions out as it runs them.
+  const words = (text: string) =>
+    tidy(text)
+      .replace(/^\/[a-z].*/gim, "")
+      .replace(/\s+/g, " ")
+      .trim();
+  const stored = tidy(withoutBlock(pull.body));
+  const restAfter = ({ body }: PullText) =>
+    stored.startsWith(tidy(body)) ? stored.slice(tidy(body).length).trim() : undefined;
+  const isUnedited = (rest: string | undefined) =>
+    rest === "" || (rest !== undefined && words(rest) === words(defused(template)));
+  const rest = isUnedited(restAfter(now)) ? undefined : pushed.map(restAfter).find(isUnedited);
+  return {
+    title: pushed.some(({ title }) => title === pull.title) ? now.title : undefined,
+    body: rest === undefined ? undefined : withTemplate(now.body, rest),
   };
 }

@@ -1,5 +1,6 @@
 import type { CommitId } from "../../model/commits/ids.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
+import { unescaped } from "./quick-actions.ts";
 
 export interface User {
   id: number;
@@ -23,7 +24,9 @@ export interface MergeRequestJson {
   labels: string[];
   detailed_merge_status?: string;
   merge_when_pipeline_succeeds?: boolean;
-  head_pipeline?: { sha: string; status: string } | null;
+  head_pipeline?: { sha: string; ref?: string; status: string } | null;
+  assignees?: User[];
+  squash?: boolean;
 }
 
 export interface Note {
@@ -42,15 +45,6 @@ export function fullTitle(title: string, draft: boolean): string {
   return draft ? `Draft: ${title}`.slice(0, 255) : title;
 }
 
-/** GitLab runs a line such as `/close` as a command. A commit message must not get to do that. */
-export function withoutQuickActions(text: string): string {
-  let isFenced = false;
-  return text.replace(/^(`{3,}|\/(?=[a-z]))/gim, (start) => {
-    if (start !== "/") isFenced = !isFenced;
-    return start === "/" && !isFenced ? "\\/" : start;
-  });
-}
-
 const MERGEABILITY: Record<string, PullRequest["mergeability"]> = {
   mergeable: "ready",
   checking: "unknown",
@@ -61,15 +55,19 @@ const MERGEABILITY: Record<string, PullRequest["mergeability"]> = {
   need_rebase: "behind",
 };
 
-function checksOf({
-  head_pipeline: pipeline,
-  sha,
-  detailed_merge_status: status,
-}: MergeRequestJson): PullRequest["checks"] {
-  if (!pipeline) return status === "ci_must_pass" || status === "ci_still_running" ? "pending" : undefined;
-  if (["success", "skipped"].includes(pipeline.status))
-    return status === "ci_must_pass" && pipeline.sha !== sha ? "pending" : "passing";
-  return ["failed", "canceled"].includes(pipeline.status) ? "failing" : "pending";
+/** A pipeline for merged results, or on a train, runs on a merge of the head and not on the head itself. */
+export function runsOnMerge({ head_pipeline: pipeline }: MergeRequestJson): boolean {
+  return /^refs\/merge-requests\/\d+\/(merge|train)$/.test(pipeline?.ref ?? "");
+}
+
+function checksOf(json: MergeRequestJson): Pick<PullRequest, "checks" | "checksTrail"> {
+  const { head_pipeline: pipeline, sha, detailed_merge_status: status } = json;
+  if (!pipeline)
+    return { checks: status === "ci_must_pass" || status === "ci_still_running" ? "pending" : undefined };
+  if (pipeline.sha !== sha && !runsOnMerge(json) && json.state === "opened")
+    return { checks: "pending", checksTrail: true };
+  if (["success", "skipped"].includes(pipeline.status)) return { checks: "passing" };
+  return { checks: ["failed", "canceled"].includes(pipeline.status) ? "failing" : "pending" };
 }
 
 export function toPullRequest(json: MergeRequestJson, viewer: User, sourceProject: number): PullRequest {
@@ -79,7 +77,7 @@ export function toPullRequest(json: MergeRequestJson, viewer: User, sourceProjec
     number: json.iid,
     url: json.web_url,
     title: json.title.replace(DRAFT, ""),
-    body: json.description ?? "",
+    body: unescaped(json.description ?? ""),
     state: state === "opened" || state === "locked" ? "open" : state,
     draft: DRAFT.test(json.title),
     head: json.source_branch,
@@ -98,7 +96,9 @@ export function toPullRequest(json: MergeRequestJson, viewer: User, sourceProjec
         : status === "not_approved"
           ? "required"
           : undefined,
-    checks: checksOf(json),
+    ...checksOf(json),
+    assignees: json.assignees?.map((user) => user.username) ?? [],
+    blockedBy: status.replaceAll("_", " "),
     commits: [],
     labels: json.labels,
     reviewers: json.reviewers?.map((user) => user.username) ?? [],

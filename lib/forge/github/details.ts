@@ -1,0 +1,80 @@
+import type { Issue, Site, Thread } from "../forge.ts";
+import type { Client } from "./client.ts";
+import { Document } from "./client.ts";
+import { pullFragment } from "./pull-fields.ts";
+
+type ThreadNode = {
+  isResolved: boolean;
+  path: string;
+  line: number | null;
+  comments: { nodes: { body: string; author: { login: string } | null }[] };
+};
+
+async function numbered<Found>(
+  client: Client,
+  repository: string,
+  field: string,
+  numbers: readonly number[],
+  fields: string,
+) {
+  const document = new Document();
+  const lookups = numbers.map(
+    (number, index) => `n${index}: ${field}(number: ${document.variable("Int!", number)}) { ${fields} }`,
+  );
+  const reply = await client.query<{ repository: Record<string, Found | null> | null }>(
+    document.repository(repository, lookups.join(" ")),
+  );
+  return numbers.map((_, index) => reply.repository?.[`n${index}`] ?? undefined);
+}
+
+export async function readIssue(
+  client: Client,
+  repository: string,
+  number: number,
+): Promise<Issue | undefined> {
+  return (await numbered<Issue>(client, repository, "issue", [number], "number title body url"))[0];
+}
+
+async function unresolved(client: Client, repository: string, numbers: readonly number[], fields: string) {
+  type Found = { reviewThreads: { nodes: ThreadNode[] } };
+  const selection = `reviewThreads(last: 100) { nodes { isResolved ${fields} } }`;
+  const pulls = await numbered<Found>(client, repository, "pullRequest", numbers, selection);
+  return pulls.map((pull) => pull?.reviewThreads.nodes.filter((thread) => !thread.isResolved));
+}
+
+export async function readOpenThreads(client: Client, repository: string, number: number): Promise<Thread[]> {
+  const fields = "path line comments(first: 20) { nodes { body author { login } } }";
+  const [threads = []] = await unresolved(client, repository, [number], fields);
+  return threads.map(({ path, line, comments }) => ({
+    path,
+    line: line ?? undefined,
+    comments: comments.nodes.map(({ author, body }) => ({ author: author?.login ?? "", body })),
+  }));
+}
+
+export async function countOpenThreads(client: Client, repository: string, numbers: readonly number[]) {
+  return (await unresolved(client, repository, numbers, "")).map((threads) => threads?.length);
+}
+
+const WHAT_FOR: Record<string, string> = {
+  statusCheckRollup: "read checks (Checks and Commit statuses), so `land` goes by GitHub's summary of them",
+  reviewRequests: "read the teams that are asked for a review (Members, or read:org)",
+};
+
+/** A token shows what it lacks only by being refused, so this reads the latest pull request in full. */
+export async function missingPermissions(client: Client, { repository, fork }: Site): Promise<string[]> {
+  const document = new Document().repository(
+    repository,
+    "viewerPermission pullRequests(last: 1) { nodes { ...pull } }",
+  );
+  const everything = pullFragment({ status: true, reviewers: true, labels: true, assignees: true });
+  const reply = await client.query<{ repository: { viewerPermission: string | null } | null }>(
+    document,
+    everything,
+  );
+  const onlyReads = ["READ", "TRIAGE"].includes(reply.repository?.viewerPermission ?? "");
+  return [
+    ...(onlyReads && !fork ? [`write to ${repository}`] : []),
+    ...[...client.forbidden].map((field) => WHAT_FOR[field] ?? `read ${field}`),
+  ];
+}

@@ -1,0 +1,99 @@
+import type { Access, MergeMethod, MergeSettings } from "../forge.ts";
+import { noSuchRepository } from "../forge.ts";
+import { rest } from "../http.ts";
+import type { User } from "./json.ts";
+
+const MOST_PAGES = 10;
+const DEVELOPER = 30;
+
+interface ProjectJson {
+  id: number;
+  web_url: string;
+  merge_method: string;
+  squash_option: string;
+  remove_source_branch_after_merge: boolean;
+  merge_trains_enabled?: boolean;
+  merge_pipelines_enabled?: boolean;
+  permissions?: Record<string, { access_level: number } | null>;
+}
+
+/** The project that merge requests are in, the one that their branches are in, and who the token is. */
+export class Project {
+  private constructor(
+    private readonly access: Access,
+    readonly viewer: User,
+    readonly target: ProjectJson,
+    readonly source: ProjectJson,
+  ) {}
+
+  static async open(access: Access): Promise<Project> {
+    const get = <Body>(path: string) =>
+      rest<Body>(access, "GitLab", `GET ${access.apiUrl}/${path}`, undefined, [404]);
+    const project = async (path: string) => {
+      const { status, body } = await get<ProjectJson>(`projects/${encodeURIComponent(path)}`);
+      if (status === 404) throw noSuchRepository(access, path);
+      return body;
+    };
+    const [viewer, target, source] = await Promise.all([
+      get<User>("user"),
+      project(access.repository),
+      access.fork && project(access.fork),
+    ]);
+    return new Project(access, viewer.body, target, source || target);
+  }
+
+  get mergeSettings(): MergeSettings {
+    const { merge_method, squash_option, remove_source_branch_after_merge } = this.target;
+    const plain: MergeMethod = merge_method === "ff" ? "rebase" : "merge";
+    const methods: Record<string, MergeMethod[]> = {
+      always: ["squash"],
+      never: [plain],
+      default_on: ["squash", plain],
+    };
+    return {
+      methods: methods[squash_option] ?? [plain, "squash"],
+      squashesDescription: false,
+      deletesBranch: remove_source_branch_after_merge,
+      autoMergeHeedsAllChecks: true,
+    };
+  }
+
+  get usesTrain(): boolean {
+    return Boolean(this.target.merge_trains_enabled) && this.target.merge_pipelines_enabled !== false;
+  }
+
+  /** By ID, since a project that has been moved answers only reads under its old path. */
+  path(end: string): string {
+    return `projects/${this.target.id}/${end}`;
+  }
+
+  request<Body>(method: string, path: string, data?: object, accepted?: number[]) {
+    return rest<Body>(this.access, "GitLab", `${method} ${this.access.apiUrl}/${path}`, data, accepted);
+  }
+
+  /** `start` ends in `?` or `&`. */
+  async all<Item>(start: string): Promise<Item[]> {
+    const items: Item[] = [];
+    for (let page = 1; page >= 1 && page <= MOST_PAGES; ) {
+      const { body, headers } = await this.request<Item[]>("GET", `${start}per_page=100&page=${page}`);
+      items.push(...body);
+      page = Number(headers.get("x-next-page"));
+    }
+    return items;
+  }
+
+  async missingPermissions(): Promise<string[]> {
+    // Only a personal, project or group token can be asked about.
+    const { body } = await this.request<{ scopes?: string[] }>(
+      "GET",
+      "personal_access_tokens/self",
+      undefined,
+      [400, 401, 403, 404],
+    );
+    const levels = Object.values(this.source.permissions ?? {}).flatMap((each) => each?.access_level ?? []);
+    return [
+      ...(body.scopes && !body.scopes.includes("api") ? ["change merge requests (the api scope)"] : []),
+      ...(levels.length > 0 && Math.max(...levels) < DEVELOPER ? ["push (the Developer role)"] : []),
+    ];
+  }
+}

@@ -1,0 +1,42 @@
+import { entryAt } from "../../git/objects/read-file.ts";
+import { readReflog } from "../../git/refs/reflogs.ts";
+import { requireRemotes } from "../../git/refs/remotes.ts";
+import type { Layer } from "../../model/graph.ts";
+import type { PullRequest } from "../../model/pull-request.ts";
+import { isOwnPush } from "../../model/refs/reflog.ts";
+import type { ForgeSession } from "../../session/forge-session.ts";
+import type { Session } from "../../session/session.ts";
+
+const hasChecks = ({ checks }: PullRequest) => checks !== undefined && checks !== "unknown";
+
+/** Whether a head with no checks should get some. A forge cannot tell "none yet" from "none". */
+export class SignsOfChecks {
+  #haveBeenSeen: boolean;
+
+  constructor(
+    private readonly session: Session,
+    private readonly forge: ForgeSession,
+  ) {
+    this.#haveBeenSeen = forge.pulls.some(hasChecks);
+  }
+
+  /** On any pull request, now or when the command started. */
+  get haveBeenSeen(): boolean {
+    this.#haveBeenSeen ||= this.forge.pulls.some(hasChecks);
+    return this.#haveBeenSeen;
+  }
+
+  async areConfigured({ remote, tip }: Layer): Promise<boolean> {
+    for (const path of this.forge.api.ciPaths)
+      if (await entryAt(this.session.repo, remote.tip ?? tip, path)) return true;
+    return false;
+  }
+
+  /** Infinite unless this clone pushed the layer's head. */
+  async secondsSincePush({ reviewBranch }: Layer): Promise<number> {
+    const { repo, pushedAt } = this.session;
+    const last = (await readReflog(repo, `refs/remotes/${requireRemotes(repo).push}/${reviewBranch}`)).at(-1);
+    if (!last || !isOwnPush(last)) return Number.POSITIVE_INFINITY;
+    return Math.abs(Date.now() - (pushedAt.get(reviewBranch) ?? last.time * 1000)) / 1000;
+  }
+}
