@@ -32,7 +32,9 @@ async function run(argv: readonly string[], terminal: Terminal, headStart?: Head
     prompts: terminal.isInteractive && !args.json ? promptsOn(terminal) : undefined,
     onMessage: terminal.say,
     onProgress: terminal.progress,
+    onHandOver: () => terminal.endProgress(),
   };
+  if ("run" in command) terminal.progress("Working");
   const given = { ...args, paged: !args.json } as never;
   const result = await ("run" in command
     ? inSession(command.name, { ...options, headStart }, (session) => command.run(session, given))

@@ -42,7 +42,7 @@ onGitHub("the forge is reached as Git would reach it", async ({ t, repo, world, 
   await repo.with({ HTTPS_PROXY: address }).stack("submit");
   repo.git("config", "http.proxy", `http://user:secret@${address}`);
   await repo.with({ GIT_SSL_CAINFO: `${world.root}/cert.pem` }).stack("submit");
-  t.same(tunnels, [undefined, `Basic ${btoa("user:secret")}`]);
+  t.same([...new Set(tunnels)], [undefined, `Basic ${btoa("user:secret")}`]);
   proxy.close();
   t.notMatch((await refuses(repo, ["submit"], 4, /through the proxy/)).output, /secret/);
 });

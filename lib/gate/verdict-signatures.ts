@@ -26,8 +26,11 @@ export async function makeKey({ git }: Repository, path: string, comment: string
 }
 
 /** The signature on one line, without its armour. */
-export async function signVerdict(repo: Repository, payload: Buffer, key: string): Promise<string> {
-  const signature = (await signWithSsh(repo, payload, NAMESPACE, key)).replace(/-----.*-----|\n/g, "");
+export async function signVerdict(repo: Repository, payload: string, key: string): Promise<string> {
+  const signature = (await signWithSsh(repo, Buffer.from(payload), NAMESPACE, key)).replace(
+    /-----.*-----|\n/g,
+    "",
+  );
   if (ed25519KeyIn(signature)) return signature;
   throw new StackError("config", `${key} is not an Ed25519 key, and verdicts need one.`, [
     "Make one with `ssh-keygen -t ed25519`.",
@@ -36,10 +39,10 @@ export async function signVerdict(repo: Repository, payload: Buffer, key: string
 
 /** By signing, which works for every kind of key and also proves that it can be used. */
 export async function publicKeyOf(repo: Repository, key: string): Promise<string> {
-  return ed25519KeyIn(await signVerdict(repo, Buffer.from("probe\n"), key)) as string;
+  return ed25519KeyIn(await signVerdict(repo, "probe\n", key)) as string;
 }
 
-export type SignatureCheck = (principal: string, payload: Buffer, signature: string) => Promise<boolean>;
+export type SignatureCheck = (principal: string, payload: string, signature: string) => Promise<boolean>;
 
 const AT_ONCE = 8;
 let files = 0;

@@ -22,10 +22,16 @@ export class Git {
     readonly cwd: string,
     readonly env: Environment,
     private readonly headStart?: HeadStart,
+    private readonly onHandOver?: () => void,
   ) {}
 
   with(env: Environment, cwd = this.cwd): Git {
-    return new Git(cwd, { ...this.env, ...env }, cwd === this.cwd ? this.headStart : undefined);
+    return new Git(
+      cwd,
+      { ...this.env, ...env },
+      cwd === this.cwd ? this.headStart : undefined,
+      this.onHandOver,
+    );
   }
 
   start(args: readonly string[], program = "git"): ChildProcessWithoutNullStreams {
@@ -58,6 +64,7 @@ export class Git {
 
   /** Runs with the user's terminal, for editors, pagers and hooks. Returns the exit status. */
   interactive(args: readonly string[], program = "git", stdio: StdioOptions = "inherit"): Promise<number> {
+    this.onHandOver?.();
     return new Promise((resolve, reject) => {
       spawn(program, args, { cwd: this.cwd, env: this.env, stdio })
         .on("error", (error) => reject(notStarted(program, error)))

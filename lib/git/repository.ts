@@ -40,12 +40,12 @@ export interface Repository {
 export async function openRepository(
   cwd: string,
   env: Environment,
-  headStart?: HeadStart,
+  { headStart, onHandOver }: { headStart?: HeadStart; onHandOver?: () => void } = {},
 ): Promise<Repository> {
   if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) {
     throw new StackError("no-repository", `There is no folder ${cwd}.`, ["Check the path given to -C."]);
   }
-  const here = new Git(cwd, { ...env }, headStart);
+  const here = new Git(cwd, { ...env }, headStart, onHandOver);
   const listing = listRefs(here);
   const early = [listing];
   listing.catch(() => {});

@@ -1,3 +1,4 @@
+import { groupBy } from "../collections/group-by.ts";
 import { type Merged, mergeTrees } from "../git/objects/merge-tree.ts";
 import { decodeCommit } from "../git/objects/raw-commit.ts";
 import { decodeEntry, recordAt } from "../git/objects/raw-tree.ts";
@@ -5,6 +6,7 @@ import type { Repository } from "../git/repository.ts";
 import type { Commit } from "../model/commits/commit.ts";
 import { type Bytes, type CommitId, type TreeId, toText } from "../model/commits/ids.ts";
 import { withPieces } from "./partial-tree.ts";
+import type { Overlap } from "./splice.ts";
 import { Splicer } from "./splice.ts";
 
 /** Applies commits' changes to trees, in memory. */
@@ -33,24 +35,28 @@ export class Picker {
     return this.merge(await this.treeOf(parents[0]), onto, tree);
   }
 
-  /** Reads ahead for many picks, and has Git merge in one go the files that their bases edited too. */
-  async prepare(picks: readonly { commit: CommitId; base: CommitId }[]): Promise<void> {
-    const { objects } = this.repo;
-    const found = picks.map(async ({ commit, base }) => {
+  /**
+   * Reads ahead for many picks, and has Git merge in one go the files that their bases edited too. `stack` is the
+   * same for picks that are built on each other.
+   */
+  async prepare(picks: readonly { commit: CommitId; base: CommitId; stack: number }[]): Promise<void> {
+    const found = picks.map(async ({ commit, base, stack }) => {
       const [{ tree, parents }, ours] = await Promise.all([this.commit(commit), this.treeOf(base)]);
-      return this.#splicer.overlaps(await this.treeOf(parents[0]), ours, tree);
+      const overlaps = await this.#splicer.overlaps(await this.treeOf(parents[0]), ours, tree);
+      return overlaps.map((overlap) => ({ ...overlap, stack }));
     });
-    const all = await Promise.all(found);
-    // Only the first patch to edit a file meets the base's version of it.
-    const overlaps = [
-      ...new Map(
-        all
-          .flat()
-          .reverse()
-          .map((overlap) => [overlap.path, overlap]),
-      ).values(),
-    ];
-    if (overlaps.length < 2) return;
+    // Only a stack's first patch to edit a file meets the base's version of it.
+    const all = (await Promise.all(found)).flat().reverse();
+    const firsts = new Map(all.map((overlap) => [`${overlap.stack} ${overlap.path}`, overlap]));
+    // A merge has room for one version of each path.
+    const rounds: Overlap[][] = [];
+    for (const versions of groupBy(firsts.values(), ({ path }) => path).values())
+      for (const [index, overlap] of versions.entries()) rounds[index] = [...(rounds[index] ?? []), overlap];
+    for (const overlaps of rounds) if (overlaps.length > 1) await this.#mergeAhead(overlaps);
+  }
+
+  async #mergeAhead(overlaps: readonly Overlap[]): Promise<void> {
+    const { objects } = this.repo;
     const side = (index: number) => {
       const pieces = overlaps.map(({ path, sides }) => ({
         file: { path: path as Bytes, after: decodeEntry(sides[index] as string), hunks: [] },

@@ -38,11 +38,12 @@ export async function replay(
   const picker = new Picker(repo);
   const writer = new CommitWriter(repo, options.signing);
   if (steps.length > 0) writer.prepare();
-  const bases: CommitId[] = [];
-  for (const { onto } of steps) bases.push(resolveTarget(onto, bases) as CommitId);
-  await picker.prepare(
-    steps.map(({ commit, source }, index) => ({ commit: source ?? commit, base: bases[index] as CommitId })),
-  );
+  const picks: { commit: CommitId; base: CommitId; stack: number }[] = [];
+  for (const { commit, source, onto } of steps) {
+    const below = typeof onto === "number" ? picks[onto] : undefined;
+    picks.push({ base: onto as CommitId, stack: picks.length, ...below, commit: source ?? commit });
+  }
+  await picker.prepare(picks);
 
   const results: (CommitId | undefined)[] = [];
   let stop: Stop | undefined;

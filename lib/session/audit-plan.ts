@@ -194,18 +194,29 @@ async function leavingWithTheBase(
 ): Promise<Departure[]> {
   if (plan.asked?.anotherBase || (graph.trunks.length === 1 && graph.trunks[0].purged.size === 0)) return [];
   const books = new Books(loader.snapshot.commits, loader.snapshot.diffs);
-  const departures: Departure[] = [];
-  const asked = new Set<string>();
-  for (const { branch, from, to } of moves) {
-    const trunk = trunkOf(graph, branch);
-    const held = [trunk.oid, ...books.footing(footingsOf(plan, [to]))];
+  const shifts = moves.flatMap(({ branch, from, to }) => {
+    const held = [...new Set([trunkOf(graph, branch).oid, ...books.footing(footingsOf(plan, [to]))])];
     const old = books.footing([from as CommitId]).filter((oid) => !held.includes(oid));
-    if (old.length === 0 || asked.has(`${old} ${held}`)) continue;
-    asked.add(`${old} ${held}`);
-    for (const oid of (await listCommits(repo.git, old, held)).keys()) {
-      const source = graph.trunks.find(({ purged }) => purged.has(oid));
-      const receipt = source && `which has been removed from ${source.name}`;
-      departures.push({ branch, commit: await repo.reader.commit(oid), receipt });
+    return old.length > 0 ? [{ branch, old, held }] : [];
+  });
+  const departures: Departure[] = [];
+  for (const group of groupBy(shifts, ({ held }) => `${held}`).values()) {
+    const left = await listCommits(
+      repo.git,
+      group.flatMap(({ old }) => old),
+      group[0]?.held ?? [],
+    );
+    for (const { branch, old } of group) {
+      const pending = [...old];
+      for (const oid of pending) {
+        const parents = left.get(oid);
+        if (!parents) continue;
+        left.delete(oid);
+        pending.push(...parents);
+        const source = graph.trunks.find(({ purged }) => purged.has(oid));
+        const receipt = source && `which has been removed from ${source.name}`;
+        departures.push({ branch, commit: await repo.reader.commit(oid), receipt });
+      }
     }
   }
   return departures;

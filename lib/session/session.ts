@@ -35,6 +35,8 @@ export interface SessionOptions {
   readonly onMessage?: (text: string) => void;
   /** Hears what is being worked on. Each call replaces the one before. */
   readonly onProgress?: (text: string) => void;
+  /** Called before an editor, a pager or a hook gets the terminal. */
+  readonly onHandOver?: () => void;
 }
 
 /** One run of one command. */
@@ -67,11 +69,7 @@ export async function inSession<Result>(
   options: SessionOptions,
   work: (session: Session) => Promise<Result>,
 ): Promise<Result> {
-  const repo = await openRepository(
-    options.cwd ?? process.cwd(),
-    options.env ?? process.env,
-    options.headStart,
-  );
+  const repo = await openRepository(options.cwd ?? process.cwd(), options.env ?? process.env, options);
   const dryRun = options.dryRun ?? false;
   const report = emptyReport(dryRun);
   const note = (text: string) => report.notes.includes(text) || report.notes.push(text);

@@ -32,11 +32,9 @@ export function isFavourable(state: string): boolean {
   return state === "approved" || state === "passed";
 }
 
-/** The bytes that are signed. No field can hold a line break. */
-export function payloadOf({ reviewer, verdict, digest }: Statement, id: PatchId): Buffer {
-  return Buffer.from(
-    `${NAMESPACE} ${VERSION}\nreviewer ${reviewer}\nverdict ${verdict}\npatch ${id}\nchange ${digest}\n`,
-  );
+/** The text that is signed. No field can hold a line break. */
+export function payloadOf({ reviewer, verdict, digest }: Statement, id: PatchId): string {
+  return `${NAMESPACE} ${VERSION}\nreviewer ${reviewer}\nverdict ${verdict}\npatch ${id}\nchange ${digest}\n`;
 }
 
 /** Lines in any other form, such as a later version's, count for nothing. */

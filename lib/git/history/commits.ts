@@ -1,8 +1,5 @@
-import type { Bytes, CommitId } from "../../model/commits/ids.ts";
+import type { CommitId } from "../../model/commits/ids.ts";
 import type { Git } from "../git.ts";
-
-/** Beyond this, matching every path against every tree costs more than listing all that changed. */
-const MOST_PATHS = 500;
 
 function range(tips: Iterable<string>, excluded: Iterable<string>): string {
   return [...tips, ...[...excluded].map((oid) => `^${oid}`), ""].join("\n");
@@ -30,17 +27,4 @@ export async function countCommits(git: Git, tip: CommitId, excluded: readonly C
 
 export async function isAncestor(git: Git, ancestor: CommitId, of: CommitId): Promise<boolean> {
   return ancestor === of || (await git.optional(["merge-base", "--is-ancestor", ancestor, of])) !== undefined;
-}
-
-/** The commits in `base..tip`, other than merges, that change any of these paths. Oldest first. */
-export async function commitsTouching(
-  git: Git,
-  base: CommitId,
-  tip: CommitId,
-  paths: readonly Bytes[],
-): Promise<CommitId[]> {
-  const canLimit = paths.length <= MOST_PATHS && !paths.some((path) => /[\r\n]/.test(path));
-  const input = range([tip], [base]) + (canLimit ? `--\n${paths.join("\n")}\n` : "");
-  const args = ["--literal-pathspecs", "rev-list", "--full-history", "--no-merges", "--reverse", "--stdin"];
-  return (await git.lines(args, Buffer.from(input, "latin1"))) as CommitId[];
 }

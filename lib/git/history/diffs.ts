@@ -91,7 +91,7 @@ export async function changedLines(repo: Repository, spans: readonly Span[]): Pr
   );
 }
 
-export function spanOf({ oid, parents: [from = oid] }: Commit): Span {
+export function spanOf({ oid, parents: [from = oid] }: Pick<Commit, "oid" | "parents">): Span {
   return { from, to: oid };
 }
 

@@ -26,7 +26,7 @@ async function linesChanged(
 /** Leaves out the commits that change none of the same lines as `ours`, and so cannot hold one of those changes. */
 export async function sharingLines(
   repo: Repository,
-  commits: ReadonlyMap<CommitId, readonly FileChange[] | undefined>,
+  commits: ReadonlyMap<CommitId, readonly FileChange[]>,
   ours: readonly FileChange[],
 ): Promise<CommitId[]> {
   const ourLines = memoized((file: FileChange) => linesChanged(repo, file));
@@ -38,9 +38,7 @@ export async function sharingLines(
     return !lines || others.some((each) => !each || [...each].some((line) => lines.has(line)));
   };
   const verdicts = await Promise.all(
-    [...commits.values()].map(
-      async (files) => !files || (await Promise.all(files.map(shares))).includes(true),
-    ),
+    [...commits.values()].map(async (files) => (await Promise.all(files.map(shares))).includes(true)),
   );
   return [...commits.keys()].filter((_, index) => verdicts[index]);
 }

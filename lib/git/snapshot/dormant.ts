@@ -2,6 +2,7 @@ import type { CommitId } from "../../model/commits/ids.ts";
 import type { Branch, Snapshot } from "../../model/snapshot.ts";
 import { tipsIn } from "../../model/versions/ref-history.ts";
 import { listCommits } from "../history/commits.ts";
+import { commitTime } from "../objects/raw-commit.ts";
 import type { Repository } from "../repository.ts";
 
 const DAY = 86_400;
@@ -14,13 +15,11 @@ export async function dormantBranches(
   repo: Repository,
   { branches, head, trunks }: Pick<Snapshot, "branches" | "head" | "trunks">,
 ): Promise<Set<string>> {
-  const timeOf = async (oid: CommitId, role: RegExp) =>
-    Number(role.exec((await repo.objects.read(oid)).toString("latin1"))?.[1]);
-  const earliest = async (oid: CommitId) =>
-    Math.min(await timeOf(oid, AUTHORED), await timeOf(oid, COMMITTED));
+  const timeOf = async (oid: CommitId, role?: "author") => commitTime(await repo.objects.read(oid), role);
+  const earliest = async (oid: CommitId) => Math.min(await timeOf(oid, "author"), await timeOf(oid));
   const [written, times] = await Promise.all([
     earliest(head.oid),
-    Promise.all(branches.map(({ tip }) => timeOf(tip, COMMITTED))),
+    Promise.all(branches.map(({ tip }) => timeOf(tip))),
   ]);
   const olderThan = (time: number) =>
     branches.filter(
@@ -58,6 +57,3 @@ export async function dormantBranches(
   }
   return new Set([...dormant].map(({ name }) => name));
 }
-
-const AUTHORED = /^author .*> (\d+)/m;
-const COMMITTED = /^committer .*> (\d+)/m;

@@ -104,7 +104,7 @@ export class SnapshotLoader {
   }
 
   get #trunkFinder(): TrunkFinder {
-    this.#finder ??= new TrunkFinder(this.repo.git, this.refs.trunks);
+    this.#finder ??= new TrunkFinder(this.repo, this.refs.trunks);
     return this.#finder;
   }
 
@@ -187,7 +187,9 @@ export class SnapshotLoader {
       if (remoteIds.size > 0) this.#remoteIds = await branchesById(repo, this.refs.remoteBranches);
       for (const name of remoteReflogs) this.#remoteReflogs.set(name, await this.remoteReflog(name));
       // Until every tip is loaded, a commit that is merely unread looks like one on a trunk.
-      for (const key of tips.size === 0 ? trunksUnder : []) {
+      const keys = tips.size === 0 ? [...trunksUnder] : [];
+      if (keys.length > 0) this.#trunkFinder.expect(keys.map((key) => key.split(" ")[0] as CommitId));
+      for (const key of keys) {
         const [oid, ...names] = key.split(" ");
         this.#trunksUnder.set(key, await this.#trunkFinder.under(oid as CommitId, names));
       }

@@ -62,7 +62,6 @@ export async function continueRebase(
   skip: boolean,
   atTerminal: boolean,
 ): Promise<Outcome> {
-  if (!skip) await commitResolution(repo, state);
   const args = [skip ? "--skip" : "--continue"];
   const outcome = await keepingStaged(repo, stashAtEnd(state), () =>
     atTerminal && mayAskForMessages(state) ? rebaseAtTerminal(repo, args) : rebase(repo, args),
@@ -103,7 +102,10 @@ async function rebaseAtTerminal(repo: Repository, args: readonly string[]): Prom
 }
 
 /** Git would commit it too, but would strip lines that start with `#` from the message. */
-async function commitResolution({ git }: Repository, { done, isEditing, signOption }: Rebase): Promise<void> {
+export async function commitResolution(
+  { git }: Repository,
+  { done, isEditing, signOption }: Rebase,
+): Promise<void> {
   if ((await git.optional(["diff-index", "--cached", "--quiet", "HEAD", "--"])) !== undefined) return;
   const verbatim = ["commit", "--quiet", "--no-verify", "--allow-empty-message", "--cleanup=verbatim"];
   if (signOption) verbatim.push(signOption);

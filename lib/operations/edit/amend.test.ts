@@ -108,7 +108,8 @@ inBothWorkflows(
 
 scenario("an empty or malformed buffer changes nothing, and names the line", async ({ repo, refuses }) => {
   repo.branches("a", "b");
-  const bad = (command, line, message) => refuses(repo.withEditor(line), command, 5, message);
+  const bad = (command, line, message) =>
+    refuses(repo.withEditor(`grep -q '^# Mend' "$1" || ${line}`), command, 5, message);
   await bad(["reword", "1-2"], ': >"$1"', /Line 1: the buffer is empty/);
   await bad(["reword", "1-2"], 'sed -i 5d "$1"', /Line 4: the message is empty/);
   await bad(["reword", "1-2"], 'sed -i "4s/==== .../==== aaa/" "$1"', /Line 4: "aaa\w+" is not the ID/);

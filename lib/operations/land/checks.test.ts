@@ -1,6 +1,7 @@
 import { lagging, pullsOn, scenario } from "../../../fixtures/scenario.ts";
 
 const { onBothForges, onGitHub } = lagging;
+const justNow = (clone) => clone.with({ GIT_COMMITTER_DATE: undefined });
 
 for (const [method, deleteBranchOnMerge] of [
   ["squash", false],
@@ -24,7 +25,7 @@ onBothForges("the checks of the head before do not count", async ({ t, repo, for
   await repo.stack("submit");
   forge.setChecks(1, "SUCCESS");
   repo.commit("Broken");
-  await repo.stack("submit");
+  await justNow(repo).stack("submit");
   forge.setChecks(1, "FAILURE");
   t.match(await repo.attempt("land", "--yes", "--wait"), { status: 1, stderr: /its checks failed/ });
 });
@@ -132,5 +133,20 @@ onGitHub(
     await repo.stack("submit");
     await repo.stack("land", "--direct", "--yes");
     t.same([remote.localBranches(), pullsOn(forge)], ["b main", "1:a>main(MERGED) 2:b>main"]);
+  },
+);
+
+onGitHub(
+  "checks are awaited on a head that another machine has just pushed",
+  async ({ t, repo, world, forge }) => {
+    const laptop = world.clone("author");
+    repo.branches("a");
+    await repo.stack("submit");
+    justNow(repo).commit("Broken");
+    await justNow(repo).stack("push");
+    Object.assign(forge.settings, { staleChecksLag: 0, checksLag: 6 });
+    forge.setChecks(1, "FAILURE");
+    await laptop.stack("get", "a");
+    t.match(await laptop.attempt("land", "--yes", "--wait"), { status: 1, stderr: /its checks failed/ });
   },
 );

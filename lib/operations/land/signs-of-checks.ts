@@ -1,3 +1,4 @@
+import { commitTime } from "../../git/objects/raw-commit.ts";
 import { entryAt } from "../../git/objects/read-file.ts";
 import { readReflog } from "../../git/refs/reflogs.ts";
 import { requireRemotes } from "../../git/refs/remotes.ts";
@@ -32,11 +33,11 @@ export class SignsOfChecks {
     return false;
   }
 
-  /** Infinite unless this clone pushed the layer's head. */
-  async secondsSincePush({ reviewBranch }: Layer): Promise<number> {
+  /** Where someone else pushed the layer's head, all that is known is when it was committed. */
+  async secondsSincePush({ reviewBranch, remote, tip }: Layer): Promise<number> {
     const { repo, pushedAt } = this.session;
     const last = (await readReflog(repo, `refs/remotes/${requireRemotes(repo).push}/${reviewBranch}`)).at(-1);
-    if (!last || !isOwnPush(last)) return Number.POSITIVE_INFINITY;
-    return Math.abs(Date.now() - (pushedAt.get(reviewBranch) ?? last.time * 1000)) / 1000;
+    const time = last && isOwnPush(last) ? last.time : commitTime(await repo.objects.read(remote.tip ?? tip));
+    return Math.abs(Date.now() - (pushedAt.get(reviewBranch) ?? time * 1000)) / 1000;
   }
 }

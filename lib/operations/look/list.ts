@@ -1,9 +1,11 @@
 import { groupBy } from "../../collections/group-by.ts";
 import { type LayerVerdicts, verdictsOnLayers } from "../../gate/layer-verdicts.ts";
-import { type StretchOf, stretchesIn } from "../../git/history/bisect-paths.ts";
 import { countCommits } from "../../git/history/commits.ts";
+import type { TrunkWalk } from "../../git/history/trunk-walk.ts";
+import { walkTrunks } from "../../git/history/trunk-walk.ts";
 import { conflictedFiles, readRebase } from "../../git/worktree/rebase-state.ts";
 import { subjectOf } from "../../model/commits/commit.ts";
+import type { CommitId } from "../../model/commits/ids.ts";
 import type { Graph, Layer, Patch } from "../../model/graph.ts";
 import { isMerged, type Landings } from "../../model/landing.ts";
 import { pullOf } from "../../model/pull-request.ts";
@@ -38,12 +40,12 @@ export async function list(session: Session, options: ListOptions): Promise<List
       ? await resolveScope(session, graph, { ...options, selector })
       : everyStack(graph);
   const forge = options.forge ? await ForgeSession.open(session) : undefined;
-  const stretchOf = stretchesIn(repo);
+  const walks = walkTrunks(repo, layers);
   const [reviews, verifications, landings, behind] = await Promise.all([
     verdictsOnLayers(repo, graph, layers),
     verificationsOf(repo, layers),
-    findLandings(repo, graph, layers, { stretchOf, asTheyAre: true }).catch(unlessPartial(session)),
-    countBehind(session, layers, stretchOf),
+    findLandings(repo, graph, layers, { walks, asTheyAre: true }).catch(unlessPartial(session)),
+    countBehind(session, layers, walks),
     forge?.read({ branches: layers.map((layer) => layer.reviewBranch), status: true }),
   ]);
 
@@ -98,19 +100,20 @@ function unlessPartial({ repo }: Session): (error: unknown) => Landings {
 async function countBehind(
   { repo }: Session,
   layers: readonly Layer[],
-  stretchOf: StretchOf,
+  walks: Promise<ReadonlyMap<CommitId, TrunkWalk>>,
 ): Promise<Map<Layer, number>> {
   const counts = [...new Set(layers.map(rootOf))].map(async (root) => {
     const { base, trunk, patches } = root;
     const merged = patches.flatMap((patch) =>
       patch.catchUp === "trunk" ? patch.commit.parents.slice(1) : [],
     );
-    return [
-      root,
-      merged.length > 0
-        ? await countCommits(repo.git, trunk.oid, [base, ...merged])
-        : (await stretchOf(base, trunk.oid)).size,
-    ] as const;
+    const walk = (await walks).get(trunk.oid) as TrunkWalk;
+    // A merge may have brought in what trunk has lost since, which the walk does not have.
+    const isWalked = merged.every((oid) => walk.parents.has(oid));
+    const count = isWalked
+      ? walk.stretchAbove(base, ...merged).size
+      : await countCommits(repo.git, trunk.oid, [base, ...merged]);
+    return [root, count] as const;
   });
   return new Map(await Promise.all(counts));
 }

@@ -1,3 +1,5 @@
+import type { Outcome } from "../../git/git.ts";
+import { signingIn } from "../../git/objects/commit-writer.ts";
 import type { Rebase } from "../../git/worktree/rebase-state.ts";
 import {
   conflictedFiles,
@@ -5,9 +7,10 @@ import {
   readRebase,
   requireIdle,
 } from "../../git/worktree/rebase-state.ts";
-import { abortRebase, continueRebase } from "../../git/worktree/sequencer.ts";
+import { abortRebase, commitResolution, continueRebase } from "../../git/worktree/sequencer.ts";
 import { withIndexCopy } from "../../git/worktree/working-files.ts";
 import { StackError } from "../../model/stack-error.ts";
+import { pickAhead } from "../../rewrite/pick-ahead.ts";
 import type { Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
 import { conflictError, reportStop, withSubmodules } from "../../session/stopped.ts";
@@ -47,6 +50,15 @@ async function requireResolved(
   if (all && !dryRun) await repo.git.bytes(["add", "--update"]);
 }
 
+async function goOn(session: Session, rebase: Rebase, skip: boolean): Promise<Outcome> {
+  const { repo } = session;
+  if (!skip) await commitResolution(repo, rebase);
+  const onStep = (done: number) => session.progress(`Writing commit ${done + 1}`);
+  await pickAhead(repo, rebase, { signing: signingIn(session), onStep });
+  session.progress("Finishing the rebase");
+  return continueRebase(repo, rebase, skip, session.prompts !== undefined);
+}
+
 export async function resume(session: Session, options: ResumeOptions): Promise<Report> {
   const { repo, report } = session;
   const { skip = false } = options;
@@ -54,7 +66,7 @@ export async function resume(session: Session, options: ResumeOptions): Promise<
   if (!rebase) return nothingStopped(session);
   if (!skip) await requireResolved(session, rebase, options);
   if (session.dryRun) session.note(`Would ${skip ? "skip this patch and " : ""}go on with the rebase.`);
-  else await reportStop(session, () => continueRebase(repo, rebase, skip, session.prompts !== undefined));
+  else await reportStop(session, () => goOn(session, rebase, skip));
 
   const wanted = rebase.todo
     .map((line) => /'git-stack (submit|push|land) /.exec(line.rest)?.[1])

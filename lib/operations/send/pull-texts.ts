@@ -1,8 +1,9 @@
+import type { Commit } from "../../model/commits/commit.ts";
 import { isMerge } from "../../model/commits/commit.ts";
 import type { Layer } from "../../model/graph.ts";
 import { layerWithin } from "../../model/landing.ts";
 import { pullOf, withTemplate } from "../../model/pull-request.ts";
-import { firstParentLine } from "../../model/queries.ts";
+import { changesOf, firstParentLine } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { EditedPull } from "../../plan/pull-requests/buffer.ts";
 import { formatPulls, parsePulls } from "../../plan/pull-requests/buffer.ts";
@@ -95,10 +96,10 @@ async function pushedTexts({ graph, loader }: View, layer: Layer): Promise<PullT
   ]);
   await loader.load(tips);
   const { commits, preferences } = loader.snapshot;
+  const isDescribed = (commit: Commit) =>
+    !isMerge(commit) || changesOf(layer).some(({ lineage }) => lineage === graph.lineageOf(commit));
   return [...tips]
-    .map((tip) =>
-      layerWithin(firstParentLine(commits, tip), layer, graph).filter((commit) => !isMerge(commit)),
-    )
+    .map((tip) => layerWithin(firstParentLine(commits, tip), layer, graph).filter(isDescribed))
     .filter((version) => version.length > 0)
     .map((version) => describeLayer(layer, preferences.keepTags, version));
 }

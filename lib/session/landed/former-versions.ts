@@ -1,5 +1,7 @@
+import { groupBy } from "../../collections/group-by.ts";
 import { memoized } from "../../collections/memoized.ts";
 import { listCommits } from "../../git/history/commits.ts";
+import type { TrunkWalk } from "../../git/history/trunk-walk.ts";
 import type { Repository } from "../../git/repository.ts";
 import type { Commit } from "../../model/commits/commit.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
@@ -25,13 +27,15 @@ export interface VersionSources {
   readonly formerTips?: ReadonlyMap<string, CommitId | undefined>;
   /** Heads of pull requests that the forge merged into trunk, and the commits that merged them. */
   readonly mergedHeads?: ReadonlyMap<string, { readonly head: CommitId; readonly by: CommitId }>;
+  /** Needed where the layers are on different bases. */
+  readonly walks?: Promise<ReadonlyMap<CommitId, TrunkWalk>>;
 }
 
 export async function formerVersions(
   repo: Repository,
   graph: Graph,
   layers: readonly Layer[],
-  { fromReflog, formerTips, mergedHeads }: VersionSources,
+  { fromReflog, formerTips, mergedHeads, walks }: VersionSources,
 ): Promise<FormerVersion[]> {
   const picker = new Picker(repo);
   const found = layers.flatMap((layer) => {
@@ -59,22 +63,27 @@ export async function formerVersions(
     ({ mergedBy }, index) => trees[index]?.[0] && (mergedBy || trees[index][0] !== trees[index][1]),
   );
   if (wanted.length === 0) return [];
-  const parents = await listCommits(
-    repo.git,
-    wanted.map(({ oid }) => oid),
-    layers.map((layer) => layer.base),
-  );
+  const walked = await walks;
+  const walkOf = ({ trunk }: Layer) => walked?.get(trunk.oid);
   const read = memoized((oid: CommitId) => picker.commit(oid));
-  return Promise.all(
-    wanted.map(async (version) => {
+  const byTrunk = [...groupBy(wanted, ({ layer }) => walkOf(layer))].map(async ([walk, versions]) => {
+    const floor = walk?.floor ?? layers.map((layer) => layer.base);
+    const parents = await listCommits(
+      repo.git,
+      versions.map(({ oid }) => oid),
+      floor,
+    );
+    const stretchAbove = memoized((base: CommitId) => walk?.stretchAbove(base));
+    const completed = versions.map(async (version) => {
+      const { base } = version.layer;
+      const isAboveBase = (oid: CommitId) =>
+        parents.has(oid) && oid !== base && (!walk?.parents.has(oid) || stretchAbove(base)?.has(oid));
       const line: CommitId[] = [];
-      for (
-        let each: CommitId | undefined = version.oid;
-        each && parents.has(each);
-        each = parents.get(each)?.[0]
-      )
-        line.unshift(each);
+      for (let oid: CommitId | undefined = version.oid; oid && isAboveBase(oid); oid = parents.get(oid)?.[0])
+        line.unshift(oid);
       return { ...version, commits: layerWithin(await Promise.all(line.map(read)), version.layer, graph) };
-    }),
-  );
+    });
+    return Promise.all(completed);
+  });
+  return (await Promise.all(byTrunk)).flat();
 }

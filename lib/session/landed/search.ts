@@ -1,36 +1,39 @@
 import { groupBy } from "../../collections/group-by.ts";
-import { commitsChanging, type StretchOf, stretchesIn } from "../../git/history/bisect-paths.ts";
-import { changedFiles, digestDiffs, spanOf } from "../../git/history/diffs.ts";
-import { sharingLines } from "../../git/history/sharing-lines.ts";
+import { memoized } from "../../collections/memoized.ts";
+import { digestDiffs, spanOf } from "../../git/history/diffs.ts";
+import type { TrunkWalk } from "../../git/history/trunk-walk.ts";
+import { walkTrunks } from "../../git/history/trunk-walk.ts";
 import type { Repository } from "../../git/repository.ts";
 import { type Commit, isMerge } from "../../model/commits/commit.ts";
-import type { FileChange } from "../../model/commits/hunks.ts";
-import type { Bytes, CommitId } from "../../model/commits/ids.ts";
-import type { Graph, Layer } from "../../model/graph.ts";
+import type { CommitId } from "../../model/commits/ids.ts";
+import type { Graph, Layer, Patch } from "../../model/graph.ts";
 import {
   attested,
-  couldChange,
   isMerged,
   type Landing,
   type Landings,
   mentions,
   type Proof,
-  type Run,
   runOf,
   runsOf,
   runsWithin,
 } from "../../model/landing.ts";
 import { changesOf } from "../../model/queries.ts";
 import { Picker } from "../../rewrite/picker.ts";
+import type { Suspects, Watched } from "./candidates.ts";
+import { findCandidates } from "./candidates.ts";
+import { ChangedFiles } from "./changed-files.ts";
 import { type FormerVersion, formerVersions, type VersionSources } from "./former-versions.ts";
+import type { Candidates } from "./match-runs.ts";
+import { matchRuns } from "./match-runs.ts";
 
 export interface LandingOptions extends Omit<VersionSources, "fromReflog"> {
   /** Look at every version that a layer has had, not only at the one that was pushed. */
   readonly thorough?: boolean;
   /** Pass over trunk commits that change none of the lines that the patches change now. That is quicker. */
   readonly asTheyAre?: boolean;
-  /** For a caller that walks trunk too, and can share the walk. */
-  readonly stretchOf?: StretchOf;
+  /** For a caller that has walked the trunks already. */
+  readonly walks?: Promise<ReadonlyMap<CommitId, TrunkWalk>>;
 }
 
 const MOST_FORMER_TIPS = 30;
@@ -44,20 +47,13 @@ export async function findLandings(
   layers: readonly Layer[],
   options: LandingOptions = {},
 ): Promise<Landings> {
-  const search = new LandingSearch(repo, graph, options);
   const behind = layers.filter((layer) => layer.base !== layer.trunk.oid && layer.patches.length > 0);
-  for (const stack of groupBy(behind, (layer) => layer.base + layer.trunk.oid).values()) {
-    const { base, trunk } = stack[0] as Layer;
-    const [stretch, paths] = await Promise.all([
-      (options.stretchOf ?? stretchesIn(repo))(base, trunk.oid),
-      search.pathsIn(stack),
-    ]);
-    const changes = await commitsChanging(repo, stretch, base, trunk.oid, paths);
-    const candidates = options.asTheyAre
-      ? await sharingLines(repo, changes, search.filesOf(stack))
-      : [...changes.keys()];
-    await search.among(stack, candidates, trunk.oid);
-  }
+  if (behind.length === 0) return new Map();
+  const walks = options.walks ?? walkTrunks(repo, behind);
+  const search = new LandingSearch(repo, graph, options, walks);
+  const stacks = [...groupBy(behind, (layer) => layer.base + layer.trunk.oid).values()];
+  const [watched, walked] = await Promise.all([search.filesIn(stacks), walks]);
+  await search.among(await findCandidates(repo, walked, search.files, watched, options.asTheyAre));
   return search.found;
 }
 
@@ -70,127 +66,98 @@ export async function findAbsorbed(
   under: CommitId,
 ): Promise<Landings> {
   const search = new LandingSearch(repo, graph, { thorough: true });
-  await search.among(
-    layers,
-    commits.map((commit) => commit.oid),
-    under,
-  );
+  await search.among([{ layers, candidates: commits.map((commit) => commit.oid), under }]);
   return search.found;
 }
 
+/** Works on all stacks at once, so that the number of processes does not grow with theirs. */
 class LandingSearch {
-  readonly found = new Map<Layer["patches"][number], Landing>();
-  readonly #files = new Map<CommitId, readonly FileChange[]>();
-  readonly #commitsOf = new Map<Layer, readonly Commit[]>();
+  readonly found = new Map<Patch, Landing>();
+  readonly files: ChangedFiles;
+  readonly #formerCommits = new Map<Layer, readonly Commit[]>();
   readonly #picker: Picker;
 
   constructor(
     private readonly repo: Repository,
     private readonly graph: Graph,
     private readonly options: LandingOptions,
+    private readonly walks?: LandingOptions["walks"],
   ) {
+    this.files = new ChangedFiles(repo);
     this.#picker = new Picker(repo);
   }
 
-  async #pathsOf(commits: readonly Commit[]): Promise<Bytes[]> {
-    const unknown = [
-      ...new Map(commits.filter(({ oid }) => !this.#files.has(oid)).map((each) => [each.oid, each])).values(),
-    ];
-    const lists = await changedFiles(this.repo, unknown.map(spanOf));
-    for (const [index, { oid }] of unknown.entries()) this.#files.set(oid, lists[index] ?? []);
-    return [...new Set(commits.flatMap(this.#known))];
-  }
-
-  /** The paths that these layers change, and those that they changed in a version which may be the one that landed. */
-  async pathsIn(layers: readonly Layer[]): Promise<Bytes[]> {
+  /** What these stacks change, and what they changed in a version which may be the one that landed. */
+  async filesIn(stacks: readonly Layer[][]): Promise<Watched[]> {
     const { thorough, asTheyAre } = this.options;
     const recent = thorough && !asTheyAre ? RECENT_TIPS : 0;
-    const versions = thorough || !asTheyAre ? await this.#versions(layers, recent) : [];
-    for (const layer of layers) {
-      const former = versions.filter((version) => version.layer === layer).flatMap(({ commits }) => commits);
-      this.#commitsOf.set(layer, [
-        ...changesOf(layer).map((patch) => patch.commit),
-        ...former.filter((each) => !isMerge(each)),
-      ]);
-    }
-    return this.#pathsOf(layers.flatMap((layer) => this.#commitsOf.get(layer) ?? []));
+    const versions = thorough || !asTheyAre ? await this.#versions(stacks.flat(), recent) : [];
+    for (const [layer, each] of groupBy(versions, (version) => version.layer))
+      this.#formerCommits.set(
+        layer,
+        each.flatMap(({ commits }) => commits).filter((commit) => !isMerge(commit)),
+      );
+    await this.files.read(stacks.flat().flatMap(this.#commitsOf));
+    return stacks.map((layers) => ({
+      layers,
+      files: layers.flatMap(this.#commitsOf).flatMap(this.files.of),
+    }));
   }
 
-  filesOf(layers: readonly Layer[]): FileChange[] {
-    return layers
-      .flatMap((layer) => this.#commitsOf.get(layer) ?? [])
-      .flatMap(({ oid }) => this.#files.get(oid) ?? []);
-  }
-
-  readonly #known = (commit: Commit): readonly Bytes[] =>
-    this.#files.get(commit.oid)?.map((file) => file.path) ?? [];
+  readonly #commitsOf = (layer: Layer): Commit[] => [
+    ...changesOf(layer).map((patch) => patch.commit),
+    ...(this.#formerCommits.get(layer) ?? []),
+  ];
 
   #versions(layers: readonly Layer[], fromReflog: number): Promise<FormerVersion[]> {
-    return formerVersions(this.repo, this.graph, layers, { ...this.options, fromReflog });
+    return formerVersions(this.repo, this.graph, layers, { ...this.options, fromReflog, walks: this.walks });
   }
 
-  async among(layers: readonly Layer[], oids: readonly CommitId[], under: CommitId): Promise<void> {
+  async among(all: readonly Suspects[]): Promise<void> {
+    const { files } = this;
     const isMergedByForge = (layer: Layer) => this.options.mergedHeads?.has(layer.name);
-    if (oids.length === 0 && !layers.some(isMergedByForge)) return;
-    const candidates = await Promise.all(oids.map((oid) => this.#picker.commit(oid)));
-    const commitsOf = (layer: Layer) =>
-      this.#commitsOf.get(layer) ?? changesOf(layer).map((patch) => patch.commit);
-    await this.#pathsOf([...candidates, ...layers.flatMap(commitsOf)]);
-    const touched = new Set(candidates.flatMap(this.#known));
-    const suspects = layers.filter(
-      (layer) =>
-        isMergedByForge(layer) ||
-        commitsOf(layer)
-          .flatMap(this.#known)
-          .some((path) => touched.has(path)),
+    const groups = all.filter(
+      ({ candidates, layers }) => candidates.length > 0 || layers.some(isMergedByForge),
     );
+    const read = memoized((oid: CommitId) => this.#picker.commit(oid));
+    const commits = await Promise.all(groups.map(({ candidates }) => Promise.all(candidates.map(read))));
+    await files.read([...commits.flat(), ...groups.flatMap(({ layers }) => layers.flatMap(this.#commitsOf))]);
+    const places = new Map<Layer, Candidates>();
+    for (const [index, { layers, under }] of groups.entries()) {
+      const place = { candidates: commits[index] ?? [], under };
+      const touched = new Set(place.candidates.flatMap(files.pathsOf));
+      const isTouched = (layer: Layer) =>
+        this.#commitsOf(layer)
+          .flatMap(files.pathsOf)
+          .some((path) => touched.has(path));
+      for (const layer of layers) if (isMergedByForge(layer) || isTouched(layer)) places.set(layer, place);
+    }
+    const placeOf = (layer: Layer) => places.get(layer) as Candidates;
 
-    const current = await this.#matching(suspects.flatMap(runsOf), candidates, under);
-    for (const patch of layers.flatMap((layer) => layer.patches)) {
+    const current = await matchRuns(
+      this.repo,
+      files,
+      [...places].map(([layer, place]) => ({ ...place, runs: runsOf(layer) })),
+    );
+    for (const patch of groups.flatMap(({ layers }) => layers.flatMap((layer) => layer.patches))) {
       const proof = current.get(patch.commit.oid);
       if (proof) this.found.set(patch, { kind: "landed", proof });
     }
 
-    const left = suspects.filter((layer) => !isMerged(layer, this.found));
+    const left = [...places.keys()].filter((layer) => !isMerged(layer, this.found));
     const versions = await this.#versions(left, this.options.thorough ? MOST_FORMER_TIPS : 0);
-    const former = await this.#matching(
-      versions.flatMap(({ commits }) => runsWithin(commits)),
-      candidates,
-      under,
+    const former = await matchRuns(
+      this.repo,
+      files,
+      versions.map(({ layer, commits }) => ({ ...placeOf(layer), runs: runsWithin(commits) })),
     );
     for (const version of versions) {
       const { layer, oid: to, mergedBy: by } = version;
-      const byForge = by && { from: layer.base, to, by, under, isAttested: true };
+      const byForge = by && { from: layer.base, to, by, under: placeOf(layer).under, isAttested: true };
       await this.#compare(version, (commit) => byForge ?? former.get(commit.oid));
     }
     for (const layer of left.filter((each) => !isMerged(each, this.found)))
-      await this.#byContainment(layer, versions, candidates, under);
-  }
-
-  /** The commits of the runs whose change equals that of one of the candidates. */
-  async #matching(
-    runs: readonly Run[],
-    candidates: readonly Commit[],
-    under: CommitId,
-  ): Promise<Map<CommitId, Proof>> {
-    const all = new Set(await this.#pathsOf(runs.flatMap((run) => run.commits)));
-    const pairs = candidates
-      .filter((candidate) => this.#known(candidate).every((path) => all.has(path)))
-      .flatMap((candidate) => {
-        const paths = new Set(this.#known(candidate));
-        return runs.filter((run) => couldChange(run, paths, this.#known)).map((run) => ({ run, candidate }));
-      });
-    const likelyRuns = [...new Set(pairs.map(({ run }) => run))];
-    const likelyCommits = [...new Set(pairs.map(({ candidate }) => candidate))];
-    const digests = await digestDiffs(this.repo, [...likelyRuns, ...likelyCommits.map(spanOf)]);
-    const onTrunk = new Map(likelyCommits.map(({ oid }, index) => [digests[likelyRuns.length + index], oid]));
-    return new Map(
-      likelyRuns.flatMap(({ commits, from, to }, index) => {
-        const by = onTrunk.get(digests[index]);
-        const proof = by && { from, to, by, under };
-        return proof ? commits.map(({ oid }) => [oid, proof] as const) : [];
-      }),
-    );
+      await this.#byContainment(layer, versions, placeOf(layer));
   }
 
   /**
@@ -228,15 +195,14 @@ class LandingSearch {
   async #byContainment(
     layer: Layer,
     versions: readonly FormerVersion[],
-    candidates: readonly Commit[],
-    under: CommitId,
+    { candidates, under }: Candidates,
   ): Promise<void> {
     const patches = changesOf(layer);
-    const paths = await this.#pathsOf(patches.map((patch) => patch.commit));
+    const paths = patches.flatMap(({ commit }) => this.files.pathsOf(commit));
     const covers = (commit: Commit) =>
       this.options.thorough &&
       patches.length > 1 &&
-      paths.every((path) => this.#known(commit).includes(path));
+      paths.every((path) => this.files.pathsOf(commit).includes(path));
     const nominees = candidates.filter(
       (commit) => patches.some((patch) => mentions(commit, patch)) || covers(commit),
     );

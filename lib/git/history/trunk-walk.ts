@@ -1,0 +1,112 @@
+import { groupBy } from "../../collections/group-by.ts";
+import type { CommitId } from "../../model/commits/ids.ts";
+import type { Layer } from "../../model/graph.ts";
+import type { Repository } from "../repository.ts";
+import { walkAbove } from "./walk-above.ts";
+
+/** The commits of trunk that a stack lacks. */
+export interface Stretch {
+  readonly size: number;
+  has(oid: CommitId): boolean;
+}
+
+/** One walk of a trunk, from which the stretch above any of the stacks' bases follows with no further process. */
+export class TrunkWalk {
+  readonly #indexes: ReadonlyMap<CommitId, number>;
+  readonly #parentIndexes: readonly number[][];
+  readonly #onTrunk: Uint8Array;
+  #sides?: Map<CommitId, CommitId[]>;
+
+  private constructor(
+    readonly tip: CommitId,
+    /** Where the walk ended. It is under every base. */
+    readonly floor: readonly CommitId[],
+    /** Newest first. */
+    readonly parents: ReadonlyMap<CommitId, readonly CommitId[]>,
+  ) {
+    this.#indexes = new Map(Array.from(parents.keys(), (oid, index) => [oid, index]));
+    this.#parentIndexes = Array.from(parents.values(), (each) =>
+      each.flatMap((oid) => this.#indexes.get(oid) ?? []),
+    );
+    this.#onTrunk = this.#reachedFrom([tip]);
+  }
+
+  static async above(repo: Repository, tip: CommitId, bases: Iterable<CommitId>): Promise<TrunkWalk> {
+    const behind = [...new Set(bases)].filter((base) => base !== tip);
+    if (behind.length === 0) return new TrunkWalk(tip, [tip], new Map());
+    const { floor, parents } = await walkAbove(repo, [tip], behind);
+    return new TrunkWalk(tip, floor, parents);
+  }
+
+  stretchAbove(...bases: CommitId[]): Stretch {
+    const below = this.#reachedFrom(bases);
+    const isAbove = (index = -1) => this.#onTrunk[index] === 1 && below[index] === 0;
+    let size = 0;
+    for (let index = 0; index < below.length; index++) if (isAbove(index)) size++;
+    return { size, has: (oid) => isAbove(this.#indexes.get(oid)) };
+  }
+
+  /** Trunk's own line within a stretch, oldest first. */
+  lineIn(stretch: Pick<Stretch, "has">): CommitId[] {
+    const line: CommitId[] = [];
+    for (let oid: CommitId | undefined = this.tip; oid && stretch.has(oid); oid = this.parents.get(oid)?.[0])
+      line.push(oid);
+    return line.reverse();
+  }
+
+  /** The commits, other than merges, that a merge on trunk's own line brought in. Oldest first. */
+  broughtInBy(merge: CommitId): readonly CommitId[] {
+    this.#sides ??= this.#findSides();
+    return this.#sides.get(merge) ?? [];
+  }
+
+  #findSides(): Map<CommitId, CommitId[]> {
+    const sides = new Map<CommitId, CommitId[]>();
+    const seen = new Set<CommitId>();
+    const indexOf = (oid: CommitId) => this.#indexes.get(oid) ?? 0;
+    for (const merge of this.lineIn(this.parents)) {
+      const found = new Set([merge]);
+      for (const oid of found) {
+        seen.add(oid);
+        for (const parent of this.parents.get(oid) ?? [])
+          if (this.parents.has(parent) && !seen.has(parent)) found.add(parent);
+      }
+      const plain = [...found].filter((oid) => this.parents.get(oid)?.length === 1);
+      sides.set(
+        merge,
+        plain.sort((a, b) => indexOf(b) - indexOf(a)),
+      );
+    }
+    return sides;
+  }
+
+  #reachedFrom(tips: readonly CommitId[]): Uint8Array {
+    const reached = new Uint8Array(this.#indexes.size);
+    const pending = tips.flatMap((tip) => this.#indexes.get(tip) ?? []);
+    for (let index = pending.pop(); index !== undefined; index = pending.pop()) {
+      if (reached[index]) continue;
+      reached[index] = 1;
+      for (const parent of this.#parentIndexes[index] as number[]) pending.push(parent);
+    }
+    return reached;
+  }
+}
+
+/** By the tip of each of these layers' trunks. */
+export async function walkTrunks(
+  repo: Repository,
+  layers: readonly Layer[],
+): Promise<Map<CommitId, TrunkWalk>> {
+  const walks = [...groupBy(layers, ({ trunk }) => trunk.oid)].map(
+    async ([tip, group]) =>
+      [
+        tip,
+        await TrunkWalk.above(
+          repo,
+          tip,
+          group.map(({ base }) => base),
+        ),
+      ] as const,
+  );
+  return new Map(await Promise.all(walks));
+}

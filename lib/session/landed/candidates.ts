@@ -1,0 +1,69 @@
+import { changesAlong } from "../../git/history/bisect-paths.ts";
+import { sharingLines } from "../../git/history/sharing-lines.ts";
+import type { TrunkWalk } from "../../git/history/trunk-walk.ts";
+import type { Repository } from "../../git/repository.ts";
+import type { FileChange } from "../../model/commits/hunks.ts";
+import type { Bytes, CommitId } from "../../model/commits/ids.ts";
+import type { Layer } from "../../model/graph.ts";
+import type { ChangedFiles } from "./changed-files.ts";
+
+/** Some layers, and the commits that they may have landed by. */
+export interface Suspects {
+  readonly layers: readonly Layer[];
+  readonly candidates: readonly CommitId[];
+  /** The commit that the candidates are under. */
+  readonly under: CommitId;
+}
+
+/** Layers on one base, and what they change. */
+export interface Watched {
+  readonly layers: readonly Layer[];
+  readonly files: readonly FileChange[];
+}
+
+/**
+ * For each stack, the commits of trunk above its base that change one of its files. With `sharesLines`, a commit on
+ * trunk's own line also has to change one of the same lines. What merges brought in is read once for all stacks.
+ */
+export async function findCandidates(
+  repo: Repository,
+  walks: ReadonlyMap<CommitId, TrunkWalk>,
+  known: ChangedFiles,
+  stacks: readonly Watched[],
+  sharesLines = false,
+): Promise<Suspects[]> {
+  const searches = stacks.map(async ({ layers, files }) => {
+    const { base, trunk } = layers[0] as Layer;
+    const walk = walks.get(trunk.oid) as TrunkWalk;
+    const stretch = walk.stretchAbove(base);
+    const paths = [...new Set(files.map(({ path }) => path))];
+    const steps = (await changesAlong(repo.objects, [base, ...walk.lineIn(stretch)], paths)).map(
+      ([oid, changes]) => {
+        const isPlain = walk.parents.get(oid)?.length === 1;
+        const merged = isPlain ? [] : walk.broughtInBy(oid).filter(stretch.has);
+        return {
+          oid,
+          changes,
+          isPlain,
+          merged: merged.map((each) => ({ oid: each, parents: walk.parents.get(each) ?? [] })),
+        };
+      },
+    );
+    const plain = new Map(
+      steps.flatMap(({ oid, changes, isPlain }) => (isPlain ? [[oid, changes] as const] : [])),
+    );
+    const kept = new Set(sharesLines ? await sharingLines(repo, plain, files) : plain.keys());
+    return { layers, steps, kept, under: trunk.oid };
+  });
+  const found = await Promise.all(searches);
+  await known.read(found.flatMap(({ steps }) => steps.flatMap(({ merged }) => merged)));
+  return found.map(({ layers, steps, kept, under }) => {
+    const candidates = steps.flatMap(({ oid, changes, merged }) => {
+      const isChanged = (path: Bytes) => changes.some((change) => change.path === path);
+      return kept.has(oid)
+        ? oid
+        : merged.filter((each) => known.pathsOf(each).some(isChanged)).map((each) => each.oid);
+    });
+    return { layers, candidates, under };
+  });
+}
