@@ -67,6 +67,7 @@ await Promise.all([
     entryPoints: ["cli/main.ts"],
     outfile: MAIN,
     plugins: [deferring],
+    alias: { ...ours.alias, "node:crypto": standIn("on-demand"), "node:zlib": standIn("on-demand") },
     supported: { "dynamic-import": false },
     legalComments: "external",
     banner: {

@@ -3,8 +3,8 @@ import { cachedDataVersionTag } from "node:v8";
 import { Script } from "node:vm";
 
 /** V8 checks only its own version, and crashes on what another build of Node compiled. Its tag covers the CPU. */
-export function cachePathOf(bundle: string): string {
-  return `${bundle}.${process.version}-${process.platform}-${process.arch}-${cachedDataVersionTag()}.cache`;
+export function cachePathOf(bundle: string, use: "ls" | "all"): string {
+  return `${bundle}.${use}.${process.version}-${process.platform}-${process.arch}-${cachedDataVersionTag()}.cache`;
 }
 
 export function compileBundle(filename: string, cachedData?: Buffer): Script {

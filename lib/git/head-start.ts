@@ -7,7 +7,6 @@ export const OPENING = {
   refs: ["for-each-ref", "--format=%(objectname) %(refname) %(symref)", "refs/heads", "refs/remotes"],
   objects: ["cat-file", "--batch"],
   config: ["config", "-z", "--list"],
-  version: ["version"],
   location: [
     "rev-parse",
     "--show-object-format",

@@ -49,7 +49,7 @@ export async function notifyHook(
   const file = join(repo.objects.scratch, `${name}-input`);
   writeFileSync(file, input);
   // `git hook run` takes no input before Git 2.40. The shell runs a file that lacks a #! line, as Git does.
-  const { stdout, stderr } = isOlderThan(repo.gitVersion, 2, 40)
+  const { stdout, stderr } = isOlderThan(await repo.gitVersion(), 2, 40)
     ? await runShell(repo.git, '"$0" "$@"', [path ?? "true", ...args], { input })
     : await repo.git.attempt(["hook", "run", "--ignore-missing", `--to-stdin=${file}`, name, "--", ...args]);
   return `${stdout}${stderr}`.trimEnd();

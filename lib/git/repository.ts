@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import type { CommitId } from "../model/commits/ids.ts";
 import { StackError } from "../model/stack-error.ts";
 import { Config } from "./config.ts";
-import { type Environment, Git, isOlderThan } from "./git.ts";
+import { type Environment, Git } from "./git.ts";
 import { type HeadStart, OPENING } from "./head-start.ts";
 import { CatFile } from "./objects/cat-file.ts";
 import { isomorphicReader } from "./objects/isomorphic-reader.ts";
@@ -14,6 +14,7 @@ import type { Reader } from "./objects/reader.ts";
 import { realPath } from "./paths.ts";
 import { listRefs } from "./refs/refs.ts";
 import { findForkSource } from "./refs/remotes.ts";
+import { requireVersion } from "./version.ts";
 
 export interface Repository {
   /** Runs at the top of the working tree. */
@@ -25,7 +26,8 @@ export interface Repository {
   readonly hooksDir: string;
   /** Absent in a bare repository. */
   readonly workTree?: string;
-  readonly gitVersion: string;
+  /** Rejects if Git is too old. */
+  gitVersion(): Promise<string>;
   readonly usesReftable: boolean;
   readonly config: Config;
   /** The remote of the project, where `origin` is a fork of it. */
@@ -49,12 +51,19 @@ export async function openRepository(
   const listing = listRefs(here);
   const early = [listing];
   listing.catch(() => {});
-  const opening = Promise.allSettled([checkVersion(here), locate(here), Config.read(here)]);
+  const opening = Promise.allSettled([locate(here), Config.read(here)]);
   const catFile = new CatFile(here);
   catFile.start();
-  const [version, location, config] = await opening;
-  if ([version, location, config].some(({ status }) => status === "rejected")) catFile.close();
-  const gitVersion = settled(version);
+  const [location, config] = await opening;
+  let version: Promise<string> | undefined;
+  const gitVersion = () => {
+    version ??= requireVersion(here);
+    return version;
+  };
+  if ([location, config].some(({ status }) => status === "rejected")) {
+    catFile.close();
+    await gitVersion();
+  }
   const { hash, objectsDir, ...folders } = settled(location);
   // Relative paths in these would point elsewhere from the top of the working tree.
   const pinned =
@@ -81,14 +90,6 @@ export async function openRepository(
 function settled<Value>(result: PromiseSettledResult<Value>): Value {
   if (result.status === "rejected") throw result.reason;
   return result.value;
-}
-
-async function checkVersion(git: Git): Promise<string> {
-  const [version = ""] = /\d+\.\d+\S*/.exec(await git.text(OPENING.version)) ?? [];
-  if (!isOlderThan(version, 2, 38)) return version;
-  throw new StackError("failed", `git stack needs Git 2.38 or later, and this is Git ${version}.`, [
-    "Upgrade Git: https://git-scm.com/downloads",
-  ]);
 }
 
 async function locate(git: Git) {

@@ -95,6 +95,7 @@ export async function inSession<Result>(
     return await work(session);
   } catch (error) {
     const kept = keepTyped(session);
+    await repo.gitVersion();
     if (!(error instanceof StackError)) throw error;
     throw Object.assign(error, { hints: [...withScope(error.hints, session.scope), ...kept] });
   } finally {

@@ -61,7 +61,7 @@ export async function lookToChange(
   options: LookOptions = {},
   load: LoadOptions = {},
 ): Promise<View> {
-  await requireIdle(session.repo);
+  await Promise.all([session.repo.gitVersion(), requireIdle(session.repo)]);
   return look(session, options, load, !session.dryRun);
 }
 

@@ -23,27 +23,22 @@ export function headerValues({ headers }: RawCommit, key: string): string[] {
     .map((header) => header.slice(key.length + 1));
 }
 
-/** The parts that must come from the bytes, since decoders change line endings and encodings. */
-export function exactParts(
-  raw: RawCommit,
-): Pick<Commit, "message" | "encoding" | "changeId" | "committerEmail"> {
-  const changeId = headerValues(raw, "change-id").find((id) => /^[k-z]{32}$/.test(id));
-  const [encoding] = headerValues(raw, "encoding");
-  const committerEmail = /<([^>]*)>/.exec(toText(headerValues(raw, "committer")[0] ?? "", encoding))?.[1];
-  return { message: raw.message, encoding, changeId, committerEmail };
-}
-
 export function decodeCommit(oid: CommitId, content: Buffer): Commit {
   const raw = splitCommit(content);
-  const exact = exactParts(raw);
-  const author = toText(headerValues(raw, "author")[0] ?? "", exact.encoding);
+  const [encoding] = headerValues(raw, "encoding");
+  const [author = "", committer = ""] = ["author", "committer"].map((role) =>
+    toText(headerValues(raw, role)[0] ?? "", encoding),
+  );
   const [, name = "", email = "", time = "0"] = /^([^<]*)<([^>]*)> *(-?\d*)/.exec(author) ?? [];
   return {
     oid,
     tree: headerValues(raw, "tree")[0] as TreeId,
     parents: headerValues(raw, "parent") as CommitId[],
     author: { name: name.trim(), email, time: Number(time) },
-    ...exact,
+    message: raw.message,
+    encoding,
+    changeId: headerValues(raw, "change-id").find((id) => /^[k-z]{32}$/.test(id)),
+    committerEmail: /<([^>]*)>/.exec(committer)?.[1],
   };
 }
 

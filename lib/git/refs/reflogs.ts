@@ -7,15 +7,26 @@ import type { Repository } from "../repository.ts";
 
 const isNull = (oid: string) => /^0+$/.test(oid);
 
-/** A ref's reflog, oldest first. Reading the file saves a process for each branch. */
-export async function readReflog(repo: Repository, ref: string): Promise<ReflogEntry[]> {
-  if (repo.usesReftable) return askGit(repo, ref);
+/**
+ * A ref's reflog, oldest first, or the entries whose messages have one of these `endings`. Reading the file saves a
+ * process for each branch.
+ */
+export async function readReflog(
+  repo: Repository,
+  ref: string,
+  endings?: readonly string[],
+): Promise<ReflogEntry[]> {
+  if (repo.usesReftable)
+    return (await askGit(repo, ref)).filter(
+      ({ message }) => endings?.some((end) => message.endsWith(end)) ?? true,
+    );
   let text: string;
   try {
     text = readFileSync(join(ref === "HEAD" ? repo.gitDir : repo.commonDir, "logs", ref), "utf8");
   } catch {
     return [];
   }
+  if (endings) text = linesEndingIn(text, endings).join("");
   const entries: ReflogEntry[] = [];
   for (const [, from = "", to = "", time, message = ""] of text.matchAll(
     /^(\w+) (\w+) [^>\n]*> (\d+) \S+\t?([^\n]*)/gm,
@@ -29,6 +40,13 @@ export async function readReflog(repo: Repository, ref: string): Promise<ReflogE
     });
   }
   return entries;
+}
+
+function linesEndingIn(text: string, endings: readonly string[]): string[] {
+  const any = endings.map((end) => end.replace(/[^\w -]/g, "\\$&")).join("|");
+  return Array.from(text.matchAll(new RegExp(`(?:${any})\n`, "g")), ({ 0: found, index }) =>
+    text.slice(text.lastIndexOf("\n", index) + 1, index + found.length),
+  );
 }
 
 /** With reftable no gap can be seen, so a reflog is taken to have one once `git gc` could have made it. */

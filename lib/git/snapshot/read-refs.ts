@@ -5,7 +5,6 @@ import {
   formerNamesIn,
   hasGaps,
   parseTag,
-  type ReflogEntry,
   sinceCopied,
   withoutUndone,
 } from "../../model/refs/reflog.ts";
@@ -130,10 +129,12 @@ async function withStarts(
     tagOf(branch)?.command === "create" && factsOf(tagOf(branch), "made").length === 0;
   const isUnused = ({ reflog }: Branch) => reflog.length === 1 && createdFrom(reflog[0]) === "HEAD";
   const switches = new Map<string, string>();
-  const log: ReflogEntry[] =
-    hasBases || branches.some((each) => startedEmpty(each) || isUnused(each))
-      ? await readReflog(repo, "HEAD")
-      : [];
+  const firstNameOf = (branch: Branch) => branch.formerNames?.[0] ?? branch.name;
+  const endings = branches.flatMap((each) =>
+    createdFrom(each.reflog[0]) === "HEAD" ? ` to ${firstNameOf(each)}` : [],
+  );
+  const matters = hasBases || branches.some((each) => startedEmpty(each) || isUnused(each));
+  const log = matters && endings.length > 0 ? await readReflog(repo, "HEAD", endings) : [];
   for (const { message, to, time } of log.toReversed()) {
     const [, from, name] = /^checkout: moving from (\S+) to (\S+)$/.exec(message) ?? [];
     for (const second of from && from !== name ? [time, time - 1] : [])
@@ -146,7 +147,7 @@ async function withStarts(
     const remote = remotes.find((each) => typed?.startsWith(`${each}/`));
     const startedOn =
       typed === "HEAD"
-        ? switches.get(`${branch.formerNames?.[0] ?? branch.name} ${first?.to} ${first?.time}`)
+        ? switches.get(`${firstNameOf(branch)} ${first?.to} ${first?.time}`)
         : (typed?.slice(remote ? remote.length + 1 : 0) ??
           (tagOf(branch)?.command === "create" ? factsOf(tagOf(branch), "left")[0] : undefined));
     return { ...branch, startedOn };

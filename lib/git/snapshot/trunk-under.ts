@@ -7,14 +7,14 @@ import type { Repository } from "../repository.ts";
 
 /** Answers for many commits at a cost for each trunk, and not for each commit. */
 interface Batch {
-  readonly oids: ReadonlySet<CommitId>;
   lackedBy(trunk: Trunk): Promise<ReadonlyMap<CommitId, unknown>>;
   lineOf(trunk: Trunk): Promise<ReadonlySet<CommitId | undefined>>;
+  readonly size: number;
 }
 
 /** Tells which of several trunks a commit belongs to. */
 export class TrunkFinder {
-  #batch?: Batch;
+  readonly #batches = new Map<CommitId, Batch>();
 
   constructor(
     private readonly repo: Repository,
@@ -23,19 +23,22 @@ export class TrunkFinder {
 
   /** Says which commits will be asked about. */
   expect(commits: Iterable<CommitId>): void {
-    const oids = new Set(commits);
-    if (oids.size < 3) return;
+    const oids = [...new Set(commits)].filter((oid) => !this.#batches.has(oid));
     const lineOf = async ({ oid, formerTips }: Trunk) => {
       const line = new Set<CommitId | undefined>([oid, ...formerTips]);
-      const { parents } = await walkAbove(this.repo, [oid, ...formerTips], [...oids], ["--first-parent"]);
+      if (oids.every((each) => line.has(each))) return line;
+      const { parents } = await walkAbove(this.repo, [oid, ...formerTips], oids, ["--first-parent"]);
       for (const each of line) line.add(each && parents.get(each)?.[0]);
       return line;
     };
-    this.#batch = {
-      oids,
-      lackedBy: memoized(({ oid }: Trunk) => listCommits(this.repo.git, oids, [oid])),
-      lineOf: memoized(lineOf),
-    };
+    const lackedBy = ({ oid }: Trunk) => listCommits(this.repo.git, oids, [oid]);
+    const batch = { size: oids.length, lackedBy: memoized(lackedBy), lineOf: memoized(lineOf) };
+    for (const oid of oids) this.#batches.set(oid, batch);
+  }
+
+  #batchOf(oid: CommitId): Batch {
+    this.expect([oid]);
+    return this.#batches.get(oid) as Batch;
   }
 
   /**
@@ -45,8 +48,7 @@ export class TrunkFinder {
   async under(oid: CommitId, names: readonly string[]): Promise<Trunk> {
     const [first] = this.trunks;
     const named = names.flatMap((name) => this.trunks.filter((trunk) => trunk.name === name));
-    if (oid === first.oid && (named[0] ?? first) === first) return first;
-    if (this.#batch?.oids.has(oid) && (named[0] ?? first) === first && (await this.isOnLineOf(first, oid)))
+    if ((named[0] ?? first) === first && (oid === first.oid || (await this.isOnLineOf(first, oid))))
       return first;
     const holders = await this.holders(oid);
     const wanted = named.find((trunk) => holders.includes(trunk));
@@ -56,7 +58,7 @@ export class TrunkFinder {
   }
 
   readonly holders = memoized(async (oid: CommitId): Promise<Trunk[]> => {
-    const batch = this.#batch?.oids.has(oid) ? this.#batch : undefined;
+    const batch = [this.#batchOf(oid)].find(({ size }) => size > this.trunks.length);
     const refs = this.trunks.map(({ ref }) => ref);
     const now = batch
       ? []
@@ -73,11 +75,7 @@ export class TrunkFinder {
 
   /** Along first parents, as it is or was. */
   async isOnLineOf(trunk: Trunk, oid: CommitId): Promise<boolean> {
-    if (this.#batch?.oids.has(oid)) return (await this.#batch.lineOf(trunk)).has(oid);
-    const tips = [trunk.oid, ...trunk.formerTips];
-    if (tips.includes(oid)) return true;
-    const above = await listCommits(this.repo.git, tips, [oid], ["--first-parent"]);
-    return [...above.values()].some(([parent]) => parent === oid);
+    return (await this.#batchOf(oid).lineOf(trunk)).has(oid);
   }
 
   holdsNow(trunk: Trunk, oid: CommitId): Promise<boolean> {

@@ -37,7 +37,11 @@ export async function unlandedCommits(
     return base && !isAtHome ? [{ branch, base }] : [];
   });
   if (suspects.length === 0 || (trunks.length === 1 && trunks[0].formerTips.length === 0)) return found;
-  const bases = suspects.map(({ base }) => base);
+  finder.expect(suspects.map(({ base }) => base));
+  const bases: CommitId[] = [];
+  for (const { base } of suspects)
+    if (trunks[0].purged.has(base) || !(await finder.isOnLineOf(trunks[0], base))) bases.push(base);
+  if (bases.length === 0) return found;
   const aside = await listCommits(repo.git, bases, [trunks[0].oid], ["--first-parent"]);
 
   for (const { branch, base } of suspects.filter((each) => aside.has(each.base))) {

@@ -44,7 +44,7 @@ export async function doctor(session: Session, { fix = false }: { fix?: boolean 
   };
 
   let view: View | undefined;
-  await check("git", async () => repo.gitVersion);
+  await check("git", repo.gitVersion);
   await check("trunk", async () => {
     view = await (fix ? lookToChange(session) : look(session));
     return view.graph.trunks.map((trunk) => trunk.ref.replace(/^refs\/\w+\//, "")).join(", ");
