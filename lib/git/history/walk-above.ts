@@ -1,3 +1,4 @@
+import { groupBy } from "../../collections/group-by.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import { fitsCommandLine } from "../command-line.ts";
 import type { Git } from "../git.ts";
@@ -25,12 +26,17 @@ export async function walkAbove(
   });
   if (bases.length < 2) return down([...bases]);
   const times = await Promise.all(bases.map(async (oid) => commitTime(await objects.read(oid))));
-  const oldest = bases[times.indexOf(times.reduce((a, b) => Math.min(a, b)))] as CommitId;
+  const earliest = times.reduce((a, b) => Math.min(a, b));
+  const [oldest] = await floorUnder(
+    git,
+    bases.filter((_, index) => times[index] === earliest),
+  );
+  if (!oldest) return down([]);
   const walk = await down([oldest]);
-  // A clock that was wrong can put a commit before its parent, which only costs the second walk.
+  const links = [...walk.parents].flatMap(([oid, parents]) => parents.map((parent) => ({ oid, parent })));
+  const children = groupBy(links, ({ parent }) => parent);
   const above = new Set([oldest]);
-  for (const [oid, parents] of [...walk.parents].reverse())
-    if (parents.some((parent) => above.has(parent))) above.add(oid);
+  for (const parent of above) for (const { oid } of children.get(parent) ?? []) above.add(oid);
   const aside = bases.filter((oid) => !above.has(oid));
   return aside.length === 0 ? walk : down(await floorUnder(git, [...aside, oldest]));
 }

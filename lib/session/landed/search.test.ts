@@ -1,0 +1,69 @@
+import { readFileSync } from "node:fs";
+import { lines, scenario } from "../../../fixtures/scenario.ts";
+
+/** Leaves a branch behind at each of trunk's merges. Of every two, one lands as a copy inside a later merge. */
+function forgetBranches(repo, names) {
+  const merge = (name, change) => {
+    repo.git("switch", "-qC", "topic", "main");
+    change();
+    repo.git("switch", "-q", "main");
+    repo.git("merge", "-q", "--no-ff", "-m", `Merge ${name}`, "topic");
+    repo.git("branch", "-qD", "topic");
+  };
+  for (const name of names) {
+    merge(name, () => repo.commit(`Start ${name}`, { [name]: lines() }));
+    repo.git("switch", "-qc", name);
+    repo.commit(name, { [name]: lines({ 2: "ours" }) });
+  }
+  for (const [index, name] of names.entries())
+    merge(name, () =>
+      repo.commit(`Later ${name}`, { [name]: lines(index % 2 ? { 19: "theirs" } : { 2: "ours" }) }),
+    );
+  repo.git("push", "-q", "origin", "main");
+}
+
+scenario(
+  "the number of Git processes does not follow that of branches or merges",
+  async ({ t, repo, world }) => {
+    const traced = async (...args) => {
+      const file = `${world.root}/trace-${world.pass(1)}`;
+      const result = await repo.with({ GIT_TRACE: file }).json(...args);
+      return { result, processes: readFileSync(file, "utf8").match(/built-in: git /g).length };
+    };
+    const counts = [];
+    for (const names of ["abcd", "efghijklmnop"]) {
+      forgetBranches(repo, [...names]);
+      const [listed, synced] = [await traced("ls"), await traced("sync", "--all", "--dry-run")];
+      counts.push([listed.processes, synced.processes]);
+      const { layers } = listed.result;
+      t.same(
+        layers.map(({ name, merged, behind }) => [name, merged, behind]),
+        layers.map(({ name }) => [
+          name,
+          "acegikmo".includes(name),
+          Number(repo.git("rev-list", "--count", `${name}..main`)),
+        ]),
+      );
+      t.equal(synced.result.branches.length, names === "abcd" ? 4 : 16);
+    }
+    for (const command of [0, 1])
+      t.ok(counts[1][command] <= counts[0][command] + 2, `for 12 more branches: ${counts.join(" then ")}`);
+  },
+);
+
+scenario("a base with a wrong clock hides no landing", async ({ t, repo }) => {
+  repo.commit("Early");
+  repo.branches("a");
+  repo.git("switch", "main");
+  repo.commit("A");
+  repo.with({ GIT_COMMITTER_DATE: "1000000000 +0000" }).commit("Dated");
+  repo.branches("b");
+  repo.git("switch", "main");
+  repo.commit("Unrelated");
+  repo.commit("B");
+  repo.git("push", "origin", "main");
+  t.match((await repo.json("ls")).layers, [
+    { name: "a", merged: true, behind: 4 },
+    { name: "b", merged: true, behind: 2 },
+  ]);
+});
