@@ -70,11 +70,13 @@ scenario("installs from npm pack", async (scene) => {
   scene.t.same([compiled.status, compiled.output], [0, ""], "the types need no @types/node");
 });
 
-scenario("installs from a Git URL", async (scene) => {
-  const prefix = join(scene.world.root, "prefix");
-  npm(scene.world.root, "install", "-g", "--prefix", prefix, `git+file://${copyOfSource(scene)}`);
-  await checkInstalled(scene, prefix);
-});
+// It installs every development dependency twice, which takes minutes.
+if (Number(process.env.SCALE) > 1)
+  scenario("installs from a Git URL", async (scene) => {
+    const prefix = join(scene.world.root, "prefix");
+    npm(scene.world.root, "install", "-g", "--prefix", prefix, `git+file://${copyOfSource(scene)}`);
+    await checkInstalled(scene, prefix);
+  });
 
 scenario("the demo runs", async ({ t }) => {
   const output = execFileSync(
