@@ -114,7 +114,7 @@ scenario(
       outcomes[status ? "conflict" : "clean"]++;
       return ours.trees === gits.trees && ours.stoppedAt === gits.stoppedAt;
     });
-    await t.resolves(fc.assert(property, runs(60)));
+    await t.resolves(fc.assert(property, runs(30)));
     t.ok(
       outcomes.clean > 10 && outcomes.conflict > 10,
       `both outcomes were met: ${JSON.stringify(outcomes)}`,

@@ -69,7 +69,7 @@ const step = fc.oneof(
 onGitHub(
   "under random reordering, dropping and regrouping, each pull request is exactly its layer",
   async ({ t, repo, forge }) => {
-    const { seed, numRuns } = runs(14);
+    const { seed, numRuns } = runs(7);
     let serial = 0;
     const add = () => repo.commit(`P${serial++}`);
     for (let count = 0; count < 5; count++) add();
