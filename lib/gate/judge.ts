@@ -1,6 +1,5 @@
 import { listCommits } from "../git/history/commits.ts";
 import { mergeCommits } from "../git/objects/merge-tree.ts";
-import { decodeCommit } from "../git/objects/raw-commit.ts";
 import type { Repository } from "../git/repository.ts";
 import { type Commit, isMerge, subjectOf } from "../model/commits/commit.ts";
 import { type CommitId, patchIdFrom } from "../model/commits/ids.ts";
@@ -85,9 +84,7 @@ export async function judge(
   const asksSomething = gate.reviewers.length + gate.checks.length > 0;
   const standings: Standing[] = [];
   for (let start = 0; start < oids.length; start += BATCH) {
-    const commits = await Promise.all(
-      oids.slice(start, start + BATCH).map(async (oid) => decodeCommit(oid, await repo.objects.read(oid))),
-    );
+    const commits = await Promise.all(oids.slice(start, start + BATCH).map(repo.reader.commit));
     const all = await verdictStatusesOf(repo, commits, gate);
     for (const [index, commit] of commits.entries()) {
       const reviews = commit.parents.length === 1 ? (all[index] ?? []) : [];

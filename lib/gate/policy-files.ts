@@ -1,4 +1,3 @@
-import { decodeCommit } from "../git/objects/raw-commit.ts";
 import { decodeEntry, nameOf, splitTree } from "../git/objects/raw-tree.ts";
 import type { Repository } from "../git/repository.ts";
 import { type CommitId, short } from "../model/commits/ids.ts";
@@ -13,7 +12,7 @@ export interface Tip {
 
 /** The policy in a commit's tree. Where there is none, finding that out starts no process. */
 export async function readPolicy({ objects, git }: Repository, tip: Tip): Promise<Policy | undefined> {
-  const { tree } = decodeCommit(tip.oid, await objects.read(tip.oid));
+  const tree = await objects.treeOf(tip.oid);
   const records = splitTree(await objects.read(tree), objects.idLength);
   const unreadable = (file: string, fault: string) =>
     new StackError("config", `${file} on ${tip.name} (${short(tip.oid)}) cannot be used: ${fault}.`, [

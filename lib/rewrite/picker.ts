@@ -1,6 +1,5 @@
 import { groupBy } from "../collections/group-by.ts";
 import { type Merged, mergeTrees } from "../git/objects/merge-tree.ts";
-import { decodeCommit } from "../git/objects/raw-commit.ts";
 import { decodeEntry, recordAt } from "../git/objects/raw-tree.ts";
 import type { Repository } from "../git/repository.ts";
 import type { Commit } from "../model/commits/commit.ts";
@@ -17,8 +16,8 @@ export class Picker {
     this.#splicer = new Splicer(repo.objects);
   }
 
-  async commit(oid: CommitId): Promise<Commit> {
-    return decodeCommit(oid, await this.repo.objects.read(oid));
+  commit(oid: CommitId): Promise<Commit> {
+    return this.repo.reader.commit(oid);
   }
 
   async treeOf(oid: CommitId | undefined): Promise<TreeId> {

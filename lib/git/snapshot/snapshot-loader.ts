@@ -9,7 +9,6 @@ import { StackError } from "../../model/stack-error.ts";
 import { tipsIn } from "../../model/versions/ref-history.ts";
 import { listCommits } from "../history/commits.ts";
 import { digestDiffs, spanOf } from "../history/diffs.ts";
-import { decodeCommit } from "../objects/raw-commit.ts";
 import { readReflog } from "../refs/reflogs.ts";
 import { listRefs, refsUnder } from "../refs/refs.ts";
 import { findRemotes } from "../refs/remotes.ts";
@@ -210,12 +209,12 @@ export class SnapshotLoader {
 }
 
 async function branchesById(
-  { objects }: Repository,
+  { reader }: Repository,
   branches: Snapshot["remoteBranches"],
 ): Promise<Map<PatchId, string[]>> {
   const found = new Map<PatchId, string[]>();
   const read = async ([name, tip]: [string, CommitId]) =>
-    [name, stampOf(decodeCommit(tip, await objects.read(tip))).id] as const;
+    [name, stampOf(await reader.commit(tip)).id] as const;
   for (const [name, id] of await Promise.all([...branches].map(read)))
     if (id) found.set(id, [...(found.get(id) ?? []), name]);
   return found;

@@ -5,7 +5,6 @@ import { hasLongLivedName, ruleOn, type Signs } from "../../model/roles/role-tab
 import type { Learnt, Snapshot, Trunk } from "../../model/snapshot.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { badConfig } from "../config.ts";
-import { decodeCommit } from "../objects/raw-commit.ts";
 import { readReflog } from "../refs/reflogs.ts";
 import { refsUnder } from "../refs/refs.ts";
 import { findRemotes, USUAL_TRUNKS } from "../refs/remotes.ts";
@@ -45,7 +44,7 @@ export async function findTrunksAndBases(
       .filter(([name]) => !found.some(({ ref }) => ref === `refs/remotes/${remote}/${name}`))
       .sort(([a], [b]) => rankOf(a) - rankOf(b));
     const described = candidates.map(async ([name, oid]) => {
-      const isStamped = stampOf(decodeCommit(oid, await repo.objects.read(oid))).layer === name;
+      const isStamped = stampOf(await repo.reader.commit(oid)).layer === name;
       return trunkAt(remote, oid, {
         name,
         trunkBy: isTrunk(name) ? (remote === home ? "head" : "elsewhere") : undefined,
