@@ -7,6 +7,7 @@ import { currentLayer } from "../model/queries.ts";
 import { Layout } from "../plan/layout.ts";
 import { layOutMerges } from "../plan/merges.ts";
 import { dropLanded, moveOntoTrunk } from "../plan/restack.ts";
+import { shareOutLanded } from "./landed/shares.ts";
 import type { Session } from "./session.ts";
 import type { View } from "./view.ts";
 
@@ -40,6 +41,7 @@ export async function layOutRestack(
   const layout = new Layout(graph, layers, (layer) => isMerged(layer, landings));
   moveOntoTrunk(layout, layers);
   dropLanded(layout, new Map([...(intent.absorbed ?? []), ...landings]));
+  await shareOutLanded(repo, layout);
   return layout;
 }
 

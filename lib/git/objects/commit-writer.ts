@@ -82,6 +82,9 @@ export class CommitWriter {
       ...kept.filter((header) => !header.startsWith("author ")),
     ];
     const commit = { headers, message: message ?? raw.message };
+    // Git logs a branch only if it moves, so a rewrite within the same second must still give another commit.
+    if (joinCommit(commit).equals(content))
+      headers[headers.indexOf(`committer ${committer}`)] = `committer ${aSecondLater(committer)}`;
     const signs = await this.wouldSign(source, changes);
     for (const twin of this.twins.filter((each) => each.tree === tree && each.oid !== source)) {
       const other = splitCommit(await this.repo.objects.read(twin.oid));
@@ -97,6 +100,10 @@ export class CommitWriter {
     }
     return this.repo.objects.write("commit", joinCommit(commit)) as CommitId;
   }
+}
+
+function aSecondLater(ident: string): string {
+  return ident.replace(/\d+(?= \S+$)/, (time) => String(Number(time) + 1));
 }
 
 function withoutCommitter({ headers, message }: RawCommit): Buffer {

@@ -42,16 +42,15 @@ export class Owners {
     );
   });
 
-  /** Names are used again, so a trailer does not count where the branch's whole past shows that it never had the patch. */
+  /** Names are used again, so a trailer counts only if the branch had the patch, or one that it was added to elsewhere. */
   #mayHaveHeld(local: LocalBranch, commit: Commit): boolean {
     if (local.indexOf(commit) >= 0 || local.history.heldPatch(commit)) return true;
-    if (!local.hasWholeReflog) {
-      const pushed = this.evidence.snapshot.remoteBranches.get(local.reviewBranch);
-      const known = local.history.plus(pushed ? [pushed] : []);
-      const isItsOwn = (each: Commit) => this.named(each) === local && known.heldPatch(each);
-      if (this.evidence.chain(commit.oid).some(isItsOwn)) return true;
-    }
-    return wasFetched(local.branch) && !this.locals.some((each) => each.making(commit));
+    const isMadeHere = this.locals.some((each) => each.making(commit));
+    if (local.hasWholeReflog && isMadeHere) return false;
+    const pushed = !local.hasWholeReflog && this.evidence.snapshot.remoteBranches.get(local.reviewBranch);
+    const known = local.history.plus(pushed ? [pushed] : []);
+    const isItsOwn = (each: Commit) => this.named(each) === local && known.heldPatch(each);
+    return this.evidence.chain(commit.oid).some(isItsOwn) || (wasFetched(local.branch) && !isMadeHere);
   }
 
   #pushed(local: LocalBranch, commit: Commit): boolean {

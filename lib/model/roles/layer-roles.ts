@@ -62,7 +62,8 @@ export class LayerRoles {
       const isUntouched = () => this.#isUntouched(draft, chain.filter(isNamed), state === "pushed");
       // It may still hold a patch of ours that the layer below has given up.
       const isLeftIn = (commit: Commit) =>
-        chain.includes(commit) && (this.identity.writtenLayer(commit) ?? reviewBranch) !== reviewBranch;
+        (this.identity.writtenLayer(commit) ?? reviewBranch) !== reviewBranch &&
+        this.seen.remote(reviewBranch).held(commit);
       const hasMine =
         commits.length === 0 || commits.some((commit) => this.#isMine(draft, commit) && !isLeftIn(commit));
       return { ...known, remote: "stamped", isUntouched: !isTouched && !hasMine && isUntouched() };

@@ -1,4 +1,4 @@
-import { scenario } from "../../../fixtures/scenario.ts";
+import { scenario, teammateBuildsOn } from "../../../fixtures/scenario.ts";
 
 /** Our patch Moved is on the remote's a, where a teammate then edits it. */
 async function editedInOldPlace({ repo, world }) {
@@ -110,4 +110,40 @@ scenario("a helper's commit that we amended is asked about when they take it bac
   const refusal = await refuses(repo, ["sync"], 6, /"H" is on a but not on the remote's a/);
   await repo.followHint(refusal, /--keep/);
   t.equal(repo.read("ours.txt"), "ours\n");
+});
+
+scenario(
+  "what our other machine added to a layer stays in it, under a teammate's layer too",
+  async ({ t, repo, remote, world }) => {
+    repo.branches("a");
+    await repo.stack("push");
+    const laptop = world.clone("author");
+    await laptop.stack("get", "a");
+    laptop.commit("Added");
+    await laptop.stack("push");
+    repo.amend("a", { "A.txt": "new\n" });
+    await teammateBuildsOn(world, "a", "t");
+    const teammate = world.clones.at(-1);
+    teammate.amend("t", { "T.txt": "new\n" });
+    await teammate.stack("push");
+    repo.git("fetch");
+    repo.git("switch", "a");
+    await repo.stack("restack");
+    t.equal(await repo.shape(), "a<main:A,Added t<a:T");
+    await repo.stack("sync");
+    await repo.stack("push", "--all");
+    t.same([remote.subjects("main..a"), remote.tip("t")], ["A,Added", teammate.tip("t")]);
+  },
+);
+
+scenario("a copy made by commit -C that is moved below its original gets its own ID", async ({ t, repo }) => {
+  repo.commit("A");
+  await repo.stack("push");
+  const [id] = await repo.ids();
+  repo.stage({ copy: "copy\n" });
+  repo.git("commit", "-C", "HEAD");
+  await repo.stack("move", "1", "--after", "2");
+  const { layers, problems } = await repo.json("ls");
+  t.match([layers[1], problems.length], [{ name: "a", patches: [{ id }] }, 0]);
+  t.equal(repo.git("show", "--name-only", "--format="), "A.txt");
 });

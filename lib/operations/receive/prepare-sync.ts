@@ -8,6 +8,7 @@ import { compile } from "../../plan/compile.ts";
 import { holdingBack, type MayLeave } from "../../plan/hold-back.ts";
 import { Layout } from "../../plan/layout.ts";
 import type { Plan } from "../../plan/plan.ts";
+import { answersIn, unrecorded } from "../../plan/sync/answers.ts";
 import { tidyBranches } from "../../plan/sync/tidy-branches.ts";
 import { resolveTarget } from "../../rewrite/replay.ts";
 import { findAbsorbed } from "../../session/landed/search.ts";
@@ -80,24 +81,15 @@ export async function prepareSync(
     ))
       absorbed.set(patch, landing);
   }
-  // A remote tip that was taken in, or overruled, marks all that others did before it as answered.
-  const { keep = [] } = view.options;
-  const answered = unsynced.flatMap(({ remote: { tip, state, withdrawn }, patches }) => {
-    const overruled = patches.filter(({ commit }) => keep.includes(commit.oid)).map((patch) => patch.lineage);
-    if (!tip || state === "unrelated" || withdrawn.length + overruled.length === 0) return [];
-    const losers = firstParentLine(loader.snapshot.commits, tip).filter((each) =>
-      overruled.includes(graph.lineageOf(each)),
-    );
-    return [tip, ...losers.map(({ oid }) => oid)];
-  });
-  const incoming = news.flatMap(({ remote }) => remote.incoming.map((commit) => commit.oid));
-  const facts = [...new Set([...incoming, ...answered])].map((oid) => ["took", oid.slice(0, 12)] as const);
+  const answers = answersIn(graph, loader.snapshot, unsynced, view.options.keep);
+  const facts = [...new Set([...answers.values()].flat())].map((oid) => ["took", oid] as const);
   const pushed = layers.flatMap(({ remote: { tip } }) =>
     tip ? firstParentLine(loader.snapshot.commits, tip) : [],
   );
   const twins = [...new Set(pushed)];
-  const attempt = async () => {
+  const attempt = async (rewritten: readonly Commit[] = []) => {
     const layout = await layOutRestack(session, view, layers, { landings, absorbed, takesInRemote: true });
+    for (const slot of layout.slots) slot.mustRewrite ||= rewritten.includes(slot.commit);
     const plan = await tidied(session, view, layout, layers, new Map([...absorbed, ...landings]));
     return prepare(
       session,
@@ -128,6 +120,9 @@ export async function prepareSync(
     }
   }
   if (isNews) prepared = await attempt();
+  const moved = prepared.transaction.updates.map(({ branch }) => branch);
+  const silent = prepared.replayed.stops.length > 0 ? [] : unrecorded(loader.snapshot, answers, moved);
+  if (silent.length > 0) prepared = await attempt(silent);
   const synced = layers.filter((layer) => !prepared.left.includes(layer));
   for (const layer of synced)
     for (const commit of takenIn.get(layer)?.filter((each) => !isMerge(each)) ?? [])

@@ -269,9 +269,25 @@ scenario(
     other.git("push", "--force");
     const mine = repo.amend("a", { "A.txt": "mine\n" });
     const refusal = await refuses(repo, ["sync"], 6, /edited on both a and the remote's a/);
-    const settled = await repo.followHint(refusal, new RegExp(`--keep ${mine.slice(0, 8)}`));
-    await repo.followHint(settled, /push --keep/);
+    await repo.followHint(refusal, new RegExp(`--keep ${mine.slice(0, 8)}`));
+    t.same((await repo.json("sync", "--keep", mine)).branches, [], "the choice is remembered");
+    await repo.stack("push");
     t.equal(remote.git("show", "a:A.txt"), "mine");
+  },
+  { frozenClock: true },
+);
+
+scenario(
+  "a teammate's commit that adds nothing here is taken in for good",
+  async ({ t, repo, remote, world }) => {
+    repo.branches("a");
+    await repo.stack("push");
+    world.commitOnRemote("a", "Same");
+    repo.amend("a", { "Same.txt": "Same\n" });
+    await repo.stack("sync");
+    t.same((await repo.json("sync")).branches, []);
+    await repo.stack("push");
+    t.same([remote.subjects("main..a"), remote.git("show", "a:Same.txt")], ["A", "Same"]);
   },
 );
 

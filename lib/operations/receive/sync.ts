@@ -124,7 +124,7 @@ function noteClosed(session: Session, forge: ForgeSession, graph: Graph, layers:
   }
 }
 
-/** Choosing our version may move no branch, and then no reflog remembers the choice for the push. */
+/** A layer that is here only inside a teammate's has no branch to move, so no reflog remembers the choice for the push. */
 function noteKept(session: Session, layers: readonly Layer[], kept: readonly CommitId[] = []): void {
   const hasMoved = ({ localBranch }: Layer) =>
     session.report.branches.some(({ name }) => name === localBranch);

@@ -1,7 +1,8 @@
-import type { CommitId } from "../../model/commits/ids.ts";
+import { type CommitId, freshPatchId } from "../../model/commits/ids.ts";
 import type { Graph, Layer, Patch } from "../../model/graph.ts";
 import {
   downstack,
+  duplicatesIn,
   inBranchOrder,
   isOnlyInTeammates,
   movedBy,
@@ -147,7 +148,22 @@ export class StackEdit {
       const branch = list.branch ?? (isBare ? list.layer : undefined);
       if (branch) layout.branches.set(branch, list.deleted ? undefined : below);
     }
+    this.#tellCopiesApart();
     return layout;
+  }
+
+  /** Only its place above the original shows that a `commit -C` is the copy, so it needs its own ID to leave that. */
+  #tellCopiesApart(): void {
+    const { layout, graph } = this;
+    for (const [original, ...others] of duplicatesIn(graph.layers) as [Patch, ...Patch[]][]) {
+      const copies = others.filter((each) => each.lineage !== original.lineage && layout.has(each));
+      for (const slot of layout.had(original) ? copies.map((copy) => layout.slotOf(copy)) : []) {
+        let { below } = slot;
+        while (typeof below !== "string" && below !== layout.slotOf(original)) below = below.below;
+        if (!slot.stamp || typeof below !== "string") continue;
+        Object.assign(slot, { stamp: { ...slot.stamp, id: freshPatchId(slot.commit.oid) }, mustStamp: true });
+      }
+    }
   }
 
   /** The copy of a layer inside a teammate's cannot lose a patch, and may be an old version. */

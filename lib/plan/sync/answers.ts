@@ -1,0 +1,40 @@
+import type { Commit } from "../../model/commits/commit.ts";
+import type { CommitId } from "../../model/commits/ids.ts";
+import type { Graph, Layer } from "../../model/graph.ts";
+import { firstParentLine } from "../../model/queries.ts";
+import { factsOf, parseTag } from "../../model/refs/reflog.ts";
+import type { Snapshot } from "../../model/snapshot.ts";
+
+/**
+ * By layer as fetched, the remote commits that a sync answers: those that it takes in, and those that `--keep`
+ * overrules. A tip among them marks all that others did before it as answered.
+ */
+export function answersIn(
+  { lineageOf }: Graph,
+  { commits }: Snapshot,
+  unsynced: readonly Layer[],
+  keep: readonly CommitId[] = [],
+): Map<Layer, string[]> {
+  const answersOf = ({ remote: { tip, state, incoming, withdrawn }, patches }: Layer): CommitId[] => {
+    if (!tip || state === "unrelated" || state === "pushed") return [];
+    const overruled = patches.filter(({ commit }) => keep.includes(commit.oid)).map((patch) => patch.lineage);
+    const losers = firstParentLine(commits, tip).filter((each) => overruled.includes(lineageOf(each)));
+    const answered = [...incoming, ...losers].map(({ oid }) => oid);
+    return withdrawn.length + overruled.length > 0 ? [...answered, tip] : answered;
+  };
+  return new Map(unsynced.map((layer) => [layer, answersOf(layer).map((oid) => oid.slice(0, 12))]));
+}
+
+/** Only a branch that moves gets a reflog entry. These are the last patches of layers whose answers none would record. */
+export function unrecorded(
+  { branches }: Snapshot,
+  answers: ReadonlyMap<Layer, readonly string[]>,
+  moved: readonly string[],
+): Commit[] {
+  return [...answers].flatMap(([{ localBranch, patches, foreign }, answered]) => {
+    if (foreign || answered.length === 0 || moved.includes(localBranch)) return [];
+    const { reflog = [] } = branches.find(({ name }) => name === localBranch) ?? {};
+    const known = reflog.flatMap(({ message }) => factsOf(parseTag(message), "took"));
+    return answered.every((each) => known.includes(each)) ? [] : (patches.at(-1)?.commit ?? []);
+  });
+}
