@@ -82,6 +82,13 @@ export class Books {
     return [...new Set([...tips, ...parents])].filter((oid) => !this.commits.has(oid));
   }
 
+  /** The branch that its trailer names, or else that of the patch that it was added to. */
+  branchOf(commit: Commit): string | undefined {
+    let each: Commit | undefined = commit;
+    while (each && !trailerOf(each, "Stack-Branch")) each = this.commits.get(each.parents[0] as CommitId);
+    return each && trailerOf(each, "Stack-Branch");
+  }
+
   /** Reflog entries for where a teammate's branch was, by the word of the patches that were put on it. */
   declaredPast(branch: string, email: string): ReflogEntry[] {
     return [...this.commits.values()].flatMap((commit) => {

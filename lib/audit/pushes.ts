@@ -6,8 +6,10 @@ import { type Account, type Books, type Holding, trailerOf, valuesIn } from "./b
 /** A remote branch that is about to be pushed, or deleted. */
 export interface RemoteChange extends Account {
   readonly to?: CommitId;
-  /** The local branches, and other remote branches, whose past counts as seen. */
+  /** The local branches whose past counts as seen, its own first. */
   readonly seenBy: readonly Account[];
+  /** The remote branches of the layers under it. */
+  readonly remotesBelow: readonly Account[];
   /** Other remote branches, by name. */
   readonly others: ReadonlyMap<string, Account>;
   /** What has been force-pushed off its trunk. */
@@ -31,6 +33,7 @@ export interface Finding {
 }
 
 const isOwnPush = ({ message }: ReflogEntry) => message === "update by push";
+const pastOf = ({ tip, reflog }: Account) => [tip, ...valuesIn(reflog)];
 
 /** What these pushes would take off the remote, or bring back to it. */
 export function auditPushes(books: Books, { changes, locals, chosen, email }: RemoteClaims): Finding[] {
@@ -79,22 +82,20 @@ function unseen(books: Books, change: RemoteChange, after: Holding, locals: read
   const pushed = reflog.filter(isOwnPush).map(({ to }) => to);
   if (!tip || pushed.includes(tip) || valuesIn(seenBy[0]?.reflog ?? []).includes(tip)) return [];
   const taken = reflog.map(({ to }) => to).filter(tookIn(seenBy.slice(0, 1)));
-  const seen = books.under([
-    ...pushed,
-    ...taken,
-    ...seenBy.flatMap((each) => [each.tip, ...valuesIn(each.reflog)]),
-  ]);
+  const seen = books.under([...pushed, ...taken, ...seenBy.flatMap(pastOf)]);
+  // After a reorder, a remote branch below may sit on this one. It does not answer for this one's own commits.
+  const below = books.of(
+    [...books.under(change.remotesBelow.flatMap(pastOf)).commits].filter(
+      (commit) => books.branchOf(commit) !== change.name,
+    ),
+  );
   const wasTaken = tookIn(seenBy);
   const wentWithItsPatch = (commit: Commit) =>
     !books.under([change.to]).hasPatch(commit) &&
     locals.some((each) => tookIn([each])(commit.oid) && books.under([each.tip]).hasPatch(commit));
   const isAnotherBranchs = (commit: Commit) => {
-    const home = change.others.get(trailerOf(commit, "Stack-Branch") ?? "");
-    return (
-      home &&
-      home.name !== change.name &&
-      books.under([home.tip, ...valuesIn(home.reflog)]).commits.has(commit)
-    );
+    const home = change.others.get(books.branchOf(commit) ?? "");
+    return home && home.name !== change.name && books.under(pastOf(home)).commits.has(commit);
   };
   return [...books.under([tip], seen).commits].filter(
     (commit) =>
@@ -102,6 +103,7 @@ function unseen(books: Books, change: RemoteChange, after: Holding, locals: read
       !isAnotherBranchs(commit) &&
       !after.hasChange(commit) &&
       !seen.hasChange(commit) &&
+      !below.hasChange(commit) &&
       !wentWithItsPatch(commit),
   );
 }
@@ -111,7 +113,7 @@ function othersRewritten(books: Books, change: RemoteChange, email: string): Com
   const { name, tip, to, seenBy, isTakenOver } = change;
   if (!tip || isTakenOver || ownCommits(books, change).length > 0) return [];
   if ([...books.under([tip]).commits].some((commit) => trailerOf(commit, "Stack-Branch") === name)) return [];
-  const elsewhere = seenBy.slice(1).flatMap((each) => [each.tip, ...valuesIn(each.reflog)]);
+  const elsewhere = [...seenBy.slice(1), ...change.remotesBelow].flatMap(pastOf);
   const made = seenBy[0]?.reflog
     .filter(({ message }) => message.startsWith("commit"))
     .map((entry) => entry.to);

@@ -40,13 +40,12 @@ export async function auditRemoteUpdates(
   const local = memoized(
     (name: string) => branches.find((each) => each.name === name) ?? { name, reflog: [] },
   );
-  const seenBy = (layer: Layer | undefined): readonly Account[] => {
-    if (!layer) return branches;
-    const below = downstack(layer.parent).flatMap((each) =>
-      [local(each.localBranch), remotes.get(each.reviewBranch) ?? []].flat(),
+  const seenBy = (layer: Layer) =>
+    new Set(
+      downstack(layer)
+        .map(({ localBranch }) => local(localBranch))
+        .reverse(),
     );
-    return [local(layer.localBranch), ...below.filter((each) => each !== local(layer.localBranch))];
-  };
   const changes = updates.map(({ branch, from, to, layer }): RemoteChange => {
     const { reflog } = remotes.get(branch) as Account;
     const purged = layer?.trunk.purged ?? new Set();
@@ -55,7 +54,8 @@ export async function auditRemoteUpdates(
       tip: from,
       to,
       reflog,
-      seenBy: seenBy(layer),
+      seenBy: layer ? [...seenBy(layer)] : branches,
+      remotesBelow: downstack(layer?.parent).flatMap(({ reviewBranch }) => remotes.get(reviewBranch) ?? []),
       others: remotes,
       purged,
       isTakenOver: learnt.takenOver.has(branch),

@@ -147,3 +147,28 @@ scenario("a copy made by commit -C that is moved below its original gets its own
   t.match([layers[1], problems.length], [{ name: "a", patches: [{ id }] }, 0]);
   t.equal(repo.git("show", "--name-only", "--format="), "A.txt");
 });
+
+for (const tool of ["git stack", "plain Git"])
+  scenario(
+    `a commit pushed with ${tool} stays in its layer, though that has moved above another`,
+    async ({ t, repo, remote, world, refuses }) => {
+      repo.branches("a", "b");
+      await repo.stack("push");
+      await repo.stack("move", "a", "--after", "b");
+      const teammate = world.clone();
+      await teammate.stack("get", "b");
+      teammate.git("switch", "a");
+      teammate.commit("Help");
+      if (tool === "git stack") await teammate.stack("push", "--all");
+      else {
+        teammate.git("rebase", "a", "b");
+        teammate.git("push", "--force", "origin", "a", "b");
+      }
+      repo.git("fetch");
+      repo.amend("a", { "A.txt": "new\n" });
+      await refuses(repo, ["push", "--all"], 8, /would erase/);
+      await repo.stack("sync");
+      await repo.stack("push", "--all");
+      t.same([await repo.shape(), remote.subjects("main..a")], ["b<main:B a<b:A,Help", "B,A,Help"]);
+    },
+  );

@@ -50,19 +50,21 @@ export function remoteOf(
   if (withdrawn.length === 0 && top && ours.held(top)) return { ...changed, mayBeNewer: isOldCopy() };
 
   // After a reorder, the remote branch of a layer below may still sit on this one.
-  const holds = ({ commits }: LayerDraft, commit: Commit) =>
-    commits.some((each) => identity.lineage(each) === identity.lineage(commit));
+  const lineages = new Set(draft.commits.map((commit) => identity.lineage(commit)));
+  const isOwn = (commit: Commit) =>
+    lineages.has(identity.lineage(commit)) || identity.layer(commit) === draft.reviewBranch;
+  const isPushedBelow = (commit: Commit, { reviewBranch }: LayerDraft) => {
+    const pushed = evidence.chain(evidence.snapshot.remoteBranches.get(reviewBranch));
+    return pushed.includes(commit) && !pushed.some(isOwn);
+  };
   const isInLayerBelow = (commit: Commit) =>
     draftsUpTo(draft.parent).some(
-      (each) =>
-        seen.ours(each).heldChange(commit) ||
-        (!holds(draft, commit) &&
-          evidence.chain(evidence.snapshot.remoteBranches.get(each.reviewBranch)).includes(commit)),
+      (each) => seen.ours(each).heldChange(commit) || isPushedBelow(commit, each),
     );
   const newHomes = (commit: Commit) => all.filter((each) => seen.hasMoved(commit, draft, each));
   const formerBases = seen.formerBases(draft, chain);
   const isKnown = (commit: Commit) =>
-    formerBases.includes(commit) ||
+    formerBases.has(commit) ||
     seen.had(draft, commit) ||
     seen.isOverruled(draft, commit) ||
     isInLayerBelow(commit) ||

@@ -92,13 +92,16 @@ export class SeenVersions {
     return since.length === 0 || isMerged ? [] : draft.commits.filter(isWithdrawn);
   });
 
-  /** What lies under the layer on its remote branch, and went through the remote branch of another layer. */
-  formerBases({ reviewBranch }: LayerDraft, chain: readonly Commit[]): Commit[] {
+  /** What lies under the layer on its remote branch, each with the other layer whose remote branch it went through. */
+  formerBases({ reviewBranch }: LayerDraft, chain: readonly Commit[]): Map<Commit, string> {
     const start = chain.findIndex((commit) => this.identity.layer(commit) === reviewBranch);
-    return chain.slice(0, Math.max(start, 0)).filter((commit) => {
-      const name = this.identity.layer(commit);
-      return name !== undefined && this.remote(name).held(commit);
-    });
+    const bases = new Map<Commit, string>();
+    let name: string | undefined;
+    for (const commit of chain.slice(0, Math.max(start, 0))) {
+      name = this.identity.layer(commit) ?? name;
+      if (name !== undefined && this.remote(name).held(commit)) bases.set(commit, name);
+    }
+    return bases;
   }
 
   #withShared(local: LocalBranch, remoteBranch: string): RefHistory {

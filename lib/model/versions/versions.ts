@@ -54,14 +54,14 @@ export class Versions {
   takeFromRemote(draft: LayerDraft, tip: CommitId, all: readonly LayerDraft[]): void {
     const line = draftsUpTo(draft);
     const others = all.filter((each) => !line.includes(each));
-    const pushedTo = (commit: Commit) =>
-      line.find((each) => this.seen.remote(each.reviewBranch).held(commit));
+    const pushedTo = (commit: Commit, previous: LayerDraft) =>
+      [previous, ...line].find((each) => this.seen.remote(each.reviewBranch).held(commit));
     const witness: Witness = {
       name: `the remote's ${draft.reviewBranch}`,
       isRemote: true,
       commits: this.#flattened(tip),
       history: this.seen.remote(draft.reviewBranch),
-      home: (commit) => pushedTo(commit) ?? draft,
+      home: (commit, previous) => pushedTo(commit, previous) ?? draft,
       of: draft,
     };
     this.#take(line, { ...witness, commits: this.#withoutMoved(witness, draft, others) });
@@ -75,8 +75,8 @@ export class Versions {
     return witness.commits.filter((theirs, index) => {
       const isVersion = (each: Commit) => identity.lineage(each) === identity.lineage(theirs);
       const home = others.find((other) => other.commits.some(isVersion));
-      if (pushedElsewhere.includes(theirs))
-        return !home && !others.some((other) => other.reviewBranch === identity.layer(theirs));
+      if (pushedElsewhere.has(theirs))
+        return !home && !others.some((other) => other.reviewBranch === pushedElsewhere.get(theirs));
       if (!home || (index >= start && !seen.hasMoved(theirs, draft, home))) return true;
       home.commits = home.commits.map((ours) =>
         isVersion(ours) ? this.#choose(home, ours, theirs, witness, false) : ours,
