@@ -28,7 +28,6 @@ export function emptyParentOf(
       !each.isTrunk &&
       start &&
       each.history.tips.has(start) &&
-      each.base === local.base &&
       !isMergedByAncestry(each, evidence),
   );
   const named = others.find((each) => each.name === startedOn && (each.isCreatedByUs || local.isCreatedByUs));

@@ -307,3 +307,17 @@ scenario(
     t.equal(repo.tip("b"), repo.tip("a"));
   },
 );
+
+scenario(
+  "an empty layer stays on an empty parent that moves along trunk and grows",
+  async ({ t, repo, world }) => {
+    await repo.stack("create", "a");
+    await repo.stack("create", "b");
+    world.commitOnRemote("main", "T");
+    repo.git("switch", "a");
+    repo.git("pull", "--rebase", "origin", "main");
+    repo.commit("A");
+    await repo.stack("sync", "--all");
+    t.same([await repo.shape("--all"), repo.tip("b")], ["a<main:A b<a:", repo.tip("a")]);
+  },
+);
