@@ -172,3 +172,22 @@ for (const tool of ["git stack", "plain Git"])
       t.same([await repo.shape(), remote.subjects("main..a")], ["b<main:B a<b:A,Help", "B,A,Help"]);
     },
   );
+
+for (const [way, join] of Object.entries({
+  fold: (repo) => repo.stack("fold", "b"),
+  "Git's merge": (repo) => {
+    repo.git("switch", "a");
+    repo.git("merge", "b");
+    repo.git("branch", "-D", "b");
+  },
+}))
+  scenario(`a teammate's layer follows ours into the one below, after ${way}`, async ({ t, repo, world }) => {
+    repo.branches("a", "b");
+    await repo.stack("push");
+    await teammateBuildsOn(world, "b", "t");
+    repo.git("switch", "a");
+    for (const subject of ["A2", "A3"]) repo.commit(subject);
+    await repo.stack("restack");
+    await join(repo);
+    t.equal(await repo.shape("--all"), "a<main:A,A2,A3,B t<a:T");
+  });
