@@ -47,15 +47,9 @@ export function cutLayers(
   for (const stacked of stackedBranches) {
     const { own: left, landed } = withoutLanded(stacked, evidence, identity);
     const own = withoutMergedDown(left, stacked, evidence);
-    const { local, inherited } = stacked;
-    const fork = inherited.at(-1);
+    const { local } = stacked;
     const parentTop = stacked.parent && topOf.get(stacked.parent);
-    const holdsFork = (draft: LayerDraft) =>
-      draft.commits.some((commit) => fork && identity.lineage(commit) === identity.lineage(fork));
-    let parent =
-      parentTop && (stacked.isLinked || holdsFork(parentTop))
-        ? parentTop
-        : (draftsUpTo(parentTop).findLast(holdsFork) ?? parentTop);
+    let parent = stacked.isLinked ? parentTop : layerForked(stacked.inherited, parentTop, identity);
 
     const working = namer.isWorking(local, own);
     const names = working
@@ -78,6 +72,20 @@ export function cutLayers(
     topOf.set(stacked, parent);
   }
   return { drafts, topOf };
+}
+
+/** The layer that has the last inherited patch now, unless others of them are from a branch above that one. */
+function layerForked(
+  inherited: readonly Commit[],
+  top: LayerDraft | undefined,
+  identity: Identity,
+): LayerDraft | undefined {
+  const fork = inherited.at(-1);
+  const holdsFork = (draft: LayerDraft) =>
+    draft.commits.some((commit) => fork && identity.lineage(commit) === identity.lineage(fork));
+  const holder = !top || holdsFork(top) ? top : (draftsUpTo(top).findLast(holdsFork) ?? top);
+  const hadAll = ({ local }: StackedBranch) => inherited.every((commit) => local.history.heldPatch(commit));
+  return holder && (holder.stacked === top?.stacked || hadAll(holder.stacked)) ? holder : top;
 }
 
 /** A branch that is never rewritten keeps the commits of layers that were squashed onto trunk. Its merges name them. */

@@ -191,3 +191,11 @@ for (const [way, join] of Object.entries({
     await join(repo);
     t.equal(await repo.shape("--all"), "a<main:A,A2,A3,B t<a:T");
   });
+
+scenario("a teammate's layer stays on ours when its top patch moves down", async ({ t, repo, world }) => {
+  repo.branches("a", "b:B1,B2");
+  await repo.stack("push");
+  await teammateBuildsOn(world, "b", "t");
+  await repo.stack("move", repo.tip("b"), "--before", repo.tip("a"));
+  t.equal(await repo.shape("--all"), "a<main:B2,A b<a:B1 t<b:T");
+});
