@@ -105,7 +105,11 @@ function isRelated(
     const isThisLayers = (commit: Commit) =>
       identity.layer(commit) === reviewBranch ||
       (kind === "branch" && below.every((each) => identity.lineage(each) !== identity.lineage(commit)));
-    return [...theirs.commits].some((commit) => local.history.heldPatch(commit) && isThisLayers(commit));
+    // A past that both have left behind, as when it has landed, relates nothing.
+    const chain = evidence.chain(tip);
+    return [...chain, ...evidence.sidesOf(chain)].some(
+      (commit) => local.history.heldPatch(commit) && isThisLayers(commit),
+    );
   };
   const hasNothingToLose = () => {
     const landed = evidence.snapshot.settled.get(tip);
