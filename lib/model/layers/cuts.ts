@@ -69,7 +69,7 @@ export class Cuts {
     );
   }
 
-  /** With no owner, the branch that has the patch among its own, else the shortest that has it, carries it for all. */
+  /** With no owner, the shortest branch that has the commit carries it for all of them. */
   shortestHolder(commit: Commit, asking: LocalBranch): LocalBranch {
     const isNamed = this.identity.layer(commit) !== undefined;
     const all = this.locals.filter((local) => {
@@ -78,8 +78,6 @@ export class Cuts {
       const version = local.chain[local.indexOf(commit)];
       return version === commit || (isNamed && version !== undefined && !local.picked(commit));
     });
-    const hasAmongOwn = (local: LocalBranch) =>
-      local.chain.slice(0, local.indexOf(commit) + 1).some((below) => this.owners.of(below, local) === local);
     const sitsOnAnother = (local: LocalBranch) =>
       local.chain
         .slice(local.indexOf(commit) + 1)
@@ -88,8 +86,6 @@ export class Cuts {
             all.includes(this.owners.of(above, local) as LocalBranch) &&
             this.owners.of(above, local) !== local,
         );
-    const taker = all.length > 1 ? all.find((local) => !local.isTrunk && hasAmongOwn(local)) : undefined;
-    if (taker) return taker;
     const holders = all.length > 1 ? all.filter((local) => !sitsOnAnother(local)) : all;
     const { head, remoteBranches } = this.evidence.snapshot;
     const isInUse = ({ name, reviewBranch }: LocalBranch) =>

@@ -22,7 +22,7 @@ export class Owners {
 
   /** A branch that copied a patch owns its own copy, whoever owns the others. */
   of(commit: Commit, asking: LocalBranch): LocalBranch | undefined {
-    return asking.picked(commit) ? asking : this.#of(commit);
+    return asking.picked(commit) ? asking : (this.#shown(commit) ?? this.#takerOf(commit));
   }
 
   named(commit: Commit): LocalBranch | undefined {
@@ -32,7 +32,7 @@ export class Owners {
   }
 
   /** The first that there is: the branch that picked it, that it names, that made it, or that pushed it. */
-  readonly #of = memoized((commit: Commit): LocalBranch | undefined => {
+  readonly #shown = memoized((commit: Commit): LocalBranch | undefined => {
     const named = this.named(commit);
     return (
       this.#pickers.find((local) => local.picked(commit) && local.history.held(commit)) ??
@@ -41,6 +41,20 @@ export class Owners {
       this.locals.find((local) => this.#pushed(local, commit))
     );
   });
+
+  /** The branch that has the patch at or above one of its own, as when the patch's layer was folded into it. */
+  readonly #takerOf = memoized((commit: Commit): LocalBranch | undefined =>
+    this.locals.find((local) => {
+      const index = local.isTrunk ? -1 : local.indexOf(commit);
+      return (
+        index >= 0 && this.#firstOwn(local) >= 0 && index >= this.#firstOwn(local) && !local.picked(commit)
+      );
+    }),
+  );
+
+  readonly #firstOwn = memoized((local: LocalBranch) =>
+    local.chain.findIndex((commit) => this.#shown(commit) === local),
+  );
 
   /** Names are used again, so a trailer counts only if the branch had the patch, or one that it was added to elsewhere. */
   #mayHaveHeld(local: LocalBranch, commit: Commit): boolean {

@@ -321,3 +321,18 @@ scenario(
     t.same([await repo.shape("--all"), repo.tip("b")], ["a<main:A b<a:", repo.tip("a")]);
   },
 );
+
+scenario("a branch that was left at an old version of a folded layer is no layer", async ({ t, repo }) => {
+  repo.branches("a", "b:Dropped,B");
+  await repo.stack("push");
+  repo.git("branch", "old", "main");
+  repo.git("switch", "old");
+  repo.commit("Tried");
+  repo.git("reset", "--hard", "b");
+  repo.git("switch", "b");
+  await repo.stack("drop", repo.tip("b~"));
+  await repo.stack("fold", "b");
+  t.equal(await repo.shape("--all"), "a<main:A,B");
+  repo.git("switch", "old");
+  t.equal(await repo.shape(), "a<main:A,B old<a:!", "nor does it bring a patch back");
+});

@@ -448,15 +448,18 @@ scenario("after git gc, a patch that was moved does not come back to its old lay
   t.same([repo.subjects("main..origin/a"), repo.subjects("main..origin/b")], ["A1,Help", "B,A2"]);
 });
 
-onGitHub("other work under a landed layer's name stays apart from what was added here", async ({ t, repo, world, forge }) => {
-  repo.branches("fix");
-  await repo.stack("submit");
-  repo.commit("More");
-  forge.squashMerge(1);
-  const laptop = world.clone("author");
-  laptop.branches("fix:Other");
-  await laptop.stack("submit");
-  await repo.stack("sync");
-  await repo.stack("sync");
-  t.equal(await repo.shape(), "fix<main:More");
-});
+onGitHub(
+  "other work under a landed layer's name stays apart from what was added here",
+  async ({ t, repo, world, forge }) => {
+    repo.branches("fix");
+    await repo.stack("submit");
+    repo.commit("More");
+    forge.squashMerge(1);
+    const laptop = world.clone("author");
+    laptop.branches("fix:Other");
+    await laptop.stack("submit");
+    await repo.stack("sync");
+    await repo.stack("sync");
+    t.equal(await repo.shape(), "fix<main:More");
+  },
+);

@@ -230,6 +230,7 @@ export class Versions {
     const { remoteBranches } = this.evidence.snapshot;
     const wasAddedHere = () =>
       local.hasWholeReflog &&
+      [undefined, draft.reviewBranch, witness.of?.reviewBranch].includes(this.identity.layer(commit)) &&
       !(wasFetched(local.branch) && witness.of && this.seen.remote(witness.of.reviewBranch).held(commit));
     const isPushed = () => this.evidence.chain(remoteBranches.get(draft.reviewBranch)).includes(commit);
     if (witness.isRemote || this.seen.keep.has(commit.oid) || wasAddedHere()) return true;
