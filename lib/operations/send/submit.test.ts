@@ -241,3 +241,23 @@ onGitHub(
     t.equal(listed(forge.pull(1)), "- #1 ← **this one**\n- #2\n- #3");
   },
 );
+
+onGitHub(
+  "a layer that is ahead on the remote keeps its base until a sync",
+  async ({ t, repo, world, forge }) => {
+    for (const subject of ["a", "b"]) repo.commit(subject);
+    await repo.stack("submit");
+    const laptop = world.clone("author");
+    for (const layer of ["a", "b"]) {
+      await laptop.stack("get", layer);
+      laptop.commit(`More${layer}`);
+      await laptop.stack("submit");
+    }
+    await repo.stack("move", "a", "--after", "b");
+    await repo.stack("submit");
+    t.equal(pullsOn(forge), "1:a>main 2:b>a");
+    await repo.stack("sync");
+    await repo.stack("submit");
+    t.equal(pullsOn(forge), "1:a>b 2:b>main");
+  },
+);

@@ -90,7 +90,9 @@ export function planPulls(graph: Graph, pulls: readonly PullRequest[], intent: P
       const draft = waits(layer)
         ? asked || startsToWait || undefined
         : (asked ?? (hasItsTurn ? false : undefined));
-      edits.push(...stateEdits(pull, draft, intent), ...textEdits(pull, base, block, text, intent.limits));
+      // What is ahead on the remote was not pushed, so it lies where it did.
+      const target = layer.remote.state === "ahead" ? pull.base : base;
+      edits.push(...stateEdits(pull, draft, intent), ...textEdits(pull, target, block, text, intent.limits));
     } else if (intent.creates) {
       const { title, body } = describeLayer(layer, intent);
       creations.push({
