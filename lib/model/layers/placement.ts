@@ -1,7 +1,7 @@
 import type { CommitId } from "../commits/ids.ts";
 import type { Evidence } from "../evidence.ts";
 import { isBranchName } from "../refs/branch-name.ts";
-import { parseTag, placedAt, type ReflogEntry, wasFetched } from "../refs/reflog.ts";
+import { isMaking, parseTag, placedAt, type ReflogEntry, wasFetched } from "../refs/reflog.ts";
 import type { LocalBranch } from "./local-branch.ts";
 
 /**
@@ -47,8 +47,11 @@ export function isOrphanedBackup(local: LocalBranch, named: string | undefined, 
   const isAtATip = (entry: ReflogEntry) => !/[~^]\d*$/.test(placedAt(entry) ?? "~");
   // Work that it has given up again does not count.
   const placings = reflog[0]?.to === tip ? reflog.slice(0, 1) : reflog;
-  if (upstream || head.branch === local.name || wasFetched(local.branch) || !placings.every(isAtATip))
-    return false;
+  if (upstream || head.branch === local.name || wasFetched(local.branch)) return false;
+  // A layer that was emptied has been carried along to the tip of the one below.
+  const wasEmptied =
+    local.hasWholeReflog && reflog.some(isMaking) && !local.chain.some((each) => local.making(each));
+  if (!placings.every(isAtATip) && !(named && wasEmptied)) return false;
   if (named) return named !== local.reviewBranch;
   const source = startedOn.replace(/@\{.*/, "");
   return (

@@ -1,4 +1,4 @@
-import { lines, scenario } from "../../../fixtures/scenario.ts";
+import { lines, onGitHub, scenario } from "../../../fixtures/scenario.ts";
 
 const expireReflogs = (repo) => repo.git("reflog", "expire", "--expire=all", "--all");
 
@@ -336,3 +336,19 @@ scenario("a branch that was left at an old version of a folded layer is no layer
   repo.git("switch", "old");
   t.equal(await repo.shape(), "a<main:A,B old<a:!", "nor does it bring a patch back");
 });
+
+onGitHub(
+  "a layer that was merged down stays a bookmark when the one below lands",
+  async ({ t, repo, forge }) => {
+    repo.branches("a", "b");
+    repo.git("switch", "a");
+    repo.git("merge", "--no-ff", "--no-edit", "b");
+    await repo.stack("submit", "--all");
+    await repo.stack("restack", "--all");
+    forge.squashMerge(1);
+    await repo.stack("sync", "--all");
+    const tip = repo.tip("b");
+    await repo.stack("sync", "--all");
+    t.same([await repo.shape("--all"), repo.tip("b")], ["", tip]);
+  },
+);
