@@ -199,3 +199,18 @@ scenario("a teammate's layer stays on ours when its top patch moves down", async
   await repo.stack("move", repo.tip("b"), "--before", repo.tip("a"));
   t.equal(await repo.shape("--all"), "a<main:B2,A b<a:B1 t<b:T");
 });
+
+scenario("a commit that our review branch was built on is still taken in", async ({ t, repo, world }) => {
+  repo.commit("[a] a", { "a.txt": "a\n" });
+  await repo.stack("push");
+  const laptop = world.clone("author");
+  await laptop.stack("get", "a");
+  laptop.commit("More");
+  await laptop.stack("push");
+  repo.git("fetch");
+  repo.commit("b");
+  await repo.stack("push");
+  await repo.stack("move", repo.tip(), "--before", repo.tip("HEAD~"));
+  await repo.stack("sync");
+  t.match(repo.subjects("main"), /More/);
+});

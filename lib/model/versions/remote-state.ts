@@ -58,9 +58,7 @@ export function remoteOf(
     return pushed.includes(commit) && !pushed.some(isOwn);
   };
   const isInLayerBelow = (commit: Commit) =>
-    draftsUpTo(draft.parent).some(
-      (each) => seen.ours(each).heldChange(commit) || isPushedBelow(commit, each),
-    );
+    draftsUpTo(draft.parent).some((each) => seen.hadBelow(each, commit) || isPushedBelow(commit, each));
   const newHomes = (commit: Commit) => all.filter((each) => seen.hasMoved(commit, draft, each));
   const formerBases = seen.formerBases(draft, chain);
   const isKnown = (commit: Commit) =>

@@ -38,6 +38,13 @@ export class SeenVersions {
     return this.ours(draft).heldChange(commit) || this.tookIn(draft, commit.oid);
   }
 
+  /** The same, for a commit from a layer above. A review branch that we built may lie on some that we never had. */
+  hadBelow(draft: LayerDraft, commit: Commit): boolean {
+    return this.identity.layer(commit) === draft.reviewBranch
+      ? this.had(draft, commit)
+      : draft.stacked.local.history.heldChange(commit) || this.tookIn(draft, commit.oid);
+  }
+
   /** A sync took this remote commit in, even if a conflict changed it on the way. */
   tookIn(draft: LayerDraft, oid: CommitId): boolean {
     return this.#hasTaken(draft.stacked.local, oid);

@@ -105,7 +105,9 @@ export class Versions {
     if (!previous) return;
     for (const commit of witness.commits) {
       const known = layerOf.get(this.identity.lineage(commit));
-      if (!known && line.some((draft) => this.seen.had(draft, commit))) continue;
+      const hadIt = (draft: LayerDraft) =>
+        draft === line.at(-1) ? this.seen.had(draft, commit) : this.seen.hadBelow(draft, commit);
+      if (!known && line.some(hadIt)) continue;
       const named = line.find((draft) => draft.reviewBranch === this.identity.layer(commit));
       previous = known ?? named ?? witness.home(commit, previous);
       views.get(previous)?.push(commit);
