@@ -51,3 +51,12 @@ scenario("a part in another stack is not taken off trunk, and one that was dropp
   await repo.stack("sync");
   t.same(changes(), ["-1"]);
 });
+
+scenario("a part that comes to nothing below an edited one is not taken off trunk", async (scene) => {
+  const { t, repo } = scene;
+  const changes = await landedWhole(scene, { one: "1\nfirst\n", file: WHOLE.file });
+  repo.commit("Second", { two: "2\n" });
+  repo.rebaseInteractively("HEAD~2", "1{h;d};2G");
+  await repo.stack("sync");
+  t.same(changes(), ["+first"]);
+});

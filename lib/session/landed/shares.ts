@@ -17,7 +17,7 @@ export async function shareOutLanded(repo: Repository, layout: Layout): Promise<
   if (amended.length === 0) return;
   const others = layout.graph.layers
     .flatMap(({ patches }) => patches)
-    .filter((patch) => !isMerge(patch.commit) && (layout.has(patch) || !layout.had(patch)));
+    .filter((patch) => !isMerge(patch.commit));
   const versions = await Promise.all(amended.map(({ against }) => repo.reader.commit(against as CommitId)));
   const shares = new Shares(repo);
   await shares.files.read([...versions, ...others.map(({ commit }) => commit)]);
