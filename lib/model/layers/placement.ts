@@ -48,10 +48,8 @@ export function isOrphanedBackup(local: LocalBranch, named: string | undefined, 
   // Work that it has given up again does not count.
   const placings = reflog[0]?.to === tip ? reflog.slice(0, 1) : reflog;
   if (upstream || head.branch === local.name || wasFetched(local.branch)) return false;
-  // A layer that was emptied has been carried along to the tip of the one below.
-  const wasEmptied =
-    local.hasWholeReflog && reflog.some(isMaking) && !local.chain.some((each) => local.making(each));
-  if (!placings.every(isAtATip) && !(named && wasEmptied)) return false;
+  if (wasCarriedEmpty(local)) return named !== local.reviewBranch;
+  if (!placings.every(isAtATip)) return false;
   if (named) return named !== local.reviewBranch;
   const source = startedOn.replace(/@\{.*/, "");
   return (
@@ -59,5 +57,16 @@ export function isOrphanedBackup(local: LocalBranch, named: string | undefined, 
     !/^([0-9a-f]{4,}|\w*HEAD)$/.test(source) &&
     !evidence.isTrunkName(source) &&
     !remoteBranches.has(local.name)
+  );
+}
+
+/** A layer that gave up its patches, and that a restack then took along to the tip of the one below. */
+function wasCarriedEmpty(local: LocalBranch): boolean {
+  const { reflog } = local.branch;
+  return (
+    local.hasWholeReflog &&
+    parseTag(reflog.at(-1)?.message ?? "") !== undefined &&
+    reflog.some(isMaking) &&
+    !local.chain.some((commit) => local.making(commit))
   );
 }

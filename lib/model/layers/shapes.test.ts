@@ -352,3 +352,17 @@ onGitHub(
     t.same([await repo.shape("--all"), repo.tip("b")], ["", tip]);
   },
 );
+
+scenario("an empty layer is not merged because trunk's tip names it", async ({ t, repo, world }) => {
+  repo.branches("a");
+  await repo.stack("push");
+  await repo.stack("drop", "1");
+  const teammate = world.clone();
+  teammate.commit("T");
+  teammate.git("cherry-pick", "origin/a");
+  teammate.git("push");
+  await repo.stack("sync");
+  const after = repo.localBranches();
+  await repo.stack("sync");
+  t.equal(repo.localBranches(), after);
+});

@@ -84,8 +84,16 @@ export function isMergedByAncestry(local: LocalBranch, evidence: Evidence): bool
     start !== undefined && reflog[0]?.to === tip && !start.endsWith(`/${local.reviewBranch}`);
   if (isUntouched) return false;
   const commit = evidence.snapshot.settled.get(tip);
-  if (commit && stampOf(commit).layer === local.reviewBranch) return true;
+  if (commit && stampOf(commit).layer === local.reviewBranch) return !wasCarriedAlongTrunk(local, evidence);
   return evidence.snapshot.remoteBranches.get(local.reviewBranch) === tip && reflog.some(isMaking);
+}
+
+/** A sync moved it from one commit of trunk to another, with nothing taken in from its remote branch. */
+function wasCarriedAlongTrunk({ branch: { reflog, tip } }: LocalBranch, evidence: Evidence): boolean {
+  const last = reflog.at(-1);
+  const tag = parseTag(last?.message ?? "");
+  const isTakenIn = factsOf(tag, "took").some((prefix) => tip.startsWith(prefix));
+  return tag?.command === "sync" && !isTakenIn && last?.from !== undefined && !evidence.commit(last.from);
 }
 
 function rootOf(stacked: StackedBranch): StackedBranch {
