@@ -19,8 +19,8 @@ export type Landing =
   | { readonly kind: "landed"; readonly proof: Proof; readonly isReplaced?: boolean }
   /** An earlier version of ours landed. */
   | { readonly kind: "amended"; readonly version: CommitId }
-  /** A trunk commit has its ID and other content, which proves nothing. */
-  | { readonly kind: "nominated"; readonly by: CommitId };
+  /** A trunk commit has its ID and other content, which proves nothing. `version`: ours with that content. */
+  | { readonly kind: "nominated"; readonly by: CommitId; readonly version?: CommitId };
 
 export function proofsIn(landings: Landings): Proof[] {
   return [...landings.values()].flatMap((landing) => (landing.kind === "landed" ? landing.proof : []));

@@ -1,6 +1,6 @@
 import { type Commit, isMerge, subjectOf } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
-import { stamped } from "../model/commits/stamp.ts";
+import { type Stamp, stamped, stampOf } from "../model/commits/stamp.ts";
 import { firstParentLine, successorOf } from "../model/queries.ts";
 import type { Snapshot } from "../model/snapshot.ts";
 import type { Layout, Place, Slot } from "./layout.ts";
@@ -30,6 +30,7 @@ class Compiler {
   readonly #sides = new Map<CommitId, Target>();
   /** The trunk commit under each slot. */
   readonly #bases = new Map<Place, CommitId>();
+  #unstamped?: Map<Target, string>;
 
   constructor(
     private readonly layout: Layout,
@@ -72,7 +73,8 @@ class Compiler {
         }) - 1
       );
     }
-    const message = () => (stamp ? stamped(written, stamp) : written);
+    const message = () =>
+      stamp ? stamped(written, { ...stamp, below: this.#branchUnder(onto, stamp) }) : written;
     const isEdited =
       written !== commit.message ||
       fixups ||
@@ -116,6 +118,18 @@ class Compiler {
       commit.parents[0] !== below &&
       merge.commit.parents[1] === below
     );
+  }
+
+  /** The teammate's branch that a patch is put on, where its commit there does not say so itself. */
+  #branchUnder(onto: Target, { layer }: Stamp): string | undefined {
+    this.#unstamped ??= new Map(
+      this.layout.graph.layers
+        .flatMap(({ patches }) => patches)
+        .filter(({ isFixed, commit }) => isFixed && !stampOf(commit).layer)
+        .map((patch) => [patch.commit.oid, patch.layer.reviewBranch]),
+    );
+    const name = this.#unstamped.get(onto);
+    return layer && name !== layer ? name : undefined;
   }
 
   /** A merged side line moves along with the patches that it grew from. */

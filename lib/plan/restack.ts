@@ -27,13 +27,8 @@ export function dropLanded(layout: Layout, landings: Landings): void {
       layout.remove(slot);
       continue;
     }
-    if (landing.kind === "amended") slot.against = landing.version;
+    slot.against = landing.version;
     if (slot.stamp) slot.stamp = { ...slot.stamp, id: freshPatchId(patch.commit.oid) };
-  }
-  for (const patch of layout.graph.layers.flatMap(({ patches }) => patches.slice(0, 1))) {
-    const hasLostBase = typeof patch.below !== "string" && landings.get(patch.below)?.kind === "landed";
-    const slot = hasLostBase && layout.has(patch) ? layout.slotOf(patch) : undefined;
-    if (slot?.stamp) slot.stamp = { ...slot.stamp, below: undefined };
   }
   inheritBases(layout);
 }

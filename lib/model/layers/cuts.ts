@@ -52,7 +52,7 @@ export class Cuts {
     // Pushing a branch says that it is a layer, where no trailer says otherwise.
     if (this.evidence.snapshot.remoteBranches.has(local.reviewBranch) && !this.identity.layer(top))
       return false;
-    if (cutsOnPurpose(local, owner, this.locals, this.evidence)) return false;
+    if (cutsOnPurpose(local, this.identity.layer(top), owner, this.locals, this.evidence)) return false;
     const isCurrent = this.evidence.snapshot.head.branch === local.name;
     if (owner.indexOf(top) < 0) return !isCurrent && !owner.isTrunk;
     // Commits made on trunk's branch by mistake go to the branch that the user then switched to.

@@ -21,6 +21,7 @@ export class LocalBranch {
   readonly reviewBranch: string;
   readonly formerNames: readonly string[];
   #positions?: Map<Lineage, number>;
+  #taken?: readonly string[];
   #made?: Map<Lineage, ReflogEntry>;
 
   constructor(
@@ -80,6 +81,14 @@ export class LocalBranch {
     if (!commit || own.includes(commit)) return commit !== undefined;
     const lineage = this.identity.lineage(commit);
     return own.some((each) => this.identity.lineage(each) === lineage) && this.history.held(commit);
+  }
+
+  /** A sync took this commit in from the remote, whatever it made of it. */
+  hasTaken(oid: CommitId): boolean {
+    this.#taken ??= this.branch.reflog
+      .flatMap(({ message }) => factsOf(parseTag(message), "took"))
+      .filter(Boolean);
+    return this.#taken.some((prefix) => oid.startsWith(prefix));
   }
 
   picked(commit: Commit): boolean {

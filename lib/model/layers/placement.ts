@@ -10,6 +10,7 @@ import type { LocalBranch } from "./local-branch.ts";
  */
 export function cutsOnPurpose(
   local: LocalBranch,
+  named: string | undefined,
   owner: LocalBranch,
   locals: readonly LocalBranch[],
   evidence: Evidence,
@@ -21,7 +22,8 @@ export function cutsOnPurpose(
     const command = parseTag(reflog[0]?.message ?? "")?.command;
     return local.hasWholeReflog && command !== "create" && command !== undefined;
   }
-  if (locals.some(({ name }) => name === typed.replace(/^refs\/heads\//, ""))) return false;
+  // The branch that it was made of may have gone, but its tip's trailer still names it.
+  if ([named, ...locals.map(({ name }) => name)].includes(typed.replace(/^refs\/heads\//, ""))) return false;
   // Within one second the reflogs do not tell what came first, but a revision's spelling does.
   const wasATip = locals.some((other) => other !== local && valuesAt(other, entry.time).includes(entry.to));
   if (wasATip && !/([~^]\d*|^[0-9a-f]{4,})$/.test(typed)) return false;

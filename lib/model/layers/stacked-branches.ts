@@ -117,7 +117,8 @@ function keeps(
   if (isTop) return !foldedAway(commit, owner, evidence);
   // The owner has dropped it, or may have, unless it handed it over or never had this version.
   const isKnown = owner.hasWholeReflog && owner.history.heldPatch(commit);
-  return isKnown && (!owner.history.heldChange(commit) || startedAfterDrop(local, commit, owner, evidence));
+  const hadIt = () => owner.history.heldChange(commit) || owner.hasTaken(commit.oid);
+  return isKnown && (!hadIt() || startedAfterDrop(local, commit, owner, evidence));
 }
 
 /** A branch with no work of its own ends at another version: an experiment, or an old one fished out by its ID. */

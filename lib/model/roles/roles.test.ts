@@ -439,3 +439,31 @@ scenario("renaming a layer does not make a copy of the teammate's under it", asy
   t.match(await repo.stack("why", "--all"), /^t +theirs/m);
   t.notMatch(await repo.stack("ls"), /Left alone/);
 });
+
+scenario("a backup of a layer that has gone cuts no layer that was above it", async ({ t, repo }) => {
+  repo.branches("a", "b");
+  await repo.stack("push");
+  await repo.stack("move", repo.tip("b"), "--before", repo.tip("a"));
+  await repo.stack("move", repo.tip("a"), "--before", repo.tip("a~"));
+  repo.git("switch", "b");
+  repo.commit("B2");
+  repo.git("branch", "backup", "a");
+  await repo.stack("move", repo.tip("a"), "--before", repo.tip("b"));
+  repo.git("branch", "-D", "a");
+  t.notMatch(await repo.shape("--all"), /backup/);
+});
+
+scenario("a layer that moves to another plain branch says which one it is on", async ({ t, repo, world }) => {
+  const teammate = world.clone();
+  for (const name of ["p", "q"]) {
+    teammate.git("switch", "main");
+    teammate.branches(name);
+    teammate.git("push", "origin", name);
+    repo.git("fetch");
+    repo.git("switch", name);
+  }
+  repo.branches("a");
+  await repo.stack("push");
+  await repo.stack("move", "a", "--onto", "p");
+  t.match(repo.git("log", "-1", "--format=%B", "a", "--"), /^Stack-Below: p$/m);
+});

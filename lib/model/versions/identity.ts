@@ -1,4 +1,4 @@
-import { type Commit, subjectOf } from "../commits/commit.ts";
+import { type Commit, isMerge, subjectOf } from "../commits/commit.ts";
 import { type CommitId, type PatchId, patchIdFrom } from "../commits/ids.ts";
 import { type Stamp, stampOf } from "../commits/stamp.ts";
 import type { Evidence } from "../evidence.ts";
@@ -17,6 +17,7 @@ export class Identity {
   readonly #stamps = new Map<CommitId, Stamp>();
   readonly #lineages = new Map<CommitId, Lineage>();
   readonly #predecessors = new Map<CommitId, Commit>();
+  readonly #pushed = new Set<Commit>();
   readonly #namedFromAbove = new Map<CommitId, string>();
   readonly #renamed = new Map<string, string>();
   readonly #anyUnstamped: boolean;
@@ -34,6 +35,7 @@ export class Identity {
     const { branches, remoteBranches } = evidence.snapshot;
     const unstamped = branches.filter((each) => this.#touchesUnstamped(each));
     for (const { name, tip, reflog } of unstamped) {
+      for (const commit of evidence.chain(remoteBranches.get(name))) this.#pushed.add(commit);
       for (const entry of reflog) this.#follow(entry);
       for (const entry of remoteBranches.get(name) === tip ? [] : evidence.remoteReflog(name))
         if (entry.message.endsWith("forced-update")) this.#follow(entry);
@@ -65,7 +67,7 @@ export class Identity {
   }
 
   id(commit: Commit): PatchId {
-    return this.#stamp(commit).id ?? patchIdFrom(commit.oid);
+    return this.#stamp(commit).id ?? patchIdFrom((this.#pushedVersion(commit) ?? commit).oid);
   }
 
   /** The layer that the commit names. A fetched trailer must never steer a push onto trunk. */
@@ -113,13 +115,21 @@ export class Identity {
   #stamp(commit: Commit): Stamp {
     let best = this.#written(commit);
     if (this.#repeats.has(commit.oid)) return { id: best.id };
-    const seen = new Set<Commit>();
-    let older = this.#predecessors.get(commit.oid);
-    for (; older && !best.layer && !seen.has(older); older = this.#predecessors.get(older.oid)) {
-      seen.add(older);
-      if (this.#written(older).id) best = this.#written(older);
-    }
+    for (const older of best.layer ? [] : this.#versionsUpTo(commit))
+      if (!best.layer && this.#written(older).id) best = this.#written(older);
     return best;
+  }
+
+  /** Other clones know an unstamped patch by the version that is on the remote. */
+  #pushedVersion(commit: Commit): Commit | undefined {
+    return [...this.#versionsUpTo(commit)].find((each) => this.#pushed.has(each));
+  }
+
+  /** The commit and what it was rewritten from, newest first. */
+  #versionsUpTo(commit: Commit): Set<Commit> {
+    const versions = new Set([commit]);
+    for (const each of versions) versions.add(this.#predecessors.get(each.oid) ?? each);
+    return versions;
   }
 
   #written(commit: Commit): Stamp {
@@ -189,7 +199,7 @@ export class Identity {
   #formerSelf(commit: Commit, gone: Commit[], rebased?: (readonly Commit[])[]): Commit | undefined {
     const sameAuthorship = ({ author }: Commit) =>
       author.time === commit.author.time && author.email === commit.author.email;
-    const candidates = gone.filter(sameAuthorship);
+    const candidates = gone.filter((each) => sameAuthorship(each) && isMerge(each) === isMerge(commit));
     const bySubject = candidates.find((each) => subjectOf(each) === subjectOf(commit));
     if (bySubject || !rebased) return bySubject;
     if (rebased.every((chain) => chain.filter(sameAuthorship).length === 1)) return candidates[0];

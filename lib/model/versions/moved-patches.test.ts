@@ -214,3 +214,17 @@ scenario("a commit that our review branch was built on is still taken in", async
   await repo.stack("sync");
   t.match(repo.subjects("main"), /More/);
 });
+
+scenario("an edit of a squashed patch does not stay in a teammate's layer", async ({ t, repo, world }) => {
+  repo.branches("a:A1,A2");
+  await repo.stack("push");
+  const teammate = world.clone();
+  await teammate.stack("get", "a");
+  teammate.amend("a", { "A3.txt": "A3\n" });
+  await teammate.stack("push");
+  repo.amend("a", { "A3.txt": "A3\n", "A4.txt": "A4\n" });
+  await repo.stack("squash", "a");
+  await teammateBuildsOn(world, "a", "t");
+  await repo.stack("sync");
+  t.equal(await repo.shape(), "a<main:A1 t<a:T");
+});

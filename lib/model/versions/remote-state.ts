@@ -102,7 +102,9 @@ function isRelated(
     const below = draftsUpTo(draft.parent).flatMap((each) => each.commits);
     const isThisLayers = (commit: Commit) =>
       identity.layer(commit) === reviewBranch ||
-      (kind === "branch" && below.every((each) => identity.lineage(each) !== identity.lineage(commit)));
+      (kind === "branch" &&
+        !identity.layer(commit) &&
+        below.every((each) => identity.lineage(each) !== identity.lineage(commit)));
     // A past that both have left behind, as when it has landed, relates nothing.
     const chain = evidence.chain(tip);
     return [...chain, ...evidence.sidesOf(chain)].some(

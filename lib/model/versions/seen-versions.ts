@@ -4,7 +4,7 @@ import type { CommitId } from "../commits/ids.ts";
 import type { Evidence } from "../evidence.ts";
 import { draftsUpTo, type LayerDraft } from "../layers/drafts.ts";
 import type { LocalBranch } from "../layers/local-branch.ts";
-import { factsOf, isOwnPush, parseTag } from "../refs/reflog.ts";
+import { isOwnPush } from "../refs/reflog.ts";
 import type { Identity } from "./identity.ts";
 import { RefHistory, tipsIn } from "./ref-history.ts";
 
@@ -47,7 +47,7 @@ export class SeenVersions {
 
   /** A sync took this remote commit in, even if a conflict changed it on the way. */
   tookIn(draft: LayerDraft, oid: CommitId): boolean {
-    return this.#hasTaken(draft.stacked.local, oid);
+    return draft.stacked.local.hasTaken(oid);
   }
 
   /**
@@ -114,15 +114,7 @@ export class SeenVersions {
   #withShared(local: LocalBranch, remoteBranch: string): RefHistory {
     const shared = this.evidence
       .remoteReflog(remoteBranch)
-      .filter((entry) => isOwnPush(entry) || this.#hasTaken(local, entry.to));
+      .filter((entry) => isOwnPush(entry) || local.hasTaken(entry.to));
     return local.history.plus(shared.map((entry) => entry.to));
   }
-
-  #hasTaken(local: LocalBranch, oid: CommitId): boolean {
-    return this.#takenIn(local).some((prefix) => oid.startsWith(prefix));
-  }
-
-  readonly #takenIn = memoized((local: LocalBranch): string[] =>
-    local.branch.reflog.flatMap((entry) => factsOf(parseTag(entry.message), "took")).filter(Boolean),
-  );
 }

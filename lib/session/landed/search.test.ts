@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { lines, scenario } from "../../../fixtures/scenario.ts";
+import { lines, onGitHub, scenario } from "../../../fixtures/scenario.ts";
 
 /** Leaves a branch behind at each of trunk's merges. Of every two, one lands as a copy inside a later merge. */
 function forgetBranches(repo, names) {
@@ -67,3 +67,41 @@ scenario("a base with a wrong clock hides no landing", async ({ t, repo }) => {
     { name: "b", merged: true, behind: 2 },
   ]);
 });
+
+onGitHub(
+  "a patch that landed twice, first with a teammate's commit, has landed",
+  async ({ t, repo, world, forge }) => {
+    repo.branches("a", "b");
+    await repo.stack("submit");
+    const teammate = world.clone();
+    await teammate.stack("get", "a");
+    teammate.commit("Help");
+    await teammate.stack("push");
+    forge.squashMerge(1);
+    teammate.git("fetch");
+    teammate.git("switch", "--detach", "origin/main");
+    teammate.git("merge", "--no-edit", repo.tip("b"));
+    teammate.git("push", "origin", "HEAD:main");
+    await repo.stack("move", "a", "--after", "b");
+    await repo.stack("sync");
+    t.equal(repo.localBranches(), "main");
+  },
+);
+
+onGitHub(
+  "a pushed edit that was taken back before the merge is asked about",
+  async ({ t, repo, world, forge }) => {
+    repo.branches("a");
+    await repo.stack("submit");
+    const teammate = world.clone();
+    await teammate.stack("get", "a");
+    repo.amend("a", { edit: "1\n" });
+    await repo.stack("push");
+    teammate.commit("Help");
+    teammate.git("push", "--force");
+    forge.rebaseMerge(1);
+    t.match(await repo.attempt("sync"), { status: 6, output: /has landed on main in another version/ });
+    await repo.stack("sync", "--keep", repo.tip());
+    t.equal(repo.git("diff", "--name-only", "main", "a", "--"), "edit");
+  },
+);

@@ -180,16 +180,25 @@ class LandingSearch {
       this.repo,
       pairs.flatMap(({ patch, version }) => [spanOf(patch.commit), spanOf(version)]),
     );
+    const onTrunk = (await this.walks)?.get(layer.trunk.oid)?.parents;
     for (const [index, { patch, version, proof }] of pairs.entries()) {
-      if (digests[2 * index] === digests[2 * index + 1]) this.found.set(patch, { kind: "landed", proof });
-      else if (isOurs && this.found.get(patch)?.kind !== "amended")
+      // The audit does not read commits that are on trunk, so such a version is itself what landed the patch.
+      const { parents, oid } = patch.commit;
+      const own = { from: parents[0] as CommitId, to: oid, by: version.oid, under: proof.under };
+      if (digests[2 * index] === digests[2 * index + 1])
+        this.found.set(patch, { kind: "landed", proof: onTrunk?.has(version.oid) ? own : proof });
+      else if (isOurs && !("version" in (this.found.get(patch) ?? {})))
         this.found.set(patch, { kind: "amended", version: version.oid });
     }
     if (!mergedBy || isOurs) return;
     const wasSent = this.options.formerTips?.get(layer.name) === layer.tip && layer.remote.tip !== layer.tip;
-    for (const { patch } of pairs.filter((pair) => !this.found.has(pair.patch))) {
+    for (const { patch } of pairs) {
+      const found = this.found.get(patch);
       const replaced = { ...attested(patch, mergedBy), isReplaced: true };
-      this.found.set(patch, wasSent ? replaced : { kind: "nominated", by: mergedBy });
+      if (!found) this.found.set(patch, wasSent ? replaced : { kind: "nominated", by: mergedBy });
+      // Our edit was pushed and then taken back, whether on purpose or not.
+      else if (found.kind === "amended" && wasSent)
+        this.found.set(patch, { ...found, kind: "nominated", by: mergedBy });
     }
   }
 

@@ -1,4 +1,4 @@
-import { lines, scenario } from "../../../fixtures/scenario.ts";
+import { lines, onGitHub, scenario } from "../../../fixtures/scenario.ts";
 
 const WHOLE = { one: "1\n", two: "2\n", file: lines({ 1: "top", 19: "end" }) };
 
@@ -52,11 +52,17 @@ scenario("a part in another stack is not taken off trunk, and one that was dropp
   t.same(changes(), ["-1"]);
 });
 
-scenario("a part that comes to nothing below an edited one is not taken off trunk", async (scene) => {
-  const { t, repo } = scene;
-  const changes = await landedWhole(scene, { one: "1\nfirst\n", file: WHOLE.file });
-  repo.commit("Second", { two: "2\n" });
-  repo.rebaseInteractively("HEAD~2", "1{h;d};2G");
-  await repo.stack("sync");
-  t.same(changes(), ["+first"]);
-});
+onGitHub(
+  "a part that has landed is not taken off trunk by one that was edited",
+  async ({ t, repo, forge }) => {
+    repo.git("switch", "-c", "a");
+    repo.commit("Whole", { one: "1\n", two: "2\n" });
+    await repo.stack("submit");
+    forge.merge(1);
+    await repo.stack("split", "1", "-m", "Second", "--", "one");
+    repo.stage({ one: "1\nmore\n" });
+    await repo.stack("amend", "1");
+    await repo.stack("sync");
+    t.equal(repo.git("diff", "--name-status", "main", "a", "--"), "M\tone");
+  },
+);

@@ -1,0 +1,30 @@
+import { scenario } from "../../../fixtures/scenario.ts";
+
+scenario("two clones that edit a plainly pushed commit give it one ID", async ({ t, repo, world }) => {
+  repo.branches("a");
+  await repo.stack("push");
+  repo.commit("Plain");
+  repo.git("push");
+  const teammate = world.clone();
+  await teammate.stack("get", "a");
+  teammate.amend("a", { theirs: "1\n" });
+  await teammate.stack("push");
+  repo.amend("a", { ours: "1\n" });
+  await repo.stack("reword", repo.tip(), "-m", "Reworded");
+  t.match(await repo.attempt("sync"), { status: 6, output: /edited on both/ });
+});
+
+scenario(
+  "a merge is no version of a patch from the same second",
+  async ({ t, repo, world }) => {
+    repo.branches("a", "b");
+    world.pass(60);
+    repo.branches("c");
+    repo.git("switch", "a");
+    repo.git("merge", "--no-ff", "--no-edit", "b");
+    await repo.stack("drop", repo.tip("c"));
+    repo.commit("A2");
+    t.match(await repo.shape(), /^a<main:A,Merge[^:]*,A2/);
+  },
+  { frozenClock: true },
+);
