@@ -10,6 +10,10 @@ export interface BranchChange extends Account {
   readonly remotesBelow: readonly CommitId[];
   /** It is being moved up to its own remote branch. */
   readonly followsRemote: boolean;
+  /** The commits that it is built on afterwards. */
+  readonly footings: readonly CommitId[];
+  /** Commits of its remote branches that the plan marks as taken in, so that a later push may overwrite them. */
+  readonly taken: readonly CommitId[];
 }
 
 export interface LocalClaims {
@@ -38,14 +42,14 @@ export interface Departure {
   readonly receipt?: string;
 }
 
-/** What leaves local branches with no version of it staying, each with its receipt if it has one. */
+/** What leaves local branches, or fails to arrive on them, with no version of it staying, each with its receipt if it has one. */
 export function auditBranches(books: Books, claims: LocalClaims): Departure[] {
   const kept = books.under(claims.kept);
   const replayed = new Set(claims.replayed);
   const leaving = (tips: readonly CommitId[]) =>
     [...books.under(tips, kept).commits].filter(({ oid }) => !replayed.has(oid));
   const all = leaving(claims.changes.map(({ tip }) => tip));
-  if (all.length === 0) return [];
+  if (all.length === 0 && claims.changes.every(({ taken }) => taken.length === 0)) return [];
 
   const landed = claims.landed.flatMap(({ from, to }) => [...books.under([to], books.under([from])).commits]);
   const accounted = books.of(kept.commits, replayed, landed, claims.asked);
@@ -66,12 +70,23 @@ export function auditBranches(books: Books, claims: LocalClaims): Departure[] {
     if (bookmark) return `which stays on ${bookmark.name}`;
     return claims.chosen.some((oid) => overrules(oid, commit, claims, books)) ? "as --keep asked" : undefined;
   };
-  return (open.size === 0 ? [] : claims.changes).flatMap((change) =>
+  const departures = (open.size === 0 ? [] : claims.changes).flatMap((change) =>
     leaving([change.tip])
       .filter((commit) => open.has(commit))
       .map((commit) => ({ branch: change.name, commit, receipt: receiptFor(commit, change) }))
       .filter(({ commit, receipt }) => !receipt || !accounted.hasPatch(commit)),
   );
+  // That another branch has such a commit is not enough: it may be a teammate's, which lets go of it once we push.
+  const passedOver = (change: BranchChange) => {
+    const own = books.under([...change.footings, change.tip, ...valuesIn(change.reflog)]);
+    const had = books.of(own.commits, replayed, landed, claims.asked);
+    return [...books.of(change.taken).commits]
+      .filter(
+        (commit) => commit.parents.length === 1 && !had.hasChange(commit) && !receiptFor(commit, change),
+      )
+      .map((commit) => ({ branch: change.name, commit }));
+  };
+  return [...departures, ...claims.changes.filter(({ taken }) => taken.length > 0).flatMap(passedOver)];
 }
 
 /** For a commit, the refs that held its change and have let go of it. */

@@ -98,6 +98,21 @@ function footingsOf({ steps, moves }: Plan, targets = moves.map(({ to }) => to))
   return [...reached].filter((target) => typeof target === "string");
 }
 
+/** What the plan's `took=` facts name of the layers' own commits on the remote branches that this one is pushed to. */
+function takenBy(branch: string, { graph, loader }: View, { facts = [] }: Plan): CommitId[] {
+  const prefixes = facts.flatMap(([key, value]) => (key === "took" ? value : []));
+  if (prefixes.length === 0) return [];
+  const books = new Books(loader.snapshot.commits, loader.snapshot.diffs);
+  return graph.layers
+    .filter(({ localBranch, foreign }) => localBranch === branch && !foreign)
+    .flatMap(({ reviewBranch, remote }) =>
+      [...books.under([remote.tip]).commits].filter(
+        (commit) => (books.branchOf(commit) ?? reviewBranch) === reviewBranch,
+      ),
+    )
+    .flatMap(({ oid }) => (prefixes.some((prefix) => oid.startsWith(prefix)) ? oid : []));
+}
+
 function layerOn({ heads }: Graph, branch: string) {
   return heads.find((head) => head.branch === branch)?.layer;
 }
@@ -131,6 +146,10 @@ async function claimsOf(
       return below.flatMap(({ remote }) => remote.tip ?? []);
     },
     followsRemote: to !== undefined && to === loader.snapshot.remoteBranches.get(branch),
+    get footings() {
+      return footingsOf(plan, [to]);
+    },
+    taken: takenBy(branch, view, plan),
   });
   const landed = await provenLandings(session, plan.landed ?? []);
   await loader.load(landed.map(({ to }) => to));
