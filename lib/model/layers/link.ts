@@ -171,5 +171,8 @@ function catchUpOf(
   const lastChange = evidence.chain(merged.oid).findLast((each) => each.parents.length === 1);
   if (lastChange && draft.landed?.ids.has(identity.id(lastChange))) return "parent";
   const others = draftsUpTo(draft.parent).filter((each) => each.stacked !== draft.stacked);
-  return others.some((each) => each.stacked.local.history.held(merged)) ? "parent" : undefined;
+  // A stamped merge is a patch, which may have moved here from below along with what it brought in.
+  const wasBelow = ({ stacked: { local } }: LayerDraft) =>
+    identity.writtenLayer(commit) ? local.history.tips.has(merged.oid) : local.history.held(merged);
+  return others.some(wasBelow) ? "parent" : undefined;
 }

@@ -91,6 +91,20 @@ export class LocalBranch {
     return this.#taken.some((prefix) => oid.startsWith(prefix));
   }
 
+  /** The commit is on its remote branch, or a sync took it in from there. */
+  hasFromRemote(commit: Commit): boolean {
+    return (
+      this.hasTaken(commit.oid) ||
+      this.evidence.chain(this.#remoteTop(this.reviewBranch)?.oid).includes(commit)
+    );
+  }
+
+  /** A merge on the branch brought in a version of this patch. */
+  holdsMerged(commit: Commit): boolean {
+    const lineage = this.identity.lineage(commit);
+    return this.evidence.sidesOf(this.chain).some((each) => this.identity.lineage(each) === lineage);
+  }
+
   picked(commit: Commit): boolean {
     const making = this.hasPicks ? this.making(commit) : undefined;
     return making !== undefined && this.#isCopying(making);

@@ -366,3 +366,18 @@ scenario("an empty layer is not merged because trunk's tip names it", async ({ t
   await repo.stack("sync");
   t.equal(repo.localBranches(), after);
 });
+
+scenario("a merge that moves up a layer stays a patch", async ({ t, repo }) => {
+  repo.branches("a", "side");
+  repo.git("switch", "a");
+  repo.git("merge", "--no-ff", "--no-edit", "side");
+  await repo.stack("restack");
+  await repo.stack("push");
+  repo.branches("b");
+  await repo.stack("move", repo.tip("a"), "--before", repo.tip("b"));
+  t.match(await repo.shape(), /b<a:Merge/);
+  repo.amend("a", { "A.txt": "edited\n" });
+  repo.git("switch", "b");
+  await repo.stack("restack");
+  t.equal(repo.git("ls-files"), "A.txt\nB.txt\nREADME.md\nSIDE.txt");
+});

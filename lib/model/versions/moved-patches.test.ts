@@ -228,3 +228,30 @@ scenario("an edit of a squashed patch does not stay in a teammate's layer", asyn
   await repo.stack("sync");
   t.equal(await repo.shape(), "a<main:A1 t<a:T");
 });
+
+/** We change a in our way. A teammate edits its top, may add patches, and builds a layer on that, which we get. */
+async function editedUnderTheirLayer({ repo, world }, change, ...added) {
+  repo.branches("a:A1,A2");
+  await repo.stack("push");
+  await change();
+  const teammate = world.clone();
+  await teammate.stack("get", "a");
+  teammate.amend("a", { theirs: "1\n" });
+  for (const subject of added) teammate.commit(subject);
+  await teammate.stack("push");
+  await teammateBuildsOn(world, "a", "t");
+  repo.git("switch", "a");
+}
+
+scenario("an edit on both sides is asked about, though a teammate's layer has theirs", async (scene) => {
+  const { t, repo } = scene;
+  await editedUnderTheirLayer(scene, () => repo.amend("a", { ours: "1\n" }), "Help");
+  t.match(await repo.attempt("sync"), { status: 6, output: /edited on both/ });
+});
+
+scenario("an edit of a squashed patch is taken in, though a teammate's layer has it", async (scene) => {
+  const { t, repo } = scene;
+  await editedUnderTheirLayer(scene, () => repo.stack("squash", "a"));
+  await repo.stack("sync");
+  t.match(repo.git("ls-files"), /theirs/);
+});

@@ -121,7 +121,8 @@ export class Versions {
     const withdrawn = witness.isRemote && witness.of === draft ? seen.withdrawn(draft) : [];
     const isOld = () =>
       !theirTop ||
-      theirTop === ourTop ||
+      // The layer's top may have come from a branch above, which says nothing of the patches under it.
+      view.every((commit) => draft.commits.includes(commit)) ||
       draft.stacked.local.history.tips.has(theirTop.oid) ||
       seen.ours(draft).held(theirTop);
     if (withdrawn.length === 0 && !this.#isItsAuthors(draft, witness) && isOld()) return;
