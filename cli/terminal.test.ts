@@ -12,7 +12,7 @@ const plain = (text) =>
   text
     .replace(/[0-9a-f]{8}/g, "________")
     .replace(/https?:\S+/g, "<url>")
-    .replace(/\r.*…\r?/g, "");
+    .replace(/(\r+.*…)+\r*/g, "");
 
 onGitHub("a change is told in words, and then drawn", async ({ t, repo, world }) => {
   repo.branches("a", "b");

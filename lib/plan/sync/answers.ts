@@ -31,10 +31,11 @@ export function unrecorded(
   answers: ReadonlyMap<Layer, readonly string[]>,
   moved: readonly string[],
 ): Commit[] {
-  return [...answers].flatMap(([{ localBranch, patches, foreign }, answered]) => {
+  return [...answers].flatMap(([{ localBranch, patches, foreign, remote }, answered]) => {
     if (foreign || answered.length === 0 || moved.includes(localBranch)) return [];
     const { reflog = [] } = branches.find(({ name }) => name === localBranch) ?? {};
     const known = reflog.flatMap(({ message }) => factsOf(parseTag(message), "took"));
-    return answered.every((each) => known.includes(each)) ? [] : (patches.at(-1)?.commit ?? []);
+    const last = patches.findLast(({ commit }) => !remote.incoming.includes(commit));
+    return answered.every((each) => known.includes(each)) ? [] : (last?.commit ?? []);
   });
 }
