@@ -60,6 +60,8 @@ export interface Plan {
   /** It also moves stacks to trunk's tip. */
   readonly isOntoTrunk?: boolean;
   readonly facts?: Tag["facts"];
+  /** The remote commits that it answers, by the start of their IDs, each with the branch that takes it in. */
+  readonly taken?: readonly { readonly branch: string; readonly prefix: string }[];
   /** Commits that the remote has. One that differs from a step's result only in its committer is used instead. */
   readonly twins?: readonly Commit[];
   /** Why the patches that it leaves out as landed are thought to have. The audit checks each. */
@@ -88,6 +90,7 @@ export function withoutBranches(plan: Plan, branches: ReadonlySet<string>): Plan
       .filter((_, index) => needed.has(index))
       .map((step) => ({ ...step, onto: renumber(step.onto), merges: step.merges?.map(renumber) })),
     moves: moves.map((move) => ({ ...move, to: move.to === undefined ? undefined : renumber(move.to) })),
+    taken: plan.taken?.filter(({ branch }) => !branches.has(branch)),
     checkout: detached === undefined ? plan.checkout : { detached: renumber(detached) },
   };
 }

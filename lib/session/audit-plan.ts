@@ -98,9 +98,9 @@ function footingsOf({ steps, moves }: Plan, targets = moves.map(({ to }) => to))
   return [...reached].filter((target) => typeof target === "string");
 }
 
-/** What the plan's `took=` facts name of the layers' own commits on the remote branches that this one is pushed to. */
-function takenBy(branch: string, { graph, loader }: View, { facts = [] }: Plan): CommitId[] {
-  const prefixes = facts.flatMap(([key, value]) => (key === "took" ? value : []));
+/** What the plan marks as taken in, of the layers' own commits on the remote branches that this one is pushed to. */
+function takenBy(branch: string, { graph, loader }: View, { taken = [] }: Plan): CommitId[] {
+  const prefixes = taken.map(({ prefix }) => prefix);
   if (prefixes.length === 0) return [];
   const books = new Books(loader.snapshot.commits, loader.snapshot.diffs);
   return graph.layers

@@ -42,7 +42,8 @@ export class SeenVersions {
   hadBelow(draft: LayerDraft, commit: Commit): boolean {
     return this.identity.layer(commit) === draft.reviewBranch
       ? this.had(draft, commit)
-      : draft.stacked.local.history.heldChange(commit) || this.tookIn(draft, commit.oid);
+      : draft.stacked.local.history.heldChange(commit) ||
+          (this.tookIn(draft, commit.oid) && this.remote(draft.reviewBranch).held(commit));
   }
 
   /** A sync took this remote commit in, even if a conflict changed it on the way. */

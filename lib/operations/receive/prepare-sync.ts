@@ -68,21 +68,23 @@ export async function prepareSync(
     const isNews = (commit: Commit) =>
       remote.incoming.some(({ oid }) => reaches(loader.snapshot.commits, oid, commit.oid));
     const commits = layer?.patches.map((patch) => patch.commit) ?? [];
-    const taken = commits.filter(
+    const arrived = commits.filter(
       (commit) => isNews(commit) && !patches.some((patch) => patch.commit === commit),
     );
-    takenIn.set(layer, taken);
+    takenIn.set(layer, arrived);
     for (const [patch, landing] of await findAbsorbed(
       session.repo,
       graph,
       above,
-      taken,
+      arrived,
       remote.tip as CommitId,
     ))
       absorbed.set(patch, landing);
   }
   const answers = answersIn(graph, loader.snapshot, unsynced, view.options.keep);
-  const facts = [...new Set([...answers.values()].flat())].map((oid) => ["took", oid] as const);
+  const taken = [...answers].flatMap(([{ localBranch }, prefixes]) =>
+    prefixes.map((prefix) => ({ branch: localBranch, prefix })),
+  );
   const pushed = layers.flatMap(({ remote: { tip } }) =>
     tip ? firstParentLine(loader.snapshot.commits, tip) : [],
   );
@@ -94,7 +96,7 @@ export async function prepareSync(
     return prepare(
       session,
       view,
-      { ...plan, twins, facts: [...facts, ...(plan.facts ?? []), ...moreFacts] },
+      { ...plan, twins, taken, facts: [...(plan.facts ?? []), ...moreFacts] },
       mayLeave,
     );
   };
