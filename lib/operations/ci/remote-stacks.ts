@@ -76,8 +76,10 @@ async function recallVersions({ repo }: Session, forge: ForgeSession, graph: Gra
   const recalled: StandIns = new Map();
   for (const layer of graph.layers) {
     const pull = pullOf(layer, forge.pulls, graph);
-    const isGone = layer.kind === "implied" && pull?.state === "merged" && pull.headOid !== layer.tip;
-    const isHeld = layer.kind === "branch" && childrenOf(graph, layer).some((child) => child.needsRestack);
+    const hasOldCopy = childrenOf(graph, layer).some((child) => child.needsRestack);
+    const isGone =
+      layer.kind === "implied" && pull?.state === "merged" && (pull.headOid !== layer.tip || hasOldCopy);
+    const isHeld = layer.kind === "branch" && hasOldCopy;
     if (!pull || !(isGone || isHeld)) continue;
     const tip = isGone ? await obtainCommit(repo, requireRemotes(repo).upstream, pull.headOid) : layer.tip;
     const { versions } = await forge.patiently(() => forge.api.history(pull));

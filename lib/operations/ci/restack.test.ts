@@ -281,3 +281,19 @@ onGitHub(
     t.match(forge.comments(1), { length: 1, 0: /conflicts in/ });
   },
 );
+
+onGitHub(
+  "a job restacks siblings that hold two versions of a merged layer",
+  async ({ t, world, repo, remote, forge }) => {
+    forge.settings.deleteBranchOnMerge = true;
+    repo.branches("a", "old");
+    await repo.stack("submit");
+    repo.amend("a", { "A.txt": "edited\n" });
+    repo.git("switch", "a");
+    repo.branches("new");
+    await repo.stack("submit", "new");
+    forge.squashMerge(1);
+    t.match(await job(world), { status: 0 });
+    t.same(tips(remote, "old~", "new~"), tips(remote, "main", "main"));
+  },
+);

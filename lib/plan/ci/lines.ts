@@ -50,6 +50,10 @@ export function reasonToHold(
   landings: Landings,
   pulls: readonly PullRequest[],
 ): string | undefined {
+  const stale = downstack(layers[0]?.parent).find(
+    (each) => each.patches.length > 0 && !isMerged(each, landings),
+  );
+  if (stale) return `the ${stale.name} under it is not the one that was merged`;
   for (const layer of layers) {
     const pull = pullOf(layer, pulls, graph);
     if (pull?.queued) return `${layer.name} is in the merge queue`;
