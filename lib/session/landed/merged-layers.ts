@@ -4,6 +4,7 @@ import type { CommitId } from "../../model/commits/ids.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { hasLandedWork } from "../../model/landing.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
+import { downstack } from "../../model/queries.ts";
 import { awaitingSync, syncFirst } from "../../plan/send/merged.ts";
 import type { Session } from "../session.ts";
 import { findLandings } from "./search.ts";
@@ -32,11 +33,12 @@ export async function withoutLanded(
 ): Promise<Layer[]> {
   const ours = layers.filter((layer) => !layer.foreign || !layer.remote.tip);
   const landings = await findLandings(repo, graph, ours);
-  const landed = ours.filter(
-    (layer) =>
-      hasLandedWork(layer, landings) ||
-      (!layer.remote.tip && layer.patches.some((patch) => landings.has(patch))),
-  );
+  // A sync settles a mere suspicion by moving the layer onto trunk, which it cannot do on top of a teammate's.
+  const isSuspect = (layer: Layer) =>
+    !layer.remote.tip &&
+    layer.patches.some((patch) => landings.has(patch)) &&
+    !downstack(layer.parent).some(({ foreign }) => foreign);
+  const landed = ours.filter((layer) => hasLandedWork(layer, landings) || isSuspect(layer));
   const first = awaitingSync(graph, layers, landed);
   if (!first) return layers.filter((layer) => !landed.includes(layer));
   throw syncFirst(first.patches.every((patch) => landings.has(patch)) ? first.name : `Part of ${first.name}`);

@@ -105,3 +105,20 @@ onGitHub(
     t.equal(repo.git("diff", "--name-only", "main", "a", "--"), "edit");
   },
 );
+
+scenario(
+  "a layer on a teammate's is pushed though trunk has its ID on another change",
+  async ({ t, repo, world, remote }) => {
+    const teammate = world.clone();
+    teammate.branches("p");
+    teammate.git("push", "origin", "p");
+    repo.git("fetch");
+    repo.git("switch", "p");
+    repo.stage({ file: "ours\n" });
+    await repo.stack("create", "a", "-m", "A");
+    world.commitOnRemote("main", repo.git("log", "-1", "--format=%B"), { file: "theirs\n" });
+    await repo.stack("sync");
+    await repo.stack("push");
+    t.equal(remote.tip("a"), repo.tip("a"));
+  },
+);
