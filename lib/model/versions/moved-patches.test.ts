@@ -255,3 +255,14 @@ scenario("an edit of a squashed patch is taken in, though a teammate's layer has
   await repo.stack("sync");
   t.match(repo.git("ls-files"), /theirs/);
 });
+
+scenario(
+  "getting a teammate's layer does not bring back one of ours that was folded",
+  async ({ t, repo, world }) => {
+    repo.branches("a", "b");
+    await repo.stack("push");
+    await repo.stack("fold", "b");
+    await teammateBuildsOn(world, "b", "t");
+    t.same([repo.localBranches(), await repo.shape()], ["a main t", "a<main:A,B t<a:T"]);
+  },
+);

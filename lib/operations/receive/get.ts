@@ -1,5 +1,6 @@
 import { requireRemotes } from "../../git/refs/remotes.ts";
 import { otherWorktrees } from "../../git/worktree/other-worktrees.ts";
+import type { Graph, Patch } from "../../model/graph.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { Move } from "../../plan/plan.ts";
 import { followers } from "../../plan/sync/followers.ts";
@@ -33,9 +34,10 @@ export async function get(session: Session, { source, checkout = true }: GetOpti
   const localNameOf = (reviewBranch: string) =>
     view.graph.layers.find((layer) => layer.kind === "branch" && layer.reviewBranch === reviewBranch)?.name ??
     reviewBranch;
-  for (const { reviewBranch, tip } of layers) {
+  for (const { reviewBranch, tip, patches } of layers) {
     const branch = localNameOf(reviewBranch);
     const from = snapshot.branches.find((each) => each.name === branch)?.tip;
+    if (!from && reviewBranch !== name && hasMovedOn(view.graph, reviewBranch, patches)) continue;
     const local = view.graph.layers.filter((layer) => layer.name === branch);
     const to = snapshot.remoteBranches.get(reviewBranch) ?? tip;
     if (local[0]?.remote.state === "unrelated" && from) throw nameInUse(branch);
@@ -55,6 +57,13 @@ export async function get(session: Session, { source, checkout = true }: GetOpti
     await repo.git.bytes(["config", `branch.${branch}.merge`, `refs/heads/${branch}`]);
   }
   return session.report;
+}
+
+/** Every patch of a fetched layer is in another layer of ours by now, as after a `fold`. */
+function hasMovedOn({ layers, lineageOf }: Graph, reviewBranch: string, patches: readonly Patch[]): boolean {
+  const others = layers.filter((layer) => !layer.foreign && layer.reviewBranch !== reviewBranch);
+  const held = new Set(others.flatMap((layer) => layer.patches.map(({ lineage }) => lineage)));
+  return patches.length > 0 && patches.every(({ commit }) => held.has(lineageOf(commit)));
 }
 
 function nameInUse(branch: string): StackError {
