@@ -28,3 +28,19 @@ scenario(
   },
   { frozenClock: true },
 );
+
+scenario(
+  "with no reflog, a plain branch is still related to its amended remote",
+  async ({ t, repo, world }) => {
+    const teammate = world.clone();
+    teammate.branches("p");
+    teammate.git("push", "origin", "p");
+    repo.git("fetch");
+    repo.git("switch", "p");
+    teammate.amend("p", { edit: "1\n" });
+    teammate.git("push", "--force", "origin", "p");
+    repo.git("fetch");
+    repo.git("reflog", "expire", "--expire=all", "--all");
+    t.match((await repo.json("ls")).layers, [{ name: "p", remote: /ahead|diverged/ }]);
+  },
+);

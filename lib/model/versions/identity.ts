@@ -40,8 +40,9 @@ export class Identity {
       for (const entry of remoteBranches.get(name) === tip ? [] : evidence.remoteReflog(name))
         if (entry.message.endsWith("forced-update")) this.#follow(entry);
     }
-    for (const branch of unstamped.filter((each) => each.hasGaps))
-      for (const other of branches) if (other !== branch) this.#pair(other.tip, branch.tip, false);
+    for (const { name, tip } of unstamped.filter((each) => each.hasGaps))
+      for (const other of [...branches.map((each) => each.tip), remoteBranches.get(name)])
+        if (other && other !== tip) this.#pair(other, tip, false);
     for (const commit of this.#anyUnstamped ? evidence.snapshot.commits.values() : []) {
       const [{ below }, [parent]] = [this.#written(commit), commit.parents];
       if (!below || !parent) continue;
