@@ -266,3 +266,22 @@ scenario(
     t.same([repo.localBranches(), await repo.shape()], ["a main t", "a<main:A,B t<a:T"]);
   },
 );
+
+scenario("a patch that moved up stays when the remote stops sitting on it", async ({ t, repo, world }) => {
+  repo.branches("a");
+  await repo.stack("push");
+  const teammate = world.clone();
+  await teammate.stack("get", "a");
+  teammate.commit("Help");
+  await teammate.stack("push");
+  await repo.stack("sync");
+  repo.branches("b");
+  await repo.stack("push");
+  await repo.stack("move", repo.tip("a"), "--after", repo.tip("b"));
+  await repo.stack("push", "a");
+  await teammate.stack("get", "b");
+  teammate.git("rebase", "--onto", "origin/a", "b~", "b");
+  teammate.git("push", "--force", "origin", "b");
+  await repo.stack("sync");
+  t.equal(await repo.shape(), "a<main:A b<a:B,Help");
+});

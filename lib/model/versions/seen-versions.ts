@@ -88,8 +88,11 @@ export class SeenVersions {
     const before = new RefHistory(evidence, identity, since);
     const tip = evidence.snapshot.remoteBranches.get(draft.reviewBranch);
     const now = new RefHistory(evidence, identity, tip ? [tip] : []);
+    // What the branch only sat on, and we have moved into the layer since, was not taken off the layer.
+    const wasInLayer = (version: Commit) =>
+      (identity.layer(version) ?? draft.reviewBranch) === draft.reviewBranch;
     const isWithdrawn = (commit: Commit) =>
-      before.heldPatch(commit) &&
+      before.versionsOf(commit).some(wasInLayer) &&
       !now.heldChange(commit) &&
       now.versionsOf(commit).every((version) => before.heldChange(commit) && this.had(draft, version)) &&
       !this.isOverruled(draft, commit) &&
