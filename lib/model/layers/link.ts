@@ -9,7 +9,7 @@ import { isMergedByAncestry } from "../roles/bookmarks.ts";
 import type { Ownership } from "../roles/layer-roles.ts";
 import type { Trunk } from "../snapshot.ts";
 import type { Identity } from "../versions/identity.ts";
-import { tipsIn } from "../versions/ref-history.ts";
+import { tipsIn, tipsLeadingTo } from "../versions/ref-history.ts";
 import type { Basis } from "./bases.ts";
 import { type Cutting, draftsUpTo, type LayerDraft } from "./drafts.ts";
 import type { LocalBranch } from "./local-branch.ts";
@@ -122,6 +122,9 @@ function newLayer(
     patches: [],
     needsRestack: false,
     formerTips: [...new Set(tipsIn(local.branch.reflog).reverse())],
+    get leadingTips() {
+      return tipsLeadingTo(local.branch.reflog);
+    },
     merges: [],
     mergedByAncestry: isMergedByAncestry(local, evidence),
   };

@@ -43,7 +43,7 @@ export async function formerVersions(
     const own = [
       formerTips?.get(layer.name),
       state === "changed" && !mayBeNewer ? tip : undefined,
-      ...layer.formerTips.slice(0, fromReflog),
+      ...layer.leadingTips.slice(0, fromReflog),
     ];
     const { head, by } = mergedHeads?.get(layer.name) ?? {};
     const tips = new Set([...own, state === "unrelated" ? undefined : tip, head]);
@@ -79,12 +79,15 @@ export async function formerVersions(
       floor,
     );
     const stretchAbove = memoized((base: CommitId) => walk?.stretchAbove(base));
+    const trunkLine = new Set(walk?.lineIn(walk.parents));
     const completed = versions.map(async (version) => {
       const { base } = version.layer;
       const isAboveBase = (oid: CommitId) =>
         parents.has(oid) && oid !== base && (!walk?.parents.has(oid) || stretchAbove(base)?.has(oid));
+      // A version that is not on trunk's own line only sat on what is, though that may have one of its IDs.
+      const isOwn = (oid: CommitId) => isAboveBase(oid) && trunkLine.has(oid) === trunkLine.has(version.oid);
       const line: CommitId[] = [];
-      for (let oid: CommitId | undefined = version.oid; oid && isAboveBase(oid); oid = parents.get(oid)?.[0])
+      for (let oid: CommitId | undefined = version.oid; oid && isOwn(oid); oid = parents.get(oid)?.[0])
         line.unshift(oid);
       return { ...version, commits: layerWithin(await Promise.all(line.map(read)), version.layer, graph) };
     });

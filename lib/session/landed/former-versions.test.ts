@@ -1,0 +1,41 @@
+import { onGitHub, scenario } from "../../../fixtures/scenario.ts";
+
+/** A teammate adds the file `edit` to `a`, which is then merged. */
+async function landWithEdit({ world, forge }) {
+  const teammate = world.clone();
+  await teammate.stack("get", "a");
+  teammate.amend("a", { edit: "1\n" });
+  await teammate.stack("push");
+  forge.squashMerge(1);
+}
+
+for (const subjects of [["A"], ["A", "B"]])
+  onGitHub(`a sync of ${subjects} that was taken back leaves a landed edit on trunk`, async (scene) => {
+    const { t, repo } = scene;
+    for (const subject of subjects) repo.commit(subject);
+    await repo.stack("submit");
+    await landWithEdit(scene);
+    const before = repo.tip();
+    await repo.stack("sync");
+    const files = repo.git("ls-files");
+    t.match(files, /edit/);
+    repo.git("reset", "-q", "--hard", before);
+    await repo.stack("sync");
+    t.equal(repo.git("ls-files"), files);
+  });
+
+scenario(
+  "a layer that goes back to an older base has not made what it sat on",
+  async ({ t, repo, world }) => {
+    repo.branches("a");
+    await repo.stack("push");
+    world.commitOnRemote("main", repo.message("a"), { "A.txt": "A\n", edit: "1\n" });
+    repo.git("switch", "-q", "main");
+    repo.branches("b");
+    await repo.stack("sync");
+    repo.git("rebase", "-q", "--onto", "a", "origin/main");
+    repo.git("branch", "-D", "a");
+    await repo.stack("sync");
+    t.equal(repo.git("diff", "--name-only", "origin/main", "b", "--"), "B.txt");
+  },
+);
