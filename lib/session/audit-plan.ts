@@ -9,12 +9,12 @@ import { type CommitId, short } from "../model/commits/ids.ts";
 import type { Doubt, Graph } from "../model/graph.ts";
 import type { Proof } from "../model/landing.ts";
 import { downstack } from "../model/queries.ts";
-import type { Trunk } from "../model/snapshot.ts";
 import { StackError } from "../model/stack-error.ts";
 import { cite, explainDoubt } from "../plan/doubts.ts";
-import type { Move, Plan, Target } from "../plan/plan.ts";
+import type { Move, Plan } from "../plan/plan.ts";
 import { Picker } from "../rewrite/picker.ts";
 import { listed } from "../text/listed.ts";
+import { arrivingFrom, footingsOf, layerOn, leavingWithTheBase, trunkOf } from "./audit-bases.ts";
 import type { Session } from "./session.ts";
 import type { View } from "./view.ts";
 
@@ -41,8 +41,7 @@ export async function auditPlan(session: Session, view: View, plan: Plan): Promi
   if (moves.length === 0) return [];
   await loader.load([...footingsOf(plan), ...(view.options.keep ?? [])]);
   let claims = await claimsOf(session, view, plan, moves);
-  let onTrunk: Commit[] = [];
-  const check = () => withBooks(view, (books) => auditBranches(books, claims), onTrunk);
+  const check = (onTrunk?: Commit[]) => withBooks(view, (books) => auditBranches(books, claims), onTrunk);
   let departures = await check();
   // Old versions and remote reflogs are read only when a commit is left without a receipt.
   if (departures.some(({ receipt }) => !receipt)) {
@@ -62,17 +61,21 @@ export async function auditPlan(session: Session, view: View, plan: Plan): Promi
     await loader.load(
       witnesses.flatMap(({ tip, reflog }) => [tip, ...valuesIn(reflog)].flatMap((oid) => oid ?? [])),
     );
-    // A version that was merged as it is has become part of trunk.
-    for (const { from, to } of claims.landed.filter(({ to }) => !loader.snapshot.commits.has(to))) {
-      const oids = [...(await listCommits(session.repo.git, [to], [from])).keys()];
-      onTrunk = onTrunk.concat(await Promise.all(oids.map(session.repo.reader.commit)));
-    }
     claims = {
       ...claims,
       witnesses,
       asked: [...claims.asked, ...(await automaticMerges(session, departures))],
     };
     departures = await check();
+  }
+  // So is what a branch's own trunk brings, where another version of the commit may have been merged as it is.
+  const open = moves.filter(({ branch }) =>
+    departures.some((each) => each.branch === branch && !each.receipt),
+  );
+  for (const [trunk, group] of groupBy(open, ({ branch }) => trunkOf(graph, branch))) {
+    const isOfGroup = (each: Departure) => group.some(({ branch }) => branch === each.branch);
+    const again = await check(await arrivingFrom(session, view, trunk, group));
+    departures = [...departures.filter((each) => !isOfGroup(each)), ...again.filter(isOfGroup)];
   }
   departures.push(...(await leavingWithTheBase(session, view, plan, moves)));
   const lost = departures.filter(({ receipt }) => !receipt);
@@ -85,17 +88,6 @@ export async function auditPlan(session: Session, view: View, plan: Plan): Promi
 
 export async function remoteAccount({ loader }: View, name: string): Promise<Account> {
   return { name, tip: loader.snapshot.remoteBranches.get(name), reflog: await loader.remoteReflog(name) };
-}
-
-/** The commits, among those that exist already, which these targets are built on. */
-function footingsOf({ steps, moves }: Plan, targets = moves.map(({ to }) => to)): CommitId[] {
-  const reached = new Set<Target | undefined>(targets);
-  for (const target of reached) {
-    const step = typeof target === "number" ? steps[target] : undefined;
-    for (const parent of step ? [step.onto, ...(step.dissolves ? [] : (step.merges ?? []))] : [])
-      reached.add(parent);
-  }
-  return [...reached].filter((target) => typeof target === "string");
 }
 
 /** What the plan marks as taken in, of the layers' own commits on the remote branches that this one is pushed to. */
@@ -111,16 +103,6 @@ function takenBy(branch: string, { graph, loader }: View, { taken = [] }: Plan):
       ),
     )
     .flatMap(({ oid }) => (prefixes.some((prefix) => oid.startsWith(prefix)) ? oid : []));
-}
-
-function layerOn({ heads }: Graph, branch: string) {
-  return heads.find((head) => head.branch === branch)?.layer;
-}
-
-function trunkOf(graph: Graph, branch: string): Trunk {
-  return (
-    layerOn(graph, branch)?.trunk ?? graph.trunks.find((trunk) => trunk.branch === branch) ?? graph.trunks[0]
-  );
 }
 
 async function claimsOf(
@@ -202,43 +184,6 @@ async function automaticMerges({ repo }: Session, departures: readonly Departure
     if ((await mergeCommits(repo, parents[0] as CommitId, parents[1] as CommitId)).tree === tree)
       automatic.push(oid);
   return automatic;
-}
-
-/** Commits under a branch that are on some trunk, or once were, and that neither its new base nor its own trunk has. */
-async function leavingWithTheBase(
-  { repo }: Session,
-  { graph, loader }: View,
-  plan: Plan,
-  moves: readonly Move[],
-): Promise<Departure[]> {
-  if (plan.asked?.anotherBase || (graph.trunks.length === 1 && graph.trunks[0].purged.size === 0)) return [];
-  const books = new Books(loader.snapshot.commits, loader.snapshot.diffs);
-  const shifts = moves.flatMap(({ branch, from, to }) => {
-    const held = [...new Set([trunkOf(graph, branch).oid, ...books.footing(footingsOf(plan, [to]))])];
-    const old = books.footing([from as CommitId]).filter((oid) => !held.includes(oid));
-    return old.length > 0 ? [{ branch, old, held }] : [];
-  });
-  const departures: Departure[] = [];
-  for (const group of groupBy(shifts, ({ held }) => `${held}`).values()) {
-    const left = await listCommits(
-      repo.git,
-      group.flatMap(({ old }) => old),
-      group[0]?.held ?? [],
-    );
-    for (const { branch, old } of group) {
-      const pending = [...old];
-      for (const oid of pending) {
-        const parents = left.get(oid);
-        if (!parents) continue;
-        left.delete(oid);
-        pending.push(...parents);
-        const source = graph.trunks.find(({ purged }) => purged.has(oid));
-        const receipt = source && `which has been removed from ${source.name}`;
-        departures.push({ branch, commit: await repo.reader.commit(oid), receipt });
-      }
-    }
-  }
-  return departures;
 }
 
 /** A doubt about a layer that the command leaves alone, or that has landed, is asked only once something is at stake. */

@@ -463,3 +463,43 @@ onGitHub(
     t.equal(await repo.shape(), "fix<main:More");
   },
 );
+
+scenario(
+  "a layer that is here only under a teammate's gets a branch for its news",
+  async ({ t, repo, world }) => {
+    repo.branches("a");
+    await repo.stack("push");
+    await teammateBuildsOn(world, "a", "t");
+    repo.git("branch", "-D", "a");
+    await repo.stack("sync");
+    t.equal(repo.localBranches(), "main t");
+    const added = world.commitOnRemote("a", "Help");
+    await repo.stack("sync");
+    t.equal(repo.tip("a"), added);
+    await repo.stack("undo");
+    t.equal(repo.localBranches(), "main t");
+  },
+);
+
+scenario(
+  "a teammate's layer does not move to a copy that was pushed under ours",
+  async ({ t, repo, world }) => {
+    const teammate = world.clone();
+    teammate.branches("t");
+    await teammate.stack("push");
+    await repo.stack("get", "t");
+    repo.branches("a");
+    await repo.stack("push");
+    const laptop = world.clone("author");
+    world.commitOnRemote("main", "New");
+    laptop.git("fetch");
+    laptop.git("switch", "a");
+    laptop.git("rebase", "origin/main");
+    laptop.commit("There");
+    laptop.git("push", "--force");
+    repo.commit("Here");
+    await repo.stack("sync");
+    t.equal(repo.tip("t"), teammate.tip());
+    t.same((await repo.json("sync")).branches, []);
+  },
+);

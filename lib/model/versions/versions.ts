@@ -169,7 +169,7 @@ export class Versions {
     const isAuthors = this.#isItsAuthors(draft, witness);
     if (ours === theirs || (!isAuthors && seen.ours(draft).held(theirs))) return ours;
     // A rebase of ours copies a teammate's layer too, but only the teammate moves it.
-    const mayMove = isAuthors || (sawEverything && (witness.isRemote || !this.isForeign(draft)));
+    const mayMove = isAuthors || (sawEverything && !this.isForeign(draft));
     if (this.evidence.sameChange(ours, theirs)) return mayMove ? theirs : ours;
     if (seen.keep.has(theirs.oid)) return theirs;
     if (seen.keep.has(ours.oid) || seen.had(draft, theirs)) return ours;

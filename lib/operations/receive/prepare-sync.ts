@@ -8,7 +8,7 @@ import { compile } from "../../plan/compile.ts";
 import { holdingBack, type MayLeave } from "../../plan/hold-back.ts";
 import { Layout } from "../../plan/layout.ts";
 import type { Plan } from "../../plan/plan.ts";
-import { answersIn, unrecorded } from "../../plan/sync/answers.ts";
+import { answersIn, holderOf, unrecorded } from "../../plan/sync/answers.ts";
 import { tidyBranches } from "../../plan/sync/tidy-branches.ts";
 import { resolveTarget } from "../../rewrite/replay.ts";
 import { findAbsorbed } from "../../session/landed/search.ts";
@@ -82,8 +82,8 @@ export async function prepareSync(
       absorbed.set(patch, landing);
   }
   const answers = answersIn(graph, loader.snapshot, unsynced, view.options.keep);
-  const taken = [...answers].flatMap(([{ localBranch }, prefixes]) =>
-    prefixes.map((prefix) => ({ branch: localBranch, prefix })),
+  const taken = [...answers].flatMap(([layer, prefixes]) =>
+    prefixes.map((prefix) => ({ branch: holderOf(graph, layer), prefix })),
   );
   const pushed = layers.flatMap(({ remote: { tip } }) =>
     tip ? firstParentLine(loader.snapshot.commits, tip) : [],
@@ -92,6 +92,11 @@ export async function prepareSync(
   const attempt = async (rewritten: readonly Commit[] = []) => {
     const layout = await layOutRestack(session, view, layers, { landings, absorbed, takesInRemote: true });
     for (const slot of layout.slots) slot.mustRewrite ||= rewritten.includes(slot.commit);
+    for (const layer of layers.filter((each) => !isMerged(each, landings))) {
+      const [branch, top] = [holderOf(graph, layer), layer.patches.at(-1)];
+      if (top && branch !== layer.localBranch && taken.some((each) => each.branch === branch))
+        layout.branches.set(branch, layout.placeOf(top));
+    }
     const plan = await tidied(session, view, layout, layers, new Map([...absorbed, ...landings]));
     return prepare(
       session,
@@ -123,7 +128,7 @@ export async function prepareSync(
   }
   if (isNews) prepared = await attempt();
   const moved = prepared.transaction.updates.map(({ branch }) => branch);
-  const silent = prepared.replayed.stops.length > 0 ? [] : unrecorded(loader.snapshot, answers, moved);
+  const silent = prepared.replayed.stops.length > 0 ? [] : unrecorded(graph, loader.snapshot, answers, moved);
   if (silent.length > 0) prepared = await attempt(silent);
   const synced = layers.filter((layer) => !prepared.left.includes(layer));
   for (const layer of synced)

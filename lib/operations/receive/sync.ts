@@ -1,4 +1,3 @@
-import { type CommitId, short } from "../../model/commits/ids.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { isMerged } from "../../model/landing.ts";
 import { pullOf } from "../../model/pull-request.ts";
@@ -96,7 +95,6 @@ export async function sync(
   // Report.
   session.report.merged.push(...merged.map((layer) => layer.name));
   if (forge) noteClosed(session, forge, graph, unmerged());
-  if (!pushes) noteKept(session, unsynced, view.options.keep);
   return session.report;
 }
 
@@ -120,20 +118,6 @@ function noteClosed(session: Session, forge: ForgeSession, graph: Graph, layers:
     if (pull?.state !== "closed") continue;
     session.note(
       `${forge.nameOf(pull)} was closed without merging. \`git stack drop ${shellQuote(layer.name)}\` removes its layer.`,
-    );
-  }
-}
-
-/** A layer that is here only inside a teammate's has no branch to move, so no reflog remembers the choice for the push. */
-function noteKept(session: Session, layers: readonly Layer[], kept: readonly CommitId[] = []): void {
-  const hasMoved = ({ localBranch }: Layer) =>
-    session.report.branches.some(({ name }) => name === localBranch);
-  const pushed = layers
-    .filter((layer) => layer.remote.tip && !hasMoved(layer))
-    .flatMap((layer) => layer.patches);
-  for (const oid of kept.filter((each) => pushed.some((patch) => patch.commit.oid === each)).map(short)) {
-    session.note(
-      `Kept ${oid}. To replace the remote's version with it, run \`git stack push --keep ${oid}\`.`,
     );
   }
 }

@@ -25,15 +25,27 @@ export function answersIn(
   return new Map(unsynced.map((layer) => [layer, answersOf(layer).map((oid) => oid.slice(0, 12))]));
 }
 
+/** The branch that takes in what is new for a layer. One that is here only under a teammate's, which stays put, gets its own. */
+export function holderOf({ layers }: Graph, layer: Layer): string {
+  const { kind, foreign, localBranch, reviewBranch } = layer;
+  const onBranch = layers.filter((each) => each.localBranch === localBranch);
+  const above = onBranch.slice(onBranch.findIndex(({ name }) => name === layer.name) + 1);
+  const isStranded = kind === "implied" && !foreign && above.some(({ patches }) => patches[0]?.isFixed);
+  return isStranded ? reviewBranch : localBranch;
+}
+
 /** Only a branch that moves gets a reflog entry. These are the last patches of layers whose answers none would record. */
 export function unrecorded(
+  graph: Graph,
   { branches }: Snapshot,
   answers: ReadonlyMap<Layer, readonly string[]>,
   moved: readonly string[],
 ): Commit[] {
-  return [...answers].flatMap(([{ localBranch, patches, foreign, remote }, answered]) => {
-    if (foreign || answered.length === 0 || moved.includes(localBranch)) return [];
-    const { reflog = [] } = branches.find(({ name }) => name === localBranch) ?? {};
+  return [...answers].flatMap(([layer, answered]) => {
+    const { patches, foreign, remote } = layer;
+    const branch = holderOf(graph, layer);
+    if (foreign || answered.length === 0 || moved.includes(branch)) return [];
+    const { reflog = [] } = branches.find(({ name }) => name === branch) ?? {};
     const known = reflog.flatMap(({ message }) => factsOf(parseTag(message), "took"));
     const last = patches.findLast(({ commit }) => !remote.incoming.includes(commit));
     return answered.every((each) => known.includes(each)) ? [] : (last?.commit ?? []);

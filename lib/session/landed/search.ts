@@ -180,13 +180,8 @@ class LandingSearch {
       this.repo,
       pairs.flatMap(({ patch, version }) => [spanOf(patch.commit), spanOf(version)]),
     );
-    const onTrunk = (await this.walks)?.get(layer.trunk.oid)?.parents;
     for (const [index, { patch, version, proof }] of pairs.entries()) {
-      // The audit does not read commits that are on trunk, so such a version is itself what landed the patch.
-      const { parents, oid } = patch.commit;
-      const own = { from: parents[0] as CommitId, to: oid, by: version.oid, under: proof.under };
-      if (digests[2 * index] === digests[2 * index + 1])
-        this.found.set(patch, { kind: "landed", proof: onTrunk?.has(version.oid) ? own : proof });
+      if (digests[2 * index] === digests[2 * index + 1]) this.found.set(patch, { kind: "landed", proof });
       else if (isOurs && !("version" in (this.found.get(patch) ?? {})))
         this.found.set(patch, { kind: "amended", version: version.oid });
     }
