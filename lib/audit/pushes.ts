@@ -134,9 +134,12 @@ function removedFromBranch(books: Books, change: RemoteChange): Holding {
   // A tip that is on trunk, and is not what those were built on, has been merged.
   const isMerged = change.tip && !books.commits.has(change.tip) && !books.footing(tips).includes(change.tip);
   const former = books.under(isMerged ? [] : tips);
+  // What a remote branch below has now was moved there.
+  const below = books.under(change.remotesBelow.map(({ tip }) => tip));
   return books.of(
     [...former.commits].filter(
-      (commit) => (trailerOf(commit, "Stack-Branch") ?? change.name) === change.name,
+      (commit) =>
+        (trailerOf(commit, "Stack-Branch") ?? change.name) === change.name && !below.hasChange(commit),
     ),
   );
 }

@@ -49,7 +49,12 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
   const versions = new Versions(evidence, identity, seen, (draft) => factsOf(draft).foreign);
   for (const stacked of members.filter((each) => each.parent)) {
     const first = draftsOf.get(stacked)?.[0];
-    versions.takeFromBranch(stacked, first ? first.parent : cutting.topOf.get(stacked), first);
+    versions.takeFromBranch(
+      stacked,
+      first ? first.parent : cutting.topOf.get(stacked),
+      first,
+      cutting.drafts,
+    );
   }
   for (const draft of options.takeInRemote ? cutting.drafts : []) {
     const {

@@ -26,10 +26,15 @@ export interface ScopeOptions {
 
 export async function resolveSelector(session: Session, graph: Graph, selector: string): Promise<Selection> {
   const selection = await find(session, graph, selector);
-  const other = selection.layers.find((layer) => isElsewhere(graph, layer));
+  aimHintsAt(session, graph, selection.layers);
+  return selection;
+}
+
+/** The commands in hints are to reach these layers, wherever HEAD is. */
+export function aimHintsAt(session: Session, graph: Graph, layers: readonly Layer[]): void {
+  const other = layers.find((layer) => isElsewhere(graph, layer));
   const name = other && shellQuote(other.name);
   if (name) session.scope = (session.scope ?? name) === name ? name : "--all";
-  return selection;
 }
 
 function isElsewhere(graph: Graph, layer: Layer): boolean {

@@ -21,6 +21,7 @@ export class LocalBranch {
   readonly reviewBranch: string;
   readonly formerNames: readonly string[];
   #positions?: Map<Lineage, number>;
+  #folded?: readonly string[];
   #taken?: readonly string[];
   #made?: Map<Lineage, ReflogEntry>;
 
@@ -89,6 +90,14 @@ export class LocalBranch {
       .flatMap(({ message }) => factsOf(parseTag(message), "took"))
       .filter(Boolean);
     return this.#taken.some((prefix) => oid.startsWith(prefix));
+  }
+
+  /** The branch was moved by a `fold` that did away with this layer. */
+  sawFolded(layer: string | undefined): boolean {
+    this.#folded ??= this.branch.reflog
+      .map(({ message }) => parseTag(message))
+      .flatMap((tag) => (tag?.command === "fold" ? factsOf(tag, "deleted") : []));
+    return this.#folded.some((fact) => fact.startsWith(`${layer}:`));
   }
 
   /** The commit is on its remote branch, or a sync took it in from there. */

@@ -26,9 +26,11 @@ export class Owners {
   }
 
   named(commit: Commit): LocalBranch | undefined {
-    return this.#byReviewBranch.get(
-      this.identity.layer(commit) ?? this.identity.namedFromAbove(commit) ?? "",
-    );
+    return this.#byReviewBranch.get(this.#nameOn(commit) ?? "");
+  }
+
+  #nameOn(commit: Commit): string | undefined {
+    return this.identity.layer(commit) ?? this.identity.namedFromAbove(commit);
   }
 
   /** The first that there is: the branch that picked it, that it names, that made it, or that pushed it. */
@@ -42,14 +44,20 @@ export class Owners {
     );
   });
 
-  /** The branch that has the patch at or above one of its own, as when the patch's layer was folded into it. */
-  readonly #takerOf = memoized((commit: Commit): LocalBranch | undefined =>
-    this.locals.find((local) => {
-      const index = local.isTrunk ? -1 : local.indexOf(commit);
-      return (
-        index >= 0 && this.#firstOwn(local) >= 0 && index >= this.#firstOwn(local) && !local.picked(commit)
-      );
-    }),
+  /** The branch that has the patch at or above one of its own, or that got it when its layer was folded. */
+  readonly #takerOf = memoized(
+    (commit: Commit): LocalBranch | undefined =>
+      this.locals.find((local) => {
+        const index = local.isTrunk ? -1 : local.indexOf(commit);
+        return (
+          index >= 0 && this.#firstOwn(local) >= 0 && index >= this.#firstOwn(local) && !local.picked(commit)
+        );
+      }) ??
+      this.locals.find(
+        (local) =>
+          local.sawFolded(this.#nameOn(commit)) &&
+          local.history.versionsOf(commit).some((version) => this.named(version) === local),
+      ),
   );
 
   readonly #firstOwn = memoized((local: LocalBranch) =>

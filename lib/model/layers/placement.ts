@@ -26,7 +26,8 @@ export function cutsOnPurpose(
   if ([named, ...locals.map(({ name }) => name)].includes(typed.replace(/^refs\/heads\//, ""))) return false;
   // Within one second the reflogs do not tell what came first, but a revision's spelling does.
   const wasATip = locals.some((other) => other !== local && valuesAt(other, entry.time).includes(entry.to));
-  if (wasATip && !/([~^]\d*|^[0-9a-f]{4,})$/.test(typed)) return false;
+  const isOlder = owner.hasWholeReflog && entry.time < (owner.branch.reflog[0] as ReflogEntry).time;
+  if ((wasATip || isOlder) && !/([~^]\d*|^[0-9a-f]{4,})$/.test(typed)) return false;
   const isInside = (tip: CommitId) =>
     tip !== entry.to && evidence.chain(tip).some(({ oid }) => oid === entry.to);
   return valuesAt(owner, entry.time).some(isInside);

@@ -381,3 +381,16 @@ scenario("a merge that moves up a layer stays a patch", async ({ t, repo }) => {
   await repo.stack("restack");
   t.equal(repo.git("ls-files"), "A.txt\nB.txt\nREADME.md\nSIDE.txt");
 });
+
+scenario("a backup cuts no layer in a branch that is younger than it", async ({ t, repo, world }) => {
+  repo.branches("a");
+  repo.git("branch", "backup", "a@{0}");
+  repo.commit("More");
+  world.pass(60);
+  repo.branches("b");
+  await repo.stack("push");
+  await repo.stack("move", repo.tip("a~"), "--after", "b");
+  repo.git("branch", "-D", "a");
+  repo.commit("Top");
+  t.match(await repo.json("why", "backup"), { branches: [{ name: "backup", role: "bookmark" }] });
+});

@@ -467,3 +467,40 @@ scenario("a layer that moves to another plain branch says which one it is on", a
   await repo.stack("move", "a", "--onto", "p");
   t.match(repo.git("log", "-1", "--format=%B", "a", "--"), /^Stack-Below: p$/m);
 });
+
+onGitHub(
+  "a sync comes to rest once a layer that we helped with has landed",
+  async ({ t, repo, world, forge }) => {
+    forge.settings.deleteBranchOnMerge = true;
+    repo.branches("a");
+    await repo.stack("push");
+    world.commitOnRemote("a", "Help");
+    await repo.stack("sync");
+    repo.branches("b", "c");
+    await repo.stack("submit");
+    forge.rebaseMerge(1);
+    const teammate = world.clone();
+    await teammate.stack("get", "c");
+    teammate.amend("c", { edit: "1\n" });
+    await teammate.stack("sync");
+    t.equal(teammate.tip("b"), repo.tip("b"));
+    t.same((await teammate.json("sync")).branches, []);
+  },
+);
+
+scenario(
+  "the sync that adopt asks for reaches a stack that is not checked out",
+  async ({ t, repo, world, refuses }) => {
+    const teammate = world.clone();
+    teammate.branches("p");
+    teammate.git("push", "origin", "p");
+    repo.git("fetch");
+    repo.git("switch", "p");
+    repo.branches("a");
+    repo.git("switch", "main");
+    repo.branches("other");
+    world.commitOnRemote("main", "Squashed", { "P.txt": "P\n" });
+    await repo.followHint(await refuses(repo, ["adopt", "p"], 8, /has been merged/), /sync/);
+    t.equal(await repo.shape("a"), "a<main:A");
+  },
+);

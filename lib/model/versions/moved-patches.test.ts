@@ -285,3 +285,53 @@ scenario("a patch that moved up stays when the remote stops sitting on it", asyn
   await repo.stack("sync");
   t.equal(await repo.shape(), "a<main:A b<a:B,Help");
 });
+
+scenario(
+  "a folded layer does not come back through a teammate's after a squash",
+  async ({ t, repo, world }) => {
+    repo.branches("a", "b");
+    await repo.stack("push");
+    await teammateBuildsOn(world, "b", "t");
+    await repo.stack("fold", "b");
+    await repo.stack("squash", "a");
+    t.equal(await repo.shape("--all"), "a<main:A t<a:T");
+  },
+);
+
+scenario(
+  "a layer that was moved up is no news from a remote branch that sits on it",
+  async ({ t, repo, world }) => {
+    repo.branches("a", "b", "c", "d");
+    await repo.stack("push");
+    const laptop = world.clone("author");
+    await laptop.stack("get", "d");
+    repo.amend("b", { edit: "1\n" });
+    await repo.stack("push", "--all");
+    await repo.stack("move", "d", "--onto", "main");
+    await repo.stack("move", "b", "--after", "c");
+    await repo.stack("push", "b");
+    await laptop.stack("get", "b");
+    await laptop.stack("sync");
+    t.match(await laptop.shape(), /^a<main:A c<a:C( d<c:D)? b<c:B/);
+  },
+);
+
+scenario(
+  "a patch that another clone moved down is not brought back by a push above",
+  async ({ t, repo, world }) => {
+    repo.branches("a", "b:B,Moved");
+    await repo.stack("push");
+    const laptop = world.clone("author");
+    await laptop.stack("get", "b");
+    repo.git("reset", "-q", "--hard", "HEAD~");
+    await repo.stack("push");
+    repo.git("switch", "-q", "a");
+    repo.git("cherry-pick", "b@{1}");
+    await repo.stack("push", "a");
+    await laptop.stack("get", "b");
+    laptop.git("reset", "-q", "--hard", "origin/b");
+    await laptop.stack("sync");
+    await laptop.stack("push");
+    t.equal(world.remote.tip("b~"), repo.tip("a"));
+  },
+);

@@ -37,17 +37,28 @@ export class Versions {
   takeFromBranch(
     { local, inherited, parent }: StackedBranch,
     below: LayerDraft | undefined,
-    own?: LayerDraft,
+    own: LayerDraft | undefined,
+    all: readonly LayerDraft[],
   ): void {
     if (parent?.local.chain.includes(inherited.at(-1) as Commit)) return;
-    this.#take(draftsUpTo(below), {
+    const line = draftsUpTo(below);
+    const witness: Witness = {
       name: local.name,
       isRemote: false,
       commits: inherited,
       history: this.seen.branch(local),
       home: (_, previous) => previous,
       of: own,
-    });
+    };
+    // As fetched, the branch may still sit on a layer that has been moved away from under it.
+    const hasLeft = (commit: Commit) => {
+      const home = all.find(({ reviewBranch }) => reviewBranch === this.identity.layer(commit));
+      const isAside = home && own && home !== own && !line.includes(home);
+      return (
+        isAside && this.seen.remote(own.reviewBranch).held(commit) && this.#settleIn(home, commit, witness)
+      );
+    };
+    this.#take(line, { ...witness, commits: inherited.filter((commit) => !hasLeft(commit)) });
   }
 
   /** Takes in what others did on the layer's remote branch. */
@@ -78,11 +89,19 @@ export class Versions {
       if (pushedElsewhere.has(theirs))
         return !home && !others.some((other) => other.reviewBranch === pushedElsewhere.get(theirs));
       if (!home || (index >= start && !seen.hasMoved(theirs, draft, home))) return true;
-      home.commits = home.commits.map((ours) =>
-        isVersion(ours) ? this.#choose(home, ours, theirs, witness, false) : ours,
-      );
-      return false;
+      return !this.#settleIn(home, theirs, witness);
     });
+  }
+
+  /** Chooses between this version and the layer's, if the layer has the patch. */
+  #settleIn(home: LayerDraft, theirs: Commit, witness: Witness): boolean {
+    const ours = home.commits.find((each) => this.identity.lineage(each) === this.identity.lineage(theirs));
+    if (ours)
+      home.commits = home.commits.with(
+        home.commits.indexOf(ours),
+        this.#choose(home, ours, theirs, witness, false),
+      );
+    return ours !== undefined;
   }
 
   /** A merge that could have been a fast-forward, as the forge makes them, stands for the commits it merged. */

@@ -44,7 +44,7 @@ export interface SyncOptions extends ScopeOptions, LookOptions {
 export async function sync(
   session: Session,
   options: SyncOptions,
-  given: Given & Pick<Plan, "facts"> = {},
+  given: Given & Pick<Plan, "facts"> & { readonly isSecondPass?: boolean } = {},
 ): Promise<Report> {
   const { keep, strategy, push: pushes, closeSuperseded: closes, restack: restacks = true } = options;
   const needsForge = Boolean(pushes || closes);
@@ -84,11 +84,11 @@ export async function sync(
   if (prepared.replayed.stops.length > 0) return session.report;
   const merged = layers.filter((layer) => isMerged(layer, landings));
   await closeSuperseded(session, closes ? forge : undefined, graph, merged);
-  if (!session.dryRun && (await isHandedBack(prepared, synced)))
+  if (!session.dryRun && !given.isSecondPass && (await isHandedBack(prepared, synced)))
     await sync(
       session,
       { strategy, keepGoing: synced.every(mayLeave) },
-      { forge, layers: synced, facts: given.facts },
+      { forge, layers: synced, facts: given.facts, isSecondPass: true },
     );
   if (pushes) await pushAfter(session, forge, synced, { keep, strategy });
 

@@ -16,6 +16,7 @@ import { ForgeSession } from "../../session/forge-session.ts";
 import { withoutLanded } from "../../session/landed/merged-layers.ts";
 import { withoutForge } from "../../session/learn-from-forge.ts";
 import { compacted, type Report } from "../../session/report.ts";
+import { aimHintsAt } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
 import { type LookOptions, lookToChange, type View } from "../../session/view.ts";
 import { shellQuote } from "../../text/shell-quote.ts";
@@ -47,6 +48,11 @@ export async function adopt(session: Session, options: AdoptOptions): Promise<Re
   const fetched = findRemotes(session.repo) && (await fetchStack(session, earlier.graph, heads));
   const view = await withBranchesFor(await lookToChange(session, { keep: options.keep }, { fetched }), pulls);
   const { graph } = view;
+  aimHintsAt(
+    session,
+    earlier.graph,
+    earlier.graph.layers.filter(({ reviewBranch }) => heads.includes(reviewBranch)),
+  );
   const layerOf = ({ head }: Adoptee) => {
     const layer = graph.layers.find(
       (each) => each.reviewBranch === head && each.remote.state !== "unrelated" && each.patches.length > 0,
