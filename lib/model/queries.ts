@@ -92,7 +92,7 @@ export function withDependants(graph: Graph, layers: readonly Layer[]): Layer[] 
 }
 
 /** What a patch's trailers should say. One that is not ready for review gets no layer yet. */
-export function stampFor({ id, layer, commit, below }: Patch): Stamp & { id: PatchId } {
+export function stampFor({ id, layer, commit }: Patch): Stamp & { id: PatchId } {
   if (
     layer.kind === "working" &&
     isWip(commit) &&
@@ -106,10 +106,6 @@ export function stampFor({ id, layer, commit, below }: Patch): Stamp & { id: Pat
     id,
     layer: layer.reviewBranch,
     bases: layer.declaresBases ? (names.length > 0 ? names : [layer.trunk.name]) : undefined,
-    below:
-      typeof below !== "string" && below.isFixed && below.layer !== layer && !stampOf(below.commit).layer
-        ? below.layer.reviewBranch
-        : undefined,
   };
 }
 

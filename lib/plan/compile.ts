@@ -151,6 +151,15 @@ class Compiler {
     return typeof place !== "string";
   }
 
+  #liesUnder(place: Place, merge: Slot): boolean {
+    let each = merge.below;
+    while (each !== place && typeof each !== "string") each = each.below;
+    return (
+      each === place ||
+      firstParentLine(this.snapshot.commits, each as CommitId).some(({ oid }) => oid === place)
+    );
+  }
+
   /** Where the layout has this commit's patch, or what took its place. `isShared`: it lay under both sides. */
   #placeOf(commit: Commit, isShared: boolean): Place | undefined {
     const { graph } = this.layout;
@@ -168,12 +177,12 @@ class Compiler {
     const { commits } = this.snapshot;
     const isShared = firstParentLine(commits, merge.commit.parents[0] as CommitId).includes(commit);
     const place = this.#placeOf(commit, isShared);
-    if (place && !this.#waitsForTheMerge(place)) return this.targetOf(place);
     // What has left the first side must not live on in the other.
-    if (isShared && !place) {
+    if (isShared && !(place && this.#liesUnder(place, merge))) {
       const below = commit.parents[0] as CommitId;
       return commits.has(below) ? this.#side(below, merge) : (this.#bases.get(merge) as CommitId);
     }
+    if (place && !this.#waitsForTheMerge(place)) return this.targetOf(place);
     const [onto, ...merges] = commit.parents.map((parent) => this.#side(parent, merge));
     if (onto === undefined || [onto, ...merges].every((parent, index) => parent === commit.parents[index]))
       return commit.oid;

@@ -1,7 +1,15 @@
 import type { Commit } from "../commits/commit.ts";
 import type { CommitId } from "../commits/ids.ts";
 import type { Evidence } from "../evidence.ts";
-import { createdFrom, factsOf, isMaking, isPick, parseTag, type ReflogEntry } from "../refs/reflog.ts";
+import {
+  createdFrom,
+  factsOf,
+  isMaking,
+  isPick,
+  parseTag,
+  type ReflogEntry,
+  takenIn,
+} from "../refs/reflog.ts";
 import type { Branch } from "../snapshot.ts";
 import type { Identity, Lineage } from "../versions/identity.ts";
 import { RefHistory, tipsIn } from "../versions/ref-history.ts";
@@ -22,7 +30,7 @@ export class LocalBranch {
   readonly formerNames: readonly string[];
   #positions?: Map<Lineage, number>;
   #folded?: readonly string[];
-  #taken?: readonly string[];
+  #isTaken?: (oid: CommitId) => boolean;
   #made?: Map<Lineage, ReflogEntry>;
 
   constructor(
@@ -86,10 +94,8 @@ export class LocalBranch {
 
   /** A sync took this commit in from the remote, whatever it made of it. */
   hasTaken(oid: CommitId): boolean {
-    this.#taken ??= this.branch.reflog
-      .flatMap(({ message }) => factsOf(parseTag(message), "took"))
-      .filter(Boolean);
-    return this.#taken.some((prefix) => oid.startsWith(prefix));
+    this.#isTaken ??= takenIn(this.branch.reflog);
+    return this.#isTaken(oid);
   }
 
   /** The branch was moved by a `fold` that did away with this layer. */

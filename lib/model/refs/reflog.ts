@@ -127,3 +127,9 @@ export function formerNamesIn(name: string, reflog: readonly ReflogEntry[]): str
     ...renamed,
   ];
 }
+
+/** Whether one of these entries says that a sync took a commit in from the remote, whatever it made of it. */
+export function takenIn(entries: readonly ReflogEntry[]): (oid: string) => boolean {
+  const prefixes = entries.flatMap(({ message }) => factsOf(parseTag(message), "took")).filter(Boolean);
+  return (oid) => prefixes.some((prefix) => oid.startsWith(prefix));
+}

@@ -5,7 +5,7 @@ import type { Graph } from "../graph.ts";
 import type { Cuts } from "../layers/cuts.ts";
 import type { LocalBranch } from "../layers/local-branch.ts";
 import type { StackedBranch } from "../layers/stacked-branches.ts";
-import { createdFrom, factsOf, isAmend, isMaking, parseTag, wasFetched } from "../refs/reflog.ts";
+import { createdFrom, factsOf, isAmend, isMaking, parseTag, takenIn, wasFetched } from "../refs/reflog.ts";
 import type { Branch } from "../snapshot.ts";
 import type { Identity } from "../versions/identity.ts";
 import { ruleOn } from "./role-table.ts";
@@ -92,7 +92,7 @@ export function isMergedByAncestry(local: LocalBranch, evidence: Evidence): bool
 function wasCarriedAlongTrunk({ branch: { reflog, tip } }: LocalBranch, evidence: Evidence): boolean {
   const last = reflog.at(-1);
   const tag = parseTag(last?.message ?? "");
-  const isTakenIn = factsOf(tag, "took").some((prefix) => tip.startsWith(prefix));
+  const isTakenIn = takenIn(reflog.slice(-1))(tip);
   return tag?.command === "sync" && !isTakenIn && last?.from !== undefined && !evidence.commit(last.from);
 }
 

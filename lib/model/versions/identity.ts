@@ -116,7 +116,8 @@ export class Identity {
   #stamp(commit: Commit): Stamp {
     let best = this.#written(commit);
     if (this.#repeats.has(commit.oid)) return { id: best.id };
-    for (const older of best.layer ? [] : this.#versionsUpTo(commit))
+    if (best.layer || !this.#predecessors.has(commit.oid)) return best;
+    for (const older of this.#versionsUpTo(commit))
       if (!best.layer && this.#written(older).id) best = this.#written(older);
     return best;
   }

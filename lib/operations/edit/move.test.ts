@@ -127,3 +127,24 @@ inBothWorkflows("create --below puts a layer under this one", async ({ t, repo }
   t.equal(await repo.shape(), "a<main:A b<a:B fix<b:Fix c<fix:C");
   t.equal(repo.git("status", "--porcelain"), " M A.txt");
 });
+
+for (const where of [
+  ["--onto", "b"],
+  ["--onto", "other"],
+])
+  scenario(
+    `a patch under both sides of a merge leaves both, with ${where.join(" ")}`,
+    async ({ t, repo }) => {
+      repo.branches("other");
+      repo.git("switch", "main");
+      repo.branches("a:A,Moved", "side");
+      const moved = repo.tip("a");
+      repo.git("switch", "a");
+      repo.git("merge", "--no-ff", "--no-edit", "side");
+      repo.git("branch", "-D", "side");
+      repo.branches("b");
+      await repo.stack("move", moved, ...where);
+      t.notMatch(repo.git("log", "--format=%s", "a", "--"), /Moved|OTHER/);
+      t.equal(repo.git("diff", "--name-only", "main", "a", "--"), "A.txt\nSIDE.txt");
+    },
+  );

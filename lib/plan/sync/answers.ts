@@ -2,7 +2,7 @@ import type { Commit } from "../../model/commits/commit.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { firstParentLine } from "../../model/queries.ts";
-import { factsOf, parseTag } from "../../model/refs/reflog.ts";
+import { takenIn } from "../../model/refs/reflog.ts";
 import type { Snapshot } from "../../model/snapshot.ts";
 
 /**
@@ -46,8 +46,7 @@ export function unrecorded(
     const branch = holderOf(graph, layer);
     if (foreign || answered.length === 0 || moved.includes(branch)) return [];
     const { reflog = [] } = branches.find(({ name }) => name === branch) ?? {};
-    const known = reflog.flatMap(({ message }) => factsOf(parseTag(message), "took"));
     const last = patches.findLast(({ commit }) => !remote.incoming.includes(commit));
-    return answered.every((each) => known.includes(each)) ? [] : (last?.commit ?? []);
+    return answered.every(takenIn(reflog)) ? [] : (last?.commit ?? []);
   });
 }
