@@ -297,3 +297,23 @@ onGitHub(
     t.same(tips(remote, "old~", "new~"), tips(remote, "main", "main"));
   },
 );
+
+onGitHub(
+  "a job leaves a layer that sits on its own edit of a merged one",
+  async ({ t, world, repo, remote, forge }) => {
+    forge.settings.deleteBranchOnMerge = true;
+    repo.branches("a", "b");
+    await repo.stack("submit");
+    repo.git("switch", "a");
+    repo.branches("edited");
+    await repo.stack("submit", "edited");
+    repo.editBottom({ "A.txt": "edited\n" });
+    repo.git("push", "--force", "origin", "edited");
+    forge.squashMerge(1);
+    t.match(await job(world), {
+      status: 0,
+      stdout: /Left edited: the a under it is not the one that was merged/,
+    });
+    t.equal(remote.tip("edited"), repo.tip());
+  },
+);
