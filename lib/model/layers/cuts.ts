@@ -50,8 +50,8 @@ export class Cuts {
     if (!owner) return isOrphanedBackup(local, this.identity.layer(top), this.evidence);
     if (owner === local) return false;
     // Pushing a branch says that it is a layer, where no trailer says otherwise.
-    if (this.evidence.snapshot.remoteBranches.has(local.reviewBranch) && !this.identity.layer(top))
-      return false;
+    const isPushed = this.evidence.snapshot.remoteBranches.has(local.reviewBranch);
+    if (isPushed && !this.identity.layer(top) && !local.isStampedOnRemote) return false;
     if (cutsOnPurpose(local, this.identity.layer(top), owner, this.locals, this.evidence)) return false;
     const isCurrent = this.evidence.snapshot.head.branch === local.name;
     if (owner.indexOf(top) < 0) return !isCurrent && !owner.isTrunk;

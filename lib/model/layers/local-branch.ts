@@ -55,6 +55,11 @@ export class LocalBranch {
     return this.chain[0]?.parents[0] ?? this.branch.tip;
   }
 
+  get isStampedOnRemote(): boolean {
+    const chain = this.evidence.chain(this.#remoteTop(this.reviewBranch)?.oid);
+    return chain.some((commit) => this.identity.writtenLayer(commit) === this.reviewBranch);
+  }
+
   /** Where the branch holds a version of this patch now, or -1. */
   indexOf(commit: Commit): number {
     if (!this.#positions && commit === this.top) return this.chain.length - 1;

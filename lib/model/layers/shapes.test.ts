@@ -394,3 +394,21 @@ scenario("a backup cuts no layer in a branch that is younger than it", async ({ 
   repo.commit("Top");
   t.match(await repo.json("why", "backup"), { branches: [{ name: "backup", role: "bookmark" }] });
 });
+
+scenario(
+  "an emptied layer takes no commit from a teammate's branch that grows",
+  async ({ t, repo, world }) => {
+    const teammate = world.clone();
+    teammate.branches("p");
+    teammate.git("push", "-u", "origin", "p");
+    repo.git("fetch");
+    repo.git("switch", "p");
+    repo.branches("a");
+    await repo.stack("push");
+    await repo.stack("drop", repo.tip());
+    teammate.commit("More");
+    teammate.git("push");
+    await repo.stack("sync");
+    t.same([await repo.shape(), repo.tip("a")], ["p<main:P,More a<p:", teammate.tip()]);
+  },
+);

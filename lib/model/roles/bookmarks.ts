@@ -54,7 +54,7 @@ export function setAsideBookmarks(
         source ?? (original && rootOf(original) === rootOf(stacked) ? original.local : undefined);
       const hadWork = local.branch.reflog.some((entry) => local.isMaking(entry));
       const isIdle = local.top
-        ? !isStampedOnRemote(local, evidence, identity) &&
+        ? !local.isStampedOnRemote &&
           (copyOf !== undefined || cuts.isParked(local) || (stacked.own.length === 0 && !hadWork))
         : !isMergedByAncestry(local, evidence);
       const name = (copyOf ?? (stacked.own.length === 0 ? stacked.parent?.local : undefined))?.name;
@@ -67,11 +67,6 @@ export function setAsideBookmarks(
     needed.add(stacked).add(stacked.parent);
   }
   return { members: stackedBranches.filter((stacked) => needed.has(stacked)), leftAlone, copies };
-}
-
-function isStampedOnRemote({ reviewBranch }: LocalBranch, evidence: Evidence, identity: Identity): boolean {
-  const chain = evidence.chain(evidence.snapshot.remoteBranches.get(reviewBranch));
-  return chain.some((commit) => identity.writtenLayer(commit) === reviewBranch);
 }
 
 /** The branch is on trunk because its work got there, not because it has none yet. */
