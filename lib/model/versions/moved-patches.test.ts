@@ -335,3 +335,56 @@ scenario(
     t.equal(world.remote.tip("b~"), repo.tip("a"));
   },
 );
+
+scenario(
+  "a teammate's branch that another clone put under a layer is no news for it",
+  async ({ t, repo, world }) => {
+    const teammate = world.clone();
+    teammate.branches("p");
+    teammate.git("push", "origin", "p");
+    repo.branches("a");
+    await repo.stack("push");
+    const laptop = world.clone("author");
+    await laptop.stack("get", "a");
+    laptop.commit("Here");
+    repo.git("fetch");
+    repo.git("switch", "p");
+    repo.branches("b");
+    await repo.stack("move", "a", "--onto", "b");
+    repo.git("switch", "a");
+    repo.commit("There");
+    await repo.stack("push");
+    await laptop.stack("get", "a");
+    await laptop.stack("sync");
+    t.match(await laptop.shape("a"), /a<\w+:A,(There,Here|Here,There)$/);
+  },
+);
+
+scenario(
+  "a patch that is kept from a teammate's layer stays in ours",
+  async ({ t, repo, world, refuses }) => {
+    const teammate = world.clone();
+    teammate.branches("p");
+    await teammate.stack("push");
+    await repo.stack("get", "p");
+    repo.branches("a");
+    await repo.stack("push");
+    const laptop = world.clone("author");
+    teammate.commit("Gone");
+    await teammate.stack("push");
+    await laptop.stack("get", "a");
+    await laptop.stack("sync");
+    await laptop.stack("push");
+    const gone = teammate.tip();
+    await teammate.stack("drop", gone);
+    teammate.commit("New");
+    await teammate.stack("push");
+    await repo.stack("get", "a");
+    await repo.followHint(
+      await refuses(repo, ["sync"], 6, /"Gone" is on a but not on p/),
+      new RegExp(gone.slice(0, 8)),
+    );
+    await repo.stack("sync");
+    t.equal(await repo.shape(), "p<main:P,New a<p:Gone,A");
+  },
+);

@@ -107,10 +107,13 @@ export class SeenVersions {
   formerBases({ reviewBranch }: LayerDraft, chain: readonly Commit[]): Map<Commit, string> {
     const start = chain.findIndex((commit) => this.identity.layer(commit) === reviewBranch);
     const bases = new Map<Commit, string>();
-    let name: string | undefined;
-    for (const commit of chain.slice(0, Math.max(start, 0))) {
-      name = this.identity.layer(commit) ?? name;
-      if (name !== undefined && this.remote(name).held(commit)) bases.set(commit, name);
+    const under = chain.slice(0, Math.max(start, 0));
+    const unstamped = under.flatMap((commit) => this.identity.namedFromAbove(commit) ?? []);
+    let last: string | undefined;
+    for (const commit of under) {
+      last = this.identity.layer(commit) ?? last;
+      const name = [last, ...unstamped].find((each) => each && this.remote(each).held(commit));
+      if (name) bases.set(commit, name);
     }
     return bases;
   }

@@ -167,12 +167,22 @@ export class Versions {
     });
     for (const [index, theirs] of view.entries()) {
       if (versionIn(draft.commits, theirs) || !this.#accepts(draft, theirs, witness)) continue;
+      if (this.#leaveAbove(draft, theirs, witness)) continue;
       const before = view.slice(0, index).findLast((each) => versionIn(merged, each));
       merged.splice(before ? merged.indexOf(versionIn(merged, before) as Commit) + 1 : 0, 0, theirs);
     }
     const position = (commit: Commit) => (view.includes(commit) ? view.indexOf(commit) : view.length);
     const tookAll = sawEverything && view.every((commit) => merged.includes(commit));
     draft.commits = tookAll ? merged.toSorted((a, b) => position(a) - position(b)) : merged;
+  }
+
+  /** A teammate's layer only follows the remote, so a patch that is kept from it goes to our layer that has it. */
+  #leaveAbove(draft: LayerDraft, commit: Commit, { of, isRemote, commits }: Witness): boolean {
+    const isKept = !isRemote && this.seen.keep.has(commit.oid) && this.isForeign(draft);
+    if (!isKept || !of || this.isForeign(of)) return false;
+    const left = commits.filter((each) => each === commit || of.commits.includes(each));
+    of.commits = [...new Set([...left, ...of.commits])];
+    return true;
   }
 
   /** A witness that held the patch only as another layer's has seen it move, and has not dropped it from this one. */
