@@ -70,8 +70,26 @@ export function cutLayers(
       drafts.push(parent);
     }
     topOf.set(stacked, parent);
+    if (own.some(isMerge)) growByMerges(parent, evidence, identity);
   }
   return { drafts, topOf };
+}
+
+/** A layer with no branch of its own also has what the one above has merged in from it since. */
+function growByMerges(top: LayerDraft | undefined, evidence: Evidence, identity: Identity): void {
+  for (let draft = top; draft?.parent?.kind === "implied"; draft = draft.parent) {
+    const { parent } = draft;
+    for (const merge of draft.commits.filter((each) => isMerge(each) && !identity.writtenLayer(each))) {
+      const side = evidence.chain(merge.parents[1]);
+      const added = side.slice(side.indexOf(parent.commits.at(-1) as Commit) + 1 || side.length);
+      const pushed = evidence.chain(evidence.snapshot.remoteBranches.get(parent.reviewBranch));
+      const isItsOwn = (commit: Commit) =>
+        identity.layer(commit)
+          ? identity.layer(commit) === parent.reviewBranch
+          : isMerge(commit) || pushed.includes(commit);
+      if (added.every(isItsOwn)) parent.commits = [...parent.commits, ...added];
+    }
+  }
 }
 
 /** The layer that has the last inherited patch now, unless others of them are from a branch above that one. */

@@ -173,6 +173,7 @@ function catchUpOf(
       : undefined;
   const lastChange = evidence.chain(merged.oid).findLast((each) => each.parents.length === 1);
   if (lastChange && draft.landed?.ids.has(identity.id(lastChange))) return "parent";
+  if (draft.parent?.kind === "implied" && draft.parent.commits.includes(merged)) return "parent";
   const others = draftsUpTo(draft.parent).filter((each) => each.stacked !== draft.stacked);
   // A stamped merge is a patch, which may have moved here from below along with what it brought in.
   const wasBelow = ({ stacked: { local } }: LayerDraft) =>

@@ -412,3 +412,29 @@ scenario(
     t.same([await repo.shape(), repo.tip("a")], ["p<main:P,More a<p:", teammate.tip()]);
   },
 );
+
+scenario(
+  "a clone with only the top branch sees what its merges brought from the layers below",
+  async ({ t, repo, world }) => {
+    repo.branches("a", "b", "c");
+    await repo.stack("push");
+    for (const [branch, subject] of [
+      ["a", "A2"],
+      ["b", "B2"],
+      ["a", "A3"],
+    ]) {
+      repo.git("switch", branch);
+      repo.commit(subject);
+      await repo.stack("restack", "--strategy", "merge");
+      await repo.stack("push");
+    }
+    const laptop = world.clone("author");
+    laptop.git("switch", "c");
+    t.equal(await laptop.shape(), "a<main:A,A2,A3 b<a:B,B2 c<b:C");
+    t.same((await laptop.json("push")).pushes, []);
+    world.commitOnRemote("main", "New");
+    await laptop.stack("sync");
+    t.equal(laptop.git("rev-list", "--count", "--no-merges", "origin/main..c"), "6");
+    t.equal(await laptop.shape(), "a<main:A,A2,A3 b<a:B,B2 c<b:C");
+  },
+);
