@@ -81,7 +81,7 @@ function unseen(books: Books, change: RemoteChange, after: Holding, locals: read
   const { tip, reflog, seenBy } = change;
   const pushed = reflog.filter(isOwnPush).map(({ to }) => to);
   if (!tip || pushed.includes(tip) || valuesIn(seenBy[0]?.reflog ?? []).includes(tip)) return [];
-  const taken = reflog.map(({ to }) => to).filter(tookIn(seenBy.slice(0, 1)));
+  const taken = [tip, ...reflog.map(({ to }) => to)].filter(tookIn(seenBy.slice(0, 1)));
   const seen = books.under([...pushed, ...taken, ...seenBy.flatMap(pastOf)]);
   // After a reorder, a remote branch below may sit on this one. It does not answer for this one's own commits.
   const below = books.of(

@@ -1,4 +1,4 @@
-import { scenario } from "../../../fixtures/scenario.ts";
+import { onGitHub, scenario } from "../../../fixtures/scenario.ts";
 
 scenario("push stamps, pushes every layer, and then has nothing to do", async ({ t, repo, remote }) => {
   repo.branches("a", "b");
@@ -165,3 +165,34 @@ scenario("a push that restacks takes an empty layer along", async ({ t, repo }) 
   await repo.stack("push", "--all");
   t.equal(repo.tip("empty"), repo.tip("a"));
 });
+
+onGitHub("a reorder is pushed where no pull request is at risk", async ({ t, repo, remote, refuses }) => {
+  repo.branches("a", "b");
+  await repo.stack("push");
+  await repo.stack("move", "b", "--before", "a");
+  await repo.stack("push");
+  t.equal(remote.tip("a~"), remote.tip("b"));
+  await repo.stack("submit");
+  await repo.stack("move", "a", "--before", "b");
+  await refuses(repo, ["push"], 8, /would put a inside b/);
+});
+
+scenario(
+  "a merge that a sync took in counts with its side, though the reflogs are gone",
+  async ({ t, repo, remote, world }) => {
+    repo.branches("a", "side");
+    repo.git("switch", "a");
+    repo.git("merge", "--no-ff", "--no-edit", "side");
+    repo.git("branch", "-D", "side");
+    await repo.stack("push");
+    repo.git("rebase", "-q", "--force-rebase", "main");
+    await repo.stack("squash", "a");
+    const squashed = repo.tip();
+    repo.commit("More");
+    repo.git("reflog", "expire", "--expire=all", "--all");
+    world.commitOnRemote("main", "Squashed", { "A.txt": "A\n", "SIDE.txt": "SIDE\n" });
+    await repo.stack("sync", "--keep", squashed);
+    await repo.stack("push");
+    t.equal(remote.subjects("main..a"), "More");
+  },
+);

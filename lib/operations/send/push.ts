@@ -2,7 +2,7 @@ import { findSite } from "../../forge/site.ts";
 import { requireRemotes } from "../../git/refs/remotes.ts";
 import { isAsWeWroteIt } from "../../model/roles/bookmarks.ts";
 import { StackError } from "../../model/stack-error.ts";
-import { requireSameOrder } from "../../plan/pull-requests/at-risk.ts";
+import { type Overtaken, overtakenBy } from "../../plan/pull-requests/at-risk.ts";
 import { apply } from "../../session/carry-out.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import { withoutLanded } from "../../session/landed/merged-layers.ts";
@@ -43,8 +43,7 @@ export async function push(session: Session, options: PushOptions): Promise<Repo
     if (!push) return undefined;
     if (options.local) return writeLocally(session, view, push);
     const { prepared, graph, pushes } = push;
-    if (pushes.some(({ from }) => from) && (await findSite(session.repo)))
-      requireSameOrder(graph, view.loader.snapshot, pushes);
+    await requireNoPullAtRisk(session, overtakenBy(graph, view.loader.snapshot, pushes));
     if (prepared.transaction.updates.length > 0 && (await hasRemoteMoved(session, pushes))) return LEASE_LOST;
     await apply(session, prepared);
     return (await sendPushes(session, push, options.verify)) || LEASE_LOST;
@@ -60,6 +59,26 @@ async function findsProtected(session: Session, { view, layers }: ChosenLayers):
     return forge && learnFromForge(session, forge, view.graph, layers);
   };
   return (await ask().catch(withoutForge(session))) ?? false;
+}
+
+/** Where the forge cannot be asked, a branch that sits on another is taken to be a pull request into it. */
+async function requireNoPullAtRisk(session: Session, overtaken: readonly Overtaken[]): Promise<void> {
+  if (overtaken.length === 0 || !(await findSite(session.repo))) return;
+  const ask = async () => {
+    const forge = await ForgeSession.open(session);
+    await forge.read({ branches: overtaken.map(({ head }) => head) });
+    return forge.pulls.filter(({ state }) => state === "open");
+  };
+  const pulls = (await ask().catch(withoutForge(session))) ?? overtaken;
+  const pair = overtaken.find(({ head, base }) =>
+    pulls.some((pull) => pull.head === head && pull.base === base),
+  );
+  if (!pair) return;
+  throw new StackError(
+    "refused",
+    `This push would put ${pair.head} inside ${pair.base}, and the forge would mark its pull request merged.`,
+    ["`git stack submit --update-only` retargets the pull request first, then pushes."],
+  );
 }
 
 /** Their reflogs mark them as copies to look at, so they never take the patches over. */

@@ -1,10 +1,9 @@
 import type { Commit } from "../../model/commits/commit.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import { stampOf } from "../../model/commits/stamp.ts";
-import type { Graph } from "../../model/graph.ts";
+import type { Graph, Layer } from "../../model/graph.ts";
 import { firstParentLine, reaches } from "../../model/queries.ts";
 import type { Snapshot } from "../../model/snapshot.ts";
-import { StackError } from "../../model/stack-error.ts";
 import type { LayerPush } from "../send/pushes.ts";
 
 /**
@@ -31,26 +30,23 @@ export function wouldAbsorb(
   return moments.some(([tip, oid]) => tip && oid && reaches(snapshot.commits, tip, oid));
 }
 
-/** Without asking the forge, a branch that the remote has on top of another is taken to be a pull request into it. */
-export function requireSameOrder(graph: Graph, snapshot: Snapshot, pushes: readonly LayerPush[]): void {
-  const pushed = graph.layers.flatMap(({ reviewBranch, remote: { tip } }) =>
-    tip ? [{ name: reviewBranch, tip }] : [],
-  );
-  for (const { layer, from } of pushes) {
-    const isOfIt = (commit: Commit) => commit.oid === from || stampOf(commit).layer === layer.reviewBranch;
-    const sitsOnIt = ({ name, tip }: (typeof pushed)[number]) =>
+export interface Overtaken {
+  readonly head: string;
+  readonly base: string;
+}
+
+/** The remote branches that sit on another now, and that these pushes would put inside it. */
+export function overtakenBy(graph: Graph, snapshot: Snapshot, pushes: readonly LayerPush[]): Overtaken[] {
+  return pushes.flatMap(({ layer: { reviewBranch: base }, from }) => {
+    const isOfIt = (commit: Commit) => commit.oid === from || stampOf(commit).layer === base;
+    const sitsOnIt = ({ reviewBranch, remote: { tip } }: Layer) =>
       from &&
-      name !== layer.reviewBranch &&
+      tip &&
+      reviewBranch !== base &&
       tip !== from &&
       firstParentLine(snapshot.commits, tip).some(isOfIt);
-    const head = pushed.find(
-      (other) => sitsOnIt(other) && wouldAbsorb(snapshot, pushes, layer.reviewBranch, other.name),
-    );
-    if (!head) continue;
-    throw new StackError(
-      "refused",
-      `This push would put ${head.name} inside ${layer.reviewBranch}, and the forge would mark its pull request merged.`,
-      ["`git stack submit --update-only` retargets the pull request first, then pushes."],
-    );
-  }
+    return graph.layers
+      .filter((layer) => sitsOnIt(layer) && wouldAbsorb(snapshot, pushes, base, layer.reviewBranch))
+      .map(({ reviewBranch: head }) => ({ head, base }));
+  });
 }
