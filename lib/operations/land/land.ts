@@ -17,6 +17,7 @@ import { compacted, type Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
 import { lookToChange } from "../../session/view.ts";
 import { plural } from "../../text/plural.ts";
+import { requireNothingCarried } from "./carried.ts";
 import type { Turn } from "./forecast.ts";
 import { firstStop, wouldStop } from "./forecast.ts";
 import { type GoalOptions, goalOf, requireSubmitted } from "./goal.ts";
@@ -71,6 +72,7 @@ export async function land(session: Session, options: LandOptions): Promise<Repo
   }
   for (const layer of layersIn(view.graph, goal.layers))
     await requireNotMergedAside(session, forge, layer, pulls.get(layer.name));
+  await requireNothingCarried(session, view, layersIn(view.graph, open));
   await requireApproved(session.repo, view.graph, layersIn(view.graph, open));
   const method = open.length > 0 ? methodFor(forge, options.method) : "merge";
   const merging = { ...options, method };

@@ -24,6 +24,7 @@ import { lookToChange } from "../../session/view.ts";
 import { withDependencies } from "../../session/with-dependencies.ts";
 import { sync } from "../receive/sync.ts";
 import { closeAndDelete } from "../send/prune.ts";
+import { requireNothingCarried } from "./carried.ts";
 import { type GoalOptions, landedFacts, layersToLand } from "./goal.ts";
 
 /** Fast-forwards trunk to a layer, once the check has passed on exactly the tree that trunk will have. */
@@ -56,6 +57,7 @@ export async function landDirectly(
     requireSettled(graph, layers, "restack");
     const behind = layers.find(({ remote }) => remote.state !== "unrelated" && remote.incoming.length > 0);
     if (behind) throw wouldErase(behind);
+    await requireNothingCarried(session, view, layers);
     const tips = await reviewTips(repo, graph, loader.snapshot, layers, {
       refresh: true,
       signing: signingIn(session),

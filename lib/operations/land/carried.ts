@@ -1,0 +1,38 @@
+import type { CommitId } from "../../model/commits/ids.ts";
+import type { Layer } from "../../model/graph.ts";
+import { firstParentLine, isSeated, oidOf } from "../../model/queries.ts";
+import { StackError } from "../../model/stack-error.ts";
+import { Picker } from "../../rewrite/picker.ts";
+import type { Session } from "../../session/session.ts";
+import type { View } from "../../session/view.ts";
+import { shellQuote } from "../../text/shell-quote.ts";
+
+/** A teammate's layer is merged as it is, so its old copy of what lies below must add nothing to that. */
+export async function requireNothingCarried(
+  { repo }: Session,
+  { loader }: View,
+  layers: readonly Layer[],
+): Promise<void> {
+  const picker = new Picker(repo);
+  for (const {
+    name,
+    reviewBranch,
+    patches: [first],
+  } of layers) {
+    if (!first?.isFixed || isSeated(first)) continue;
+    const carried = firstParentLine(loader.snapshot.commits, first.commit.parents[0] as CommitId);
+    const [bottom, top] = [carried[0], carried.at(-1)];
+    if (!bottom || !top) continue;
+    const [base, below] = await Promise.all([
+      picker.treeOf(bottom.parents[0]),
+      picker.treeOf(oidOf(first.below)),
+    ]);
+    const merged = await picker.merge(base, below, top.tree);
+    if (!merged.conflicts && merged.tree === below) continue;
+    throw new StackError(
+      "refused",
+      `${name} is a teammate's layer, and its merge would bring in an old version of what is under it.`,
+      [`Ask its author to restack it, or take it over with \`git stack adopt ${shellQuote(reviewBranch)}\`.`],
+    );
+  }
+}
