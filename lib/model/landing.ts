@@ -126,7 +126,8 @@ export function couldChange(
 export function mentions(commit: Commit, patch: Patch): boolean {
   // A squash may keep only the title. That counts for something once the layer's remote branch has gone too.
   const title = () => subjectOf(commit).replace(/ \([#!]\d+\)$/, "");
-  if (patch.layer.remote.isGone && title() === subjectOf(patch.commit)) return true;
+  const haveIds = () => [commit, patch.commit].every((each) => stampOf(each).id);
+  if (patch.layer.remote.isGone && title() === subjectOf(patch.commit) && !haveIds()) return true;
   return (
     commit.message.toLowerCase().includes(patch.id.toLowerCase()) &&
     idsIn(commit.message.replace(/^[ \t]+/gm, "")).includes(patch.id)

@@ -39,3 +39,22 @@ scenario(
     t.equal(repo.git("diff", "--name-only", "origin/main", "b", "--"), "B.txt");
   },
 );
+
+onGitHub(
+  "what is left of a landed patch is not taken for it by its title",
+  async ({ t, repo, world, forge }) => {
+    const teammate = world.clone();
+    teammate.branches("p");
+    await teammate.stack("push");
+    repo.branches("a");
+    await repo.stack("submit");
+    await repo.stack("get", "p");
+    await repo.stack("move", "a", "--onto", "p");
+    repo.amend("a", { edit: "1\n" });
+    forge.settings.deleteBranchOnMerge = true;
+    forge.rebaseMerge(1);
+    await repo.stack("sync");
+    t.equal(repo.git("diff", "--name-only", "p", "a", "--"), "edit");
+    t.same((await repo.json("sync")).branches, []);
+  },
+);
