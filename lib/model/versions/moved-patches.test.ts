@@ -357,6 +357,8 @@ scenario(
     await laptop.stack("get", "a");
     await laptop.stack("sync");
     t.match(await laptop.shape("a"), /a<\w+:A,(There,Here|Here,There)$/);
+    await laptop.stack("push");
+    t.equal(world.remote.tip("a"), laptop.tip("a"));
   },
 );
 
@@ -386,5 +388,25 @@ scenario(
     );
     await repo.stack("sync");
     t.equal(await repo.shape(), "p<main:P,New a<p:Gone,A");
+  },
+);
+
+scenario(
+  "a push may leave a teammate's branch that the layer only sat on",
+  async ({ t, repo, world, remote }) => {
+    const teammate = world.clone();
+    teammate.branches("p");
+    teammate.git("push", "origin", "p");
+    repo.branches("a");
+    await repo.stack("push");
+    const laptop = world.clone("author");
+    await laptop.stack("get", "a");
+    repo.git("fetch");
+    repo.git("branch", "p", "origin/p");
+    await repo.stack("move", "a", "--onto", "p");
+    await repo.stack("push");
+    laptop.commit("Here");
+    await laptop.stack("push");
+    t.same([remote.tip("a"), remote.tip("p")], [laptop.tip("a"), teammate.tip()]);
   },
 );
