@@ -40,10 +40,11 @@ export async function formerVersions(
   const picker = new Picker(repo);
   const found = layers.flatMap((layer) => {
     const { tip, state, mayBeNewer } = layer.remote;
+    // The newest comes first, so that all parts of a patch that was split are measured from the same version.
     const own = [
+      ...layer.leadingTips.slice(0, fromReflog),
       formerTips?.get(layer.name),
       state === "changed" && !mayBeNewer ? tip : undefined,
-      ...layer.leadingTips.slice(0, fromReflog),
     ];
     const { head, by } = mergedHeads?.get(layer.name) ?? {};
     const tips = new Set([...own, state === "unrelated" ? undefined : tip, head]);

@@ -66,3 +66,15 @@ onGitHub(
     t.equal(repo.git("diff", "--name-status", "main", "a", "--"), "M\tone");
   },
 );
+
+scenario("each part of a landed patch keeps only its own later edit", async ({ t, repo, world }) => {
+  repo.git("switch", "-c", "a");
+  repo.commit("Whole", { one: "1\n", two: "2\n" });
+  await repo.stack("push");
+  world.commitOnRemote("main", repo.message("a"), { one: "1\n", two: "2\n" });
+  await repo.stack("split", "1", "-m", "Second", "--", "two");
+  repo.amend("a", { top: "3\n" });
+  repo.editBottom({ bottom: "4\n" });
+  await repo.stack("sync");
+  t.equal(repo.git("diff", "--name-status", "origin/main", "a", "--"), "A\tbottom\nA\ttop");
+});
