@@ -89,6 +89,14 @@ export class Books {
     return each && trailerOf(each, "Stack-Branch");
   }
 
+  /** The same, and then those that the patches between it and `tip` say that they were put on. */
+  homesOf(commit: Commit, tip: CommitId | undefined): string[] {
+    const isNamed = trailerOf(commit, "Stack-Branch") !== undefined;
+    const above = isNamed ? [] : [...this.under([tip], this.under([commit.oid])).commits];
+    const names = [this.branchOf(commit), ...above.map((each) => trailerOf(each, "Stack-Below"))];
+    return names.filter((name) => name !== undefined);
+  }
+
   /** Reflog entries for where a teammate's branch was, by the word of the patches that were put on it. */
   declaredPast(branch: string, email: string): ReflogEntry[] {
     return [...this.commits.values()].flatMap((commit) => {

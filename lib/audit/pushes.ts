@@ -76,14 +76,6 @@ function tookIn(accounts: readonly Account[]): (oid: CommitId) => boolean {
   return (oid) => prefixes.some((prefix) => oid.startsWith(prefix));
 }
 
-/** The branches that a commit under this tip may be from, by its trailer or by those of the patches above it. */
-export function homesOf(books: Books, commit: Commit, tip: CommitId | undefined): string[] {
-  const named = books.branchOf(commit);
-  if (named && trailerOf(commit, "Stack-Branch")) return [named];
-  const above = [...books.under([tip], books.under([commit.oid])).commits];
-  return [named, ...above.map((each) => trailerOf(each, "Stack-Below"))].filter((name) => name !== undefined);
-}
-
 /** Commits that would leave, and that this clone has never had. */
 function unseen(books: Books, change: RemoteChange, after: Holding, locals: readonly Account[]): Commit[] {
   const { tip, reflog, seenBy } = change;
@@ -102,7 +94,7 @@ function unseen(books: Books, change: RemoteChange, after: Holding, locals: read
     !books.under([change.to]).hasPatch(commit) &&
     locals.some((each) => tookIn([each])(commit.oid) && books.under([each.tip]).hasPatch(commit));
   const isAnotherBranchs = (commit: Commit) =>
-    homesOf(books, commit, tip).some((name) => {
+    books.homesOf(commit, tip).some((name) => {
       const home = change.others.get(name);
       return home && name !== change.name && books.under(pastOf(home)).commits.has(commit);
     });

@@ -98,11 +98,11 @@ function takenBy(branch: string, { graph, loader }: View, { taken = [] }: Plan):
   return graph.layers
     .filter(({ localBranch, foreign }) => localBranch === branch && !foreign)
     .flatMap(({ reviewBranch, remote }) =>
-      [...books.under([remote.tip]).commits].filter(
-        (commit) => (books.branchOf(commit) ?? reviewBranch) === reviewBranch,
-      ),
+      [...books.under([remote.tip]).commits]
+        .filter(({ oid }) => prefixes.some((prefix) => oid.startsWith(prefix)))
+        .filter((commit) => (books.homesOf(commit, remote.tip)[0] ?? reviewBranch) === reviewBranch),
     )
-    .flatMap(({ oid }) => (prefixes.some((prefix) => oid.startsWith(prefix)) ? oid : []));
+    .map(({ oid }) => oid);
 }
 
 async function claimsOf(

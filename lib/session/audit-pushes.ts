@@ -1,5 +1,5 @@
 import { type Account, Books, valuesIn } from "../audit/books.ts";
-import { auditPushes, type Finding, homesOf, type RemoteChange } from "../audit/pushes.ts";
+import { auditPushes, type Finding, type RemoteChange } from "../audit/pushes.ts";
 import { memoized } from "../collections/memoized.ts";
 import { describe } from "../model/commits/commit.ts";
 import { type CommitId, short } from "../model/commits/ids.ts";
@@ -82,7 +82,7 @@ export async function auditRemoteUpdates(
     const books = new Books(loader.snapshot.commits, loader.snapshot.diffs);
     const tipOf = (branch: string) => changes.find(({ name }) => name === branch)?.tip;
     for (const name of new Set(
-      findings.flatMap(({ commit, branch }) => homesOf(books, commit, tipOf(branch))),
+      findings.flatMap(({ commit, branch }) => books.homesOf(commit, tipOf(branch))),
     ))
       remotes.set(name, await remoteAccount(view, name));
     const accounts = new Set([...changes.flatMap((change) => change.seenBy), ...remotes.values()]);

@@ -410,3 +410,26 @@ scenario(
     t.same([remote.tip("a"), remote.tip("p")], [laptop.tip("a"), teammate.tip()]);
   },
 );
+
+scenario(
+  "a layer that has left a teammate's branch does not answer for its new version",
+  async ({ t, repo, world }) => {
+    const teammate = world.clone();
+    teammate.branches("p");
+    teammate.git("push", "origin", "p");
+    repo.git("fetch");
+    repo.git("switch", "p");
+    repo.branches("a");
+    await repo.stack("push");
+    await repo.stack("move", "a", "--onto", "main");
+    teammate.amend("p", { edit: "1\n" });
+    teammate.git("push", "--force", "origin", "p");
+    const laptop = world.clone("author");
+    await laptop.stack("get", "a");
+    await laptop.stack("sync");
+    laptop.commit("There");
+    await laptop.stack("push");
+    await repo.stack("sync", "--all");
+    t.same([await repo.shape("a"), repo.tip("p")], ["a<main:A,There", teammate.tip()]);
+  },
+);
