@@ -44,3 +44,17 @@ scenario(
     t.match((await repo.json("ls")).layers, [{ name: "p", remote: /ahead|diverged/ }]);
   },
 );
+
+scenario(
+  "a backup with a borrowed ID stays one once that is mended and the reflogs are gone",
+  async ({ t, repo }) => {
+    repo.branches("a");
+    await repo.stack("push");
+    repo.stage({ other: "1\n" });
+    repo.git("commit", "-C", "HEAD");
+    repo.git("branch", "backup");
+    await repo.stack("doctor", "--fix");
+    repo.git("reflog", "expire", "--expire=all", "--all");
+    t.equal(await repo.shape("--all"), "a<main:A,A");
+  },
+);

@@ -43,6 +43,8 @@ export class Identity {
     for (const { name, tip } of unstamped.filter((each) => each.hasGaps))
       for (const other of [...branches.map((each) => each.tip), remoteBranches.get(name)])
         if (other && other !== tip) this.#pair(other, tip, false);
+    for (const { tip } of this.#repeats.size > 0 ? branches.filter((each) => each.hasGaps) : [])
+      for (const other of branches) this.#pairRepeats(other.tip, tip);
     for (const commit of this.#anyUnstamped ? evidence.snapshot.commits.values() : []) {
       const [{ below }, [parent]] = [this.#written(commit), commit.parents];
       if (!below || !parent) continue;
@@ -182,6 +184,17 @@ export class Identity {
     for (const commit of this.#missingFrom(before, after).filter((each) => !this.#written(each).layer)) {
       const match = this.#formerSelf(commit, gone, isRebase ? [before, after] : undefined);
       if (match) this.#link(gone.splice(gone.indexOf(match), 1)[0] ?? match, commit);
+    }
+  }
+
+  /** A commit with a borrowed ID under `to` may have been given its own under `from`. */
+  #pairRepeats(from: CommitId, to: CommitId): void {
+    const [before, after] = [this.evidence.chain(from), this.evidence.chain(to)];
+    for (const commit of this.#missingFrom(before, after).filter(({ oid }) => this.#repeats.has(oid))) {
+      const match = this.#missingFrom(after, before).find(
+        (each) => this.#formerSelf(commit, [each]) && this.evidence.sameDiff(each, commit),
+      );
+      if (match) this.#link(match, commit);
     }
   }
 
