@@ -433,3 +433,24 @@ scenario(
     t.same([await repo.shape("a"), repo.tip("p")], ["a<main:A,There", teammate.tip()]);
   },
 );
+
+scenario("one sync takes in a layer that the remote has put back under ours", async ({ t, repo, world }) => {
+  repo.branches("a");
+  await repo.stack("push");
+  const teammate = world.clone();
+  await teammate.stack("get", "a");
+  teammate.branches("t");
+  await teammate.stack("push");
+  await repo.stack("get", "t");
+  await repo.stack("drop", repo.tip("a"));
+  repo.git("rebase", "-q", "--onto", "main", "t~", "t");
+  repo.branches("b");
+  world.commitOnRemote("main", "New");
+  teammate.git("switch", "a");
+  teammate.commit("Help");
+  await teammate.stack("sync");
+  await teammate.stack("push");
+  await repo.stack("sync");
+  t.same((await repo.json("sync")).branches, []);
+  t.equal(repo.subjects("main..a"), "Help");
+});

@@ -9,6 +9,7 @@ import {
   othersOnTrunkBranch,
   standingOnMerged,
   stillChosen,
+  withNewBases,
   withoutQueued,
   withRecipients,
 } from "../../plan/sync/scope.ts";
@@ -60,7 +61,7 @@ export async function sync(
   const news = await fetchNews(session, options, { graph: earlier, chosen, forge, needsForge });
   const { view } = news;
   const { graph } = view;
-  const inScope = withRecipients(graph, news.asFetched, stillChosen(graph, chosen));
+  const inScope = withRecipients(graph, news.asFetched, withNewBases(graph, chosen));
   const { free, queued } = withoutQueued(graph, inScope, forge?.pulls ?? []);
   for (const { name } of queued) session.note(`${name} is in the merge queue, so it was left where it is.`);
   const others = othersOnTrunkBranch(graph, free);

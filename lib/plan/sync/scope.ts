@@ -9,6 +9,14 @@ export function stillChosen(graph: Graph, chosen: readonly Layer[]): Layer[] {
   return graph.layers.filter((layer) => localBranches.has(layer.localBranch) || layer.mergedByAncestry);
 }
 
+/** The same, with the layers that the remote's news has put under them. */
+export function withNewBases(graph: Graph, chosen: readonly Layer[]): Layer[] {
+  const known = new Set(chosen.flatMap(downstack).map((layer) => layer.localBranch));
+  const layers = stillChosen(graph, chosen);
+  const arrived = layers.flatMap(downstack).filter((layer) => !known.has(layer.localBranch));
+  return graph.layers.filter((layer) => layers.includes(layer) || arrived.includes(layer));
+}
+
 /** With the stacks that got news from these layers' remote branches, for a patch that had been moved there. */
 export function withRecipients(graph: Graph, asFetched: Graph, layers: readonly Layer[]): Layer[] {
   const news = new Set(layers.flatMap(({ remote }) => remote.incoming));
