@@ -77,8 +77,8 @@ export async function arrivingFrom(
 ): Promise<Commit[]> {
   const books = new Books(loader.snapshot.commits, loader.snapshot.diffs);
   const oids = new Set<CommitId>();
-  for (const { from } of moves)
-    for (const oid of (await listCommits(repo.git, [trunk.oid], books.footing([from as CommitId]))).keys())
-      oids.add(oid);
+  const footings = moves.map(({ from }) => books.footing([from as CommitId]));
+  for (const [old = []] of groupBy(footings, String).values())
+    for (const oid of (await listCommits(repo.git, [trunk.oid], old)).keys()) oids.add(oid);
   return Promise.all([...oids].map(repo.reader.commit));
 }

@@ -168,10 +168,7 @@ async function provenLandings({ repo }: Session, claimed: readonly Proof[]): Pro
   const proven: Proof[] = [];
   for (const [index, proof] of proofs.entries()) {
     const { tree } = commits[index] as Commit;
-    const isContained = async () => {
-      const merged = await picker.merge(await picker.treeOf(proof.from), tree, await picker.treeOf(proof.to));
-      return !merged.conflicts && merged.tree === tree;
-    };
+    const isContained = () => picker.isIn(tree, proof.from, proof.to);
     if (proof.isAttested || digests[index] === digests[index + proofs.length] || (await isContained()))
       proven.push(proof);
   }

@@ -5,6 +5,7 @@ import {
   pullsOn,
   scenario,
   teammateBuildsOn,
+  teammatePushes,
 } from "../../../fixtures/scenario.ts";
 
 const rolesIn = async (clone, ...args) =>
@@ -491,9 +492,7 @@ onGitHub(
 scenario(
   "the sync that adopt asks for reaches a stack that is not checked out",
   async ({ t, repo, world, refuses }) => {
-    const teammate = world.clone();
-    teammate.branches("p");
-    teammate.git("push", "origin", "p");
+    teammatePushes(world, "p");
     repo.git("fetch");
     repo.git("switch", "p");
     repo.branches("a");

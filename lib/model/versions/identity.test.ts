@@ -1,4 +1,4 @@
-import { scenario } from "../../../fixtures/scenario.ts";
+import { scenario, teammatePushes } from "../../../fixtures/scenario.ts";
 
 scenario("two clones that edit a plainly pushed commit give it one ID", async ({ t, repo, world }) => {
   repo.branches("a");
@@ -32,9 +32,7 @@ scenario(
 scenario(
   "with no reflog, a plain branch is still related to its amended remote",
   async ({ t, repo, world }) => {
-    const teammate = world.clone();
-    teammate.branches("p");
-    teammate.git("push", "origin", "p");
+    const teammate = teammatePushes(world, "p");
     repo.git("fetch");
     repo.git("switch", "p");
     teammate.amend("p", { edit: "1\n" });

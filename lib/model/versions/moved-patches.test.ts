@@ -1,4 +1,4 @@
-import { scenario, teammateBuildsOn } from "../../../fixtures/scenario.ts";
+import { scenario, teammateBuildsOn, teammatePushes } from "../../../fixtures/scenario.ts";
 
 /** Our patch Moved is on the remote's a, where a teammate then edits it. */
 async function editedInOldPlace({ repo, world }) {
@@ -339,9 +339,7 @@ scenario(
 scenario(
   "a teammate's branch that another clone put under a layer is no news for it",
   async ({ t, repo, world }) => {
-    const teammate = world.clone();
-    teammate.branches("p");
-    teammate.git("push", "origin", "p");
+    teammatePushes(world, "p");
     repo.branches("a");
     await repo.stack("push");
     const laptop = world.clone("author");
@@ -394,9 +392,7 @@ scenario(
 scenario(
   "a push may leave a teammate's branch that the layer only sat on",
   async ({ t, repo, world, remote }) => {
-    const teammate = world.clone();
-    teammate.branches("p");
-    teammate.git("push", "origin", "p");
+    const teammate = teammatePushes(world, "p");
     repo.branches("a");
     await repo.stack("push");
     const laptop = world.clone("author");
@@ -414,9 +410,7 @@ scenario(
 scenario(
   "a layer that has left a teammate's branch does not answer for its new version",
   async ({ t, repo, world }) => {
-    const teammate = world.clone();
-    teammate.branches("p");
-    teammate.git("push", "origin", "p");
+    const teammate = teammatePushes(world, "p");
     repo.git("fetch");
     repo.git("switch", "p");
     repo.branches("a");

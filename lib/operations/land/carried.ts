@@ -14,21 +14,13 @@ export async function requireNothingCarried(
   layers: readonly Layer[],
 ): Promise<void> {
   const picker = new Picker(repo);
-  for (const {
-    name,
-    reviewBranch,
-    patches: [first],
-  } of layers) {
+  for (const { name, reviewBranch, patches } of layers) {
+    const [first] = patches;
     if (!first?.isFixed || isSeated(first)) continue;
-    const carried = firstParentLine(loader.snapshot.commits, first.commit.parents[0] as CommitId);
-    const [bottom, top] = [carried[0], carried.at(-1)];
-    if (!bottom || !top) continue;
-    const [base, below] = await Promise.all([
-      picker.treeOf(bottom.parents[0]),
-      picker.treeOf(oidOf(first.below)),
-    ]);
-    const merged = await picker.merge(base, below, top.tree);
-    if (!merged.conflicts && merged.tree === below) continue;
+    const top = first.commit.parents[0] as CommitId;
+    const [bottom] = firstParentLine(loader.snapshot.commits, top);
+    if (!bottom || (await picker.isIn(await picker.treeOf(oidOf(first.below)), bottom.parents[0], top)))
+      continue;
     throw new StackError(
       "refused",
       `${name} is a teammate's layer, and its merge would bring in an old version of what is under it.`,

@@ -63,7 +63,8 @@ export async function land(session: Session, options: LandOptions): Promise<Repo
     {},
     { fetched: await fetchStack(session, earlier.graph, branches) },
   );
-  for (const layer of layersIn(view.graph, open)) {
+  const toMerge = layersIn(view.graph, open);
+  for (const layer of toMerge) {
     if (!pulls.get(layer.name))
       throw new StackError("refused", `${layer.name} has no pull request.`, [
         "Open one with `git stack submit`, or use `--direct`.",
@@ -72,11 +73,11 @@ export async function land(session: Session, options: LandOptions): Promise<Repo
   }
   for (const layer of layersIn(view.graph, goal.layers))
     await requireNotMergedAside(session, forge, layer, pulls.get(layer.name));
-  await requireNothingCarried(session, view, layersIn(view.graph, open));
-  await requireApproved(session.repo, view.graph, layersIn(view.graph, open));
+  await requireNothingCarried(session, view, toMerge);
+  await requireApproved(session.repo, view.graph, toMerge);
   const method = open.length > 0 ? methodFor(forge, options.method) : "merge";
   const merging = { ...options, method };
-  const turns = layersIn(view.graph, open).map((layer) => ({
+  const turns = toMerge.map((layer) => ({
     layer,
     pull: pulls.get(layer.name) as PullRequest,
   }));

@@ -28,9 +28,10 @@ export function answersIn(
 /** The branch that takes in what is new for a layer. One that is here only under a teammate's, which stays put, gets its own. */
 export function holderOf({ layers }: Graph, layer: Layer): string {
   const { kind, foreign, localBranch, reviewBranch } = layer;
+  if (kind !== "implied" || foreign) return localBranch;
   const onBranch = layers.filter((each) => each.localBranch === localBranch);
   const above = onBranch.slice(onBranch.findIndex(({ name }) => name === layer.name) + 1);
-  const isStranded = kind === "implied" && !foreign && above.some(({ patches }) => patches[0]?.isFixed);
+  const isStranded = above.some(({ patches }) => patches[0]?.isFixed);
   return isStranded ? reviewBranch : localBranch;
 }
 

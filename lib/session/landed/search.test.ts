@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { lines, onGitHub, scenario } from "../../../fixtures/scenario.ts";
+import { lines, onGitHub, scenario, teammatePushes } from "../../../fixtures/scenario.ts";
 
 /** Leaves a branch behind at each of trunk's merges. Of every two, one lands as a copy inside a later merge. */
 function forgetBranches(repo, names) {
@@ -109,9 +109,7 @@ onGitHub(
 scenario(
   "a layer on a teammate's is pushed though trunk has its ID on another change",
   async ({ t, repo, world, remote }) => {
-    const teammate = world.clone();
-    teammate.branches("p");
-    teammate.git("push", "origin", "p");
+    teammatePushes(world, "p");
     repo.git("fetch");
     repo.git("switch", "p");
     repo.stage({ file: "ours\n" });

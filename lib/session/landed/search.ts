@@ -214,12 +214,11 @@ class LandingSearch {
     );
     const proofFor = async (commits: readonly Commit[]): Promise<Proof | undefined> => {
       const run = runOf(commits);
-      for (const { oid: by, tree } of run ? nominees.slice(0, 20) : []) {
-        const [from, to] = await Promise.all([this.#picker.treeOf(run?.from), this.#picker.treeOf(run?.to)]);
-        const merged = await this.#picker.merge(from, tree, to);
-        if (run && !merged.conflicts && merged.tree === tree && from !== to)
-          return { from: run.from, to: run.to, by, under };
-      }
+      if (!run || nominees.length === 0) return undefined;
+      const { from, to } = run;
+      if ((await this.#picker.treeOf(from)) === (await this.#picker.treeOf(to))) return undefined;
+      for (const { oid: by, tree } of nominees.slice(0, 20))
+        if (await this.#picker.isIn(tree, from, to)) return { from, to, by, under };
       return undefined;
     };
     const isOpen = () =>
