@@ -43,7 +43,8 @@ export async function push(session: Session, options: PushOptions): Promise<Repo
     if (!push) return undefined;
     if (options.local) return writeLocally(session, view, push);
     const { prepared, graph, pushes } = push;
-    await requireNoPullAtRisk(session, overtakenBy(graph, view.loader.snapshot, pushes));
+    if (pushes.some(({ from }) => from) && (await findSite(session.repo)))
+      await requireNoPullAtRisk(session, overtakenBy(graph, view.loader.snapshot, pushes));
     if (prepared.transaction.updates.length > 0 && (await hasRemoteMoved(session, pushes))) return LEASE_LOST;
     await apply(session, prepared);
     return (await sendPushes(session, push, options.verify)) || LEASE_LOST;
@@ -63,7 +64,7 @@ async function findsProtected(session: Session, { view, layers }: ChosenLayers):
 
 /** Where the forge cannot be asked, a branch that sits on another is taken to be a pull request into it. */
 async function requireNoPullAtRisk(session: Session, overtaken: readonly Overtaken[]): Promise<void> {
-  if (overtaken.length === 0 || !(await findSite(session.repo))) return;
+  if (overtaken.length === 0) return;
   const ask = async () => {
     const forge = await ForgeSession.open(session);
     await forge.read({ branches: overtaken.map(({ head }) => head) });
