@@ -3,6 +3,7 @@ import type { Evidence } from "../evidence.ts";
 import type { Layer, Remote } from "../graph.ts";
 import { draftsUpTo, type LayerDraft } from "../layers/drafts.ts";
 import type { Identity } from "../versions/identity.ts";
+import { tipsIn } from "../versions/ref-history.ts";
 import type { SeenVersions } from "../versions/seen-versions.ts";
 import { ruleOn, type Signs } from "./role-table.ts";
 
@@ -37,7 +38,8 @@ export class LayerRoles {
       const foreign = ruling.role === "theirs";
       const locked = foreign && underMine.has(draft) && remotes.get(draft)?.tip !== undefined;
       this.#found.set(draft, { ruling, foreign, locked });
-      if (!foreign && !(first && this.#isMine(draft, first))) helped.set(draft, author);
+      const isOurs = first && (this.#isMine(draft, first) || !this.#beganAsTheirs(draft));
+      if (!foreign && !isOurs) helped.set(draft, author);
     }
   }
 
@@ -96,6 +98,15 @@ export class LayerRoles {
       isAsPushed ||
       (draft.commits.every((commit) => this.isAsFetched(draft, commit)) && !pushed.some(wasDropped))
     );
+  }
+
+  /** A layer of ours may be left with only a teammate's patches, once our own have landed or moved. */
+  #beganAsTheirs(draft: LayerDraft): boolean {
+    const { reviewBranch } = draft;
+    const [oldest] = tipsIn(this.evidence.remoteReflog(reviewBranch));
+    const chain = this.evidence.chain(oldest ?? this.remotes.get(draft)?.tip);
+    const first = chain.find((commit) => this.identity.writtenLayer(commit) === reviewBranch) ?? chain.at(-1);
+    return first !== undefined && this.#isStrangers(draft, first);
   }
 
   #isBelow(draft: LayerDraft, commit: Commit): boolean {

@@ -503,3 +503,19 @@ scenario(
     t.equal(await repo.shape("a"), "a<main:A");
   },
 );
+
+scenario("a layer of ours that is left with a teammate's patch does not take theirs along", async (scene) => {
+  const { t, repo, world, remote } = scene;
+  repo.branches("a");
+  await repo.stack("push");
+  const teammate = world.clone();
+  await teammate.stack("get", "a");
+  teammate.commit("Help");
+  teammate.branches("t");
+  await teammate.stack("push");
+  await repo.stack("sync");
+  await repo.stack("get", "t");
+  await repo.stack("drop", repo.tip("a~"));
+  await repo.stack("push", "--all");
+  t.same([remote.subjects("main..a"), remote.tip("t")], ["Help", teammate.tip()]);
+});
