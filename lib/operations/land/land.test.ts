@@ -223,3 +223,12 @@ onGitHub(
     t.same([remote.tip("beside"), remote.tip("above")], [teammate.tip("beside"), teammate.tip("above")]);
   },
 );
+
+onGitHub("a refusal to push what is left says what has landed", async ({ t, repo }) => {
+  repo.commit("A");
+  repo.commit("B");
+  await repo.stack("submit");
+  repo.stage({ other: "1\n" });
+  repo.git("commit", "-C", "HEAD");
+  t.match(await repo.attempt("land", "a", "--yes"), { status: 6, stderr: /Landed a\. .* share the ID/ });
+});

@@ -54,15 +54,23 @@ export class Lander {
   }
 
   async landAll(pulls: ReadonlyMap<string, PullRequest | undefined>): Promise<void> {
+    try {
+      await this.#landInTurn(pulls);
+    } catch (error) {
+      if (!(error instanceof StackError)) throw error;
+      const landed = compacted(this.session.report).merged;
+      const message = landed.length > 0 ? `Landed ${landed.join(", ")}. ${error.message}` : error.message;
+      throw new StackError(error.code, message, error.hints, { ...error.details, landed });
+    }
+  }
+
+  async #landInTurn(pulls: ReadonlyMap<string, PullRequest | undefined>): Promise<void> {
     const left = [...this.goal.layers];
     try {
       while (left[0] && (await this.#land(left[0], pulls.get(left[0].name)))) left.shift();
     } catch (error) {
-      if (!(error instanceof StackError)) throw error;
-      if (error.details.blocked) await this.#finish();
-      const landed = compacted(this.session.report).merged;
-      const message = landed.length > 0 ? `Landed ${landed.join(", ")}. ${error.message}` : error.message;
-      throw new StackError(error.code, message, error.hints, { ...error.details, landed });
+      if (error instanceof StackError && error.details.blocked) await this.#finish();
+      throw error;
     }
     const waiting = left.slice(1).flatMap((layer) => {
       const pull = pulls.get(layer.name);
