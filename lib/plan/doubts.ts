@@ -37,7 +37,7 @@ export function explainDoubt(doubt: Doubt, command: string): StackError {
         "ambiguous",
         `${doubt.layer} and ${doubt.sharedWith} share ${describe(doubt.commit)}, and nothing shows whose it is.`,
         [
-          `Give it a layer of its own with \`git branch shared ${short(doubt.commit.oid)}\`.`,
+          `Give it a layer of its own with \`git branch shared-${short(doubt.commit.oid)} ${short(doubt.commit.oid)}\`.`,
           "Or put one branch on top of the other with `git rebase <lower> <upper>`.",
         ],
       );

@@ -178,5 +178,10 @@ function catchUpOf(
   // A stamped merge is a patch, which may have moved here from below along with what it brought in.
   const wasBelow = ({ stacked: { local } }: LayerDraft) =>
     identity.writtenLayer(commit) ? local.history.tips.has(merged.oid) : local.history.held(merged);
-  return others.some(wasBelow) ? "parent" : undefined;
+  // A layer with no branch shares its reflog with those above it there.
+  const couldOwn = ({ kind, reviewBranch, commits }: LayerDraft) =>
+    kind !== "implied" ||
+    identity.layer(lastChange ?? merged) === reviewBranch ||
+    commits.some((each) => identity.lineage(each) === identity.lineage(merged));
+  return others.some((each) => couldOwn(each) && wasBelow(each)) ? "parent" : undefined;
 }

@@ -234,7 +234,7 @@ scenario("with no evidence at all, a shared commit is not guessed at", async ({ 
     await refuses(repo, ["push"], 6, /share \w+ "A", and nothing shows whose/),
     /git branch/,
   );
-  t.equal(await repo.shape(), "shared<main:A a<shared:A2 b<shared:B");
+  t.match(await repo.shape(), /^(shared-\w+)<main:A a<\1:A2 b<\1:B$/);
 });
 
 scenario("the same lines in another place are another change", async ({ t, repo }) => {
@@ -438,3 +438,13 @@ scenario(
     t.equal(await laptop.shape(), "a<main:A,A2,A3 b<a:B,B2 c<b:C");
   },
 );
+
+scenario("a merge of the branch that holds the layer below is no catch-up", async ({ t, repo }) => {
+  repo.branches("a", "c");
+  await repo.stack("push");
+  repo.git("switch", "-c", "r", "a");
+  repo.git("branch", "-D", "a");
+  repo.commit("R");
+  repo.git("merge", "--no-ff", "-m", "Merge", "c");
+  t.match(await repo.shape(), "r<a:R,Merge");
+});
