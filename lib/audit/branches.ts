@@ -1,7 +1,7 @@
 import { memoized } from "../collections/memoized.ts";
 import type { Commit } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
-import { type Account, type Books, type Holding, valuesIn } from "./books.ts";
+import { type Account, type Books, type Holding, trailerOf, valuesIn } from "./books.ts";
 
 /** A local branch that a plan moves or deletes. */
 export interface BranchChange extends Account {
@@ -56,16 +56,15 @@ export function auditBranches(books: Books, claims: LocalClaims): Departure[] {
   const open = new Set(all.filter((commit) => !accounted.hasChange(commit)));
   const dropper = droppers(books, claims.witnesses);
   const holdingOf = memoized((tip: CommitId) => books.under([tip]));
+  const isMine = ({ author, committerEmail }: Commit) =>
+    [author.email, committerEmail].some((each) => each?.toLowerCase() === claims.email.toLowerCase());
 
   const receiptFor = (commit: Commit, change: BranchChange): string | undefined => {
     const witness = dropper(commit).find((each) => !wasRescued(change, commit, each, books));
     if (witness) return `which ${witness.name} no longer has`;
     if (change.remotesBelow.some((tip) => holdingOf(tip).hasChange(commit)))
       return "which stays on the remote";
-    const isOthers = ![commit.author.email, commit.committerEmail].some(
-      (each) => each?.toLowerCase() === claims.email.toLowerCase(),
-    );
-    if (change.followsRemote && isOthers) return `which the remote's ${change.name} no longer has`;
+    if (change.followsRemote && !isMine(commit)) return `which the remote's ${change.name} no longer has`;
     const bookmark = claims.bookmarks.find(({ tip }) => tip && holdingOf(tip).commits.has(commit));
     if (bookmark) return `which stays on ${bookmark.name}`;
     return claims.chosen.some((oid) => overrules(oid, commit, claims, books)) ? "as --keep asked" : undefined;
@@ -77,13 +76,17 @@ export function auditBranches(books: Books, claims: LocalClaims): Departure[] {
       .filter(({ commit, receipt }) => !receipt || !accounted.hasPatch(commit)),
   );
   // That another branch has such a commit is not enough: it may be a teammate's, which lets go of it once we push.
+  const hasMoved = (commit: Commit) =>
+    accounted.versionsOf(commit).some((each) => {
+      const home = trailerOf(each, "Stack-Branch");
+      return home && home !== books.branchOf(commit) && isMine(each) && books.sameDiff(each, commit);
+    });
   const passedOver = (change: BranchChange) => {
     const own = books.under([...change.footings, change.tip, ...valuesIn(change.reflog)]);
     const had = books.of(own.commits, replayed, landed, claims.asked);
     return [...books.of(change.taken).commits]
-      .filter(
-        (commit) => commit.parents.length === 1 && !had.hasChange(commit) && !receiptFor(commit, change),
-      )
+      .filter((commit) => commit.parents.length === 1 && !had.hasChange(commit))
+      .filter((commit) => !hasMoved(commit) && !receiptFor(commit, change))
       .map((commit) => ({ branch: change.name, commit }));
   };
   return [...departures, ...claims.changes.filter(({ taken }) => taken.length > 0).flatMap(passedOver)];

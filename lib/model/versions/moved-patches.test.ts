@@ -448,3 +448,35 @@ scenario("one sync takes in a layer that the remote has put back under ours", as
   t.same((await repo.json("sync")).branches, []);
   t.equal(repo.subjects("main..a"), "Help");
 });
+
+for (const isPushed of [true, false])
+  scenario(
+    `a moved patch stays moved after a gc, ${isPushed ? "" : "not "}pushed`,
+    async ({ t, repo, world }) => {
+      repo.branches("a:A1,A2");
+      repo.git("switch", "main");
+      repo.branches("b");
+      await repo.stack("push", "--all");
+      await repo.stack("move", repo.tip("a~"), "--after", "b");
+      repo.git("reflog", "expire", "--expire=all", "a", "origin/a");
+      if (isPushed) await repo.stack("push", "b");
+      world.commitOnRemote("a", "Help");
+      await repo.stack("sync", "--all");
+      t.same([await repo.shape("a"), await repo.shape("b")], ["a<main:A2,Help", "b<main:B,A1"]);
+    },
+  );
+
+scenario("an edit under a teammate's layer gets a branch when they move away", async ({ t, repo, world }) => {
+  repo.branches("a");
+  await repo.stack("push");
+  await teammateBuildsOn(world, "a", "t");
+  repo.git("branch", "-D", "a");
+  repo.stage({ edit: "1\n" });
+  await repo.stack("amend", "a");
+  const teammate = world.clone();
+  teammate.git("switch", "t");
+  teammate.git("rebase", "--onto", "main", "t~");
+  teammate.git("push", "--force");
+  await repo.stack("sync");
+  t.same([repo.git("show", "a:edit"), repo.tip("t")], ["1", teammate.tip()]);
+});

@@ -4,7 +4,7 @@ import type { CommitId } from "../commits/ids.ts";
 import type { Evidence } from "../evidence.ts";
 import { draftsUpTo, type LayerDraft } from "../layers/drafts.ts";
 import type { LocalBranch } from "../layers/local-branch.ts";
-import { isOwnPush } from "../refs/reflog.ts";
+import { isOwnPush, type ReflogEntry } from "../refs/reflog.ts";
 import type { Identity } from "./identity.ts";
 import { RefHistory, tipsIn } from "./ref-history.ts";
 
@@ -53,18 +53,24 @@ export class SeenVersions {
 
   /**
    * The patch has gone from this layer, and those below it, to `home`. Where the layer's reflog has gaps, it is enough
-   * that `home` did not get the patch by a pick or from its remote branch.
+   * that `home` did not get the patch by a pick or from its remote branch, and that it is no news on this layer's.
    */
   hasMoved(commit: Commit, draft: LayerDraft, home: LayerDraft): boolean {
     const isVersion = (each: Commit) => this.identity.lineage(each) === this.identity.lineage(commit);
     if (!home.commits.some(isVersion) || draftsUpTo(draft).some(({ commits }) => commits.some(isVersion)))
       return false;
     if (this.ours(draft).heldPatch(commit)) return true;
-    return (
-      !draft.stacked.local.hasWholeReflog &&
-      !home.stacked.local.picked(commit) &&
-      !this.remote(home.reviewBranch).heldPatch(commit)
-    );
+    if (draft.stacked.local.hasWholeReflog || home.stacked.local.picked(commit)) return false;
+    if (!this.remote(home.reviewBranch).heldPatch(commit)) return true;
+    const [came, went] = [draft, home].map(({ reviewBranch }) => this.#arrival(commit, reviewBranch));
+    return !came && went !== undefined && isOwnPush(went);
+  }
+
+  /** The entry by which a remote branch last got the patch. */
+  #arrival(commit: Commit, name: string): ReflogEntry | undefined {
+    const has = (tip: CommitId | undefined) =>
+      new RefHistory(this.evidence, this.identity, tip ? [tip] : []).heldPatch(commit);
+    return this.evidence.remoteReflog(name).findLast(({ from, to }) => has(to) && !has(from));
   }
 
   /** The user chose this clone's version of the patch over this one. */

@@ -9,6 +9,7 @@ import { holdingBack, type MayLeave } from "../../plan/hold-back.ts";
 import { Layout } from "../../plan/layout.ts";
 import type { Plan } from "../../plan/plan.ts";
 import { answersIn, holderOf, unrecorded } from "../../plan/sync/answers.ts";
+import { editedUnder } from "../../plan/sync/followers.ts";
 import { tidyBranches } from "../../plan/sync/tidy-branches.ts";
 import { resolveTarget } from "../../rewrite/replay.ts";
 import { findAbsorbed } from "../../session/landed/search.ts";
@@ -85,6 +86,7 @@ export async function prepareSync(
   const taken = [...answers].flatMap(([layer, prefixes]) =>
     prefixes.map((prefix) => ({ branch: holderOf(graph, layer), prefix })),
   );
+  const edited = unsynced.flatMap((layer) => editedUnder(layer, loader.snapshot)).map(({ name }) => name);
   const pushed = layers.flatMap(({ remote: { tip } }) =>
     tip ? firstParentLine(loader.snapshot.commits, tip) : [],
   );
@@ -94,8 +96,8 @@ export async function prepareSync(
     for (const slot of layout.slots) slot.mustRewrite ||= rewritten.includes(slot.commit);
     for (const layer of layers.filter((each) => !isMerged(each, landings))) {
       const [branch, top] = [holderOf(graph, layer), layer.patches.at(-1)];
-      if (top && branch !== layer.localBranch && taken.some((each) => each.branch === branch))
-        layout.branches.set(branch, layout.placeOf(top));
+      const hasNews = edited.includes(layer.name) || taken.some((each) => each.branch === branch);
+      if (top && branch !== layer.localBranch && hasNews) layout.branches.set(branch, layout.placeOf(top));
     }
     const plan = await tidied(session, view, layout, layers, new Map([...absorbed, ...landings]));
     return prepare(

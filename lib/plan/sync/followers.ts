@@ -1,8 +1,9 @@
 import type { Commit } from "../../model/commits/commit.ts";
 import { stampOf } from "../../model/commits/stamp.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
-import { changesOf, downstack, firstParentLine, reaches } from "../../model/queries.ts";
+import { ancestry, changesOf, downstack, firstParentLine, reaches } from "../../model/queries.ts";
 import type { Snapshot } from "../../model/snapshot.ts";
+import { tipsIn } from "../../model/versions/ref-history.ts";
 
 /**
  * Branches that can simply be moved to their remote branch, because the remote has had all that they hold.
@@ -15,6 +16,7 @@ export function followers(graph: Graph, snapshot: Snapshot, layers: readonly Lay
   return layers.filter((layer) => {
     const { state, tip, incoming, withdrawn } = layer.remote;
     if (layer.kind !== "branch" || (layer.isBuilt && layer.parent) || !tip || tip === layer.tip) return false;
+    if (editedUnder(layer, snapshot).length > 0) return false;
     if (layer.foreign) return state !== "unrelated" && layer.patches.every((patch) => patch.isFixed);
     if (
       withdrawn.some((commit) =>
@@ -37,4 +39,16 @@ export function followers(graph: Graph, snapshot: Snapshot, layers: readonly Lay
     if (incoming.some((commit) => snapshot.commits.has(commit.parents[1] ?? layer.base))) return false;
     return changesOf(layer).every((patch) => there.has(patch.lineage));
   });
+}
+
+/** The layers of ours that were edited here, and that nothing but this teammate's branch holds. */
+export function editedUnder(theirs: Layer, snapshot: Snapshot): Layer[] {
+  const below = downstack(theirs.parent).filter((layer) => layer.localBranch === theirs.localBranch);
+  const fetched = [theirs, ...below].flatMap(({ reviewBranch, remote }) => [
+    ...tipsIn(snapshot.remoteReflogs.get(reviewBranch) ?? []),
+    ...(remote.tip ? [remote.tip] : []),
+  ]);
+  const isEdited = ({ foreign, tip }: Layer) => !foreign && !ancestry(snapshot.commits, fetched).has(tip);
+  const isRewritten = theirs.patches[0]?.commit.committerEmail === snapshot.preferences.email;
+  return theirs.foreign && isRewritten ? below.filter(isEdited) : [];
 }
