@@ -1,37 +1,29 @@
 import type { Commit } from "../commits/commit.ts";
 import type { CommitId } from "../commits/ids.ts";
-import { idsIn } from "../commits/stamp.ts";
 import type { Evidence } from "../evidence.ts";
 import type { Doubt } from "../graph.ts";
 import { draftsUpTo, type LayerDraft } from "../layers/drafts.ts";
 import type { StackedBranch } from "../layers/stacked-branches.ts";
-import { wasFetched } from "../refs/reflog.ts";
+import { Arbiter, type Witness } from "./arbiter.ts";
 import type { Identity, Lineage } from "./identity.ts";
-import type { RefHistory } from "./ref-history.ts";
 import type { SeenVersions } from "./seen-versions.ts";
 
-/** Another ref's copy of some layers: a branch above them, or a remote branch. */
-interface Witness {
-  readonly name: string;
-  readonly isRemote: boolean;
-  readonly commits: readonly Commit[];
-  readonly history: RefHistory;
-  /** The layer of a commit that no layer knows. */
-  readonly home: (commit: Commit, previous: LayerDraft) => LayerDraft;
-  /** The layer that the witness is the branch, or the remote branch, of. */
-  readonly of?: LayerDraft;
-}
-
-/** Settles which version of each patch counts. Dates decide nothing: a version wins by having seen the other. */
+/** Merges into each layer what its witnesses hold. */
 export class Versions {
-  readonly doubts: Doubt[] = [];
+  readonly #arbiter: Arbiter;
 
   constructor(
     private readonly evidence: Evidence,
     private readonly identity: Identity,
     private readonly seen: SeenVersions,
     private readonly isForeign: (draft: LayerDraft) => boolean,
-  ) {}
+  ) {
+    this.#arbiter = new Arbiter(evidence, identity, seen, isForeign);
+  }
+
+  get doubts(): readonly Doubt[] {
+    return this.#arbiter.doubts;
+  }
 
   /** Takes in what was done, on this branch, to the layers that it sits on. */
   takeFromBranch(
@@ -99,7 +91,7 @@ export class Versions {
     if (ours)
       home.commits = home.commits.with(
         home.commits.indexOf(ours),
-        this.#choose(home, ours, theirs, witness, false),
+        this.#arbiter.choose(home, ours, theirs, witness, false),
       );
     return ours !== undefined;
   }
@@ -144,7 +136,7 @@ export class Versions {
       view.every((commit) => draft.commits.includes(commit)) ||
       draft.stacked.local.history.tips.has(theirTop.oid) ||
       seen.ours(draft).held(theirTop);
-    if (withdrawn.length === 0 && !this.#isItsAuthors(draft, witness) && isOld()) return;
+    if (withdrawn.length === 0 && !this.#arbiter.isItsAuthors(draft, witness) && isOld()) return;
     const versionIn = (commits: readonly Commit[], commit: Commit) =>
       commits.find((each) => this.identity.lineage(each) === this.identity.lineage(commit));
     const hasNews = view.some((commit) => !seen.had(draft, commit));
@@ -154,19 +146,19 @@ export class Versions {
 
     const merged = draft.commits.flatMap((ours, index) => {
       const theirs = versionIn(view, ours);
-      if (theirs && withdrawn.includes(ours)) return [this.#asked(draft, ours, theirs, witness)];
-      if (theirs) return [this.#choose(draft, ours, theirs, witness, sawEverything)];
+      if (theirs && withdrawn.includes(ours)) return [this.#arbiter.asked(draft, ours, theirs, witness)];
+      if (theirs) return [this.#arbiter.choose(draft, ours, theirs, witness, sawEverything)];
       const mayBeDropped =
         withdrawn.includes(ours) ||
         ((hasNews || index < lastShared) && !versionIn(mergedIn, ours) && this.#heldInLayer(ours, witness));
-      if (!mayBeDropped || !this.#follows(draft, ours, view, witness)) return [ours];
+      if (!mayBeDropped || !this.#arbiter.follows(draft, ours, view, witness)) return [ours];
       // A rebase drops a merge, and keeps what that brought in.
       const side = this.evidence.chain(ours.parents[1]);
       const placed = [...this.evidence.chain(ours.parents[0]), ...view, ...draft.commits];
       return witness.commits.filter((commit) => versionIn(side, commit) && !versionIn(placed, commit));
     });
     for (const [index, theirs] of view.entries()) {
-      if (versionIn(draft.commits, theirs) || !this.#accepts(draft, theirs, witness)) continue;
+      if (versionIn(draft.commits, theirs) || !this.#arbiter.accepts(draft, theirs, witness)) continue;
       if (this.#leaveAbove(draft, theirs, witness)) continue;
       const before = view.slice(0, index).findLast((each) => versionIn(merged, each));
       merged.splice(before ? merged.indexOf(versionIn(merged, before) as Commit) + 1 : 0, 0, theirs);
@@ -191,94 +183,5 @@ export class Versions {
     const layer = this.identity.writtenLayer(commit);
     const names = history.versionsOf(commit).flatMap((each) => this.identity.writtenLayer(each) ?? []);
     return !layer || names.length === 0 || names.includes(layer);
-  }
-
-  #choose(draft: LayerDraft, ours: Commit, theirs: Commit, witness: Witness, sawEverything: boolean): Commit {
-    const { seen } = this;
-    const isAuthors = this.#isItsAuthors(draft, witness);
-    if (ours === theirs || (!isAuthors && seen.ours(draft).held(theirs))) return ours;
-    // A rebase of ours copies a teammate's layer too, but only the teammate moves it.
-    const mayMove = isAuthors || (sawEverything && !this.isForeign(draft));
-    if (this.evidence.sameChange(ours, theirs)) return mayMove ? theirs : ours;
-    if (seen.keep.has(theirs.oid)) return theirs;
-    if (seen.keep.has(ours.oid) || seen.had(draft, theirs)) return ours;
-    if (witness.history.heldChange(ours)) return theirs;
-
-    // A version that went through the layer's own remote branch is settled there, by a sync.
-    const remote = seen.remote(draft.reviewBranch);
-    if (witness.of !== draft && remote.heldChange(theirs)) {
-      const pushed = this.evidence.chain(this.evidence.snapshot.remoteBranches.get(draft.reviewBranch));
-      return !witness.isRemote && pushed.includes(theirs) && remote.heldChange(ours) ? theirs : ours;
-    }
-    return this.#staysPut(draft, theirs, witness) ? ours : this.#asked(draft, ours, theirs, witness);
-  }
-
-  /** Nothing orders the two, so the user has to. */
-  #asked(draft: LayerDraft, ours: Commit, theirs: Commit, { name }: Witness): Commit {
-    const { keep } = this.seen;
-    if (keep.has(theirs.oid)) return theirs;
-    if (!keep.has(ours.oid))
-      this.doubts.push({ kind: "diverged", layer: draft.name, ours, theirs, where: name });
-    return ours;
-  }
-
-  /** The witness is the remote branch of a teammate's layer, which that layer follows. */
-  #isItsAuthors(draft: LayerDraft, witness: Witness): boolean {
-    return witness.isRemote && witness.of === draft && this.isForeign(draft);
-  }
-
-  /** The witness has its copy of the layer inside a teammate's, which nothing rewrites. So no version has to lose. */
-  #staysPut(draft: LayerDraft, copy: Commit, { of }: Witness): boolean {
-    const line = draftsUpTo(of);
-    const holds = (each: LayerDraft) =>
-      each === of || this.seen.ours(each).held(copy) || this.seen.remote(each.reviewBranch).held(copy);
-    return line.slice(line.indexOf(draft) + 1).some((each) => this.isForeign(each) && holds(each));
-  }
-
-  /** Whether to drop a patch because the witness did. Someone else's push does not get to drop ours unasked. */
-  #follows(draft: LayerDraft, commit: Commit, view: readonly Commit[], witness: Witness): boolean {
-    if (this.seen.keep.has(commit.oid)) return false;
-    const isSquashed = view.some((each) => idsIn(each.message).includes(this.identity.id(commit)));
-    const without =
-      view.at(-1)?.oid ?? (this.evidence.snapshot.remoteBranches.get(draft.reviewBranch) as CommitId);
-    const hasOurWork = this.evidence.isMine(commit) || !witness.history.heldChange(commit);
-    if (witness.isRemote && hasOurWork && !isSquashed && !this.seen.keep.has(without)) {
-      this.doubts.push({
-        kind: "missing",
-        layer: draft.name,
-        commit,
-        without,
-        has: draft.name,
-        lacks: witness.name,
-      });
-      return false;
-    }
-    return true;
-  }
-
-  /** Whether a patch that only the witness has is new. With no reflog, the layer may as well have dropped it. */
-  #accepts(draft: LayerDraft, commit: Commit, witness: Witness): boolean {
-    const { local } = draft.stacked;
-    const { remoteBranches } = this.evidence.snapshot;
-    const wasAddedHere = () =>
-      local.hasWholeReflog &&
-      [undefined, draft.reviewBranch, witness.of?.reviewBranch].includes(this.identity.layer(commit)) &&
-      !(wasFetched(local.branch) && witness.of && this.seen.remote(witness.of.reviewBranch).held(commit));
-    const isPushed = () => this.evidence.chain(remoteBranches.get(draft.reviewBranch)).includes(commit);
-    if (witness.isRemote || this.seen.keep.has(commit.oid) || wasAddedHere()) return true;
-    if (local.hasWholeReflog && isPushed()) return true;
-    if (this.isForeign(draft) && !isPushed() && this.seen.remote(draft.reviewBranch).held(commit))
-      return false;
-    const without = local.branch.tip;
-    if (!this.seen.keep.has(without) && !this.#staysPut(draft, commit, witness))
-      this.doubts.push({
-        kind: "missing",
-        layer: draft.name,
-        commit,
-        without,
-        has: witness.name,
-        lacks: draft.name,
-      });
-    return false;
   }
 }
