@@ -41,6 +41,13 @@ export class Holding {
   hasPatch(commit: Commit): boolean {
     return this.versionsOf(commit).some((each) => isSamePatch(each, commit)) || this.hasChange(commit);
   }
+
+  /** The same, not counting a patch that the commit sits on and has merely taken its message from. */
+  hasSuccessor(commit: Commit): boolean {
+    const originals = this.books.under(commit.parents);
+    const isOther = (each: Commit) => isSamePatch(each, commit) && !originals.hasChange(each);
+    return this.versionsOf(commit).some(isOther) || this.hasChange(commit);
+  }
 }
 
 /**

@@ -73,7 +73,7 @@ export function auditBranches(books: Books, claims: LocalClaims): Departure[] {
     leaving([change.tip])
       .filter((commit) => open.has(commit))
       .map((commit) => ({ branch: change.name, commit, receipt: receiptFor(commit, change) }))
-      .filter(({ commit, receipt }) => !receipt || !accounted.hasPatch(commit)),
+      .filter(({ commit, receipt }) => !receipt || !accounted.hasSuccessor(commit)),
   );
   // That another branch has such a commit is not enough: it may be a teammate's, which lets go of it once we push.
   const hasMoved = (commit: Commit) =>
@@ -95,8 +95,8 @@ export function auditBranches(books: Books, claims: LocalClaims): Departure[] {
 /** For a commit, the refs that held its change and have let go of it. */
 function droppers(books: Books, witnesses: readonly Account[]): (commit: Commit) => Account[] {
   const holdings = memoized(({ tip, reflog }: Account): Record<"now" | "ever" | "sinceMoved", Holding> => {
-    // A branch that is moved off a layer leaves its patches behind, and has not dropped them.
-    const moved = reflog.findLastIndex(({ message }) => /^git-stack (move|reorder) /.test(message));
+    // A branch that is split, or moved off a layer, leaves its patches behind, and has not dropped them.
+    const moved = reflog.findLastIndex(({ message }) => /^git-stack (move|reorder|split) /.test(message));
     const ever = books.under(valuesIn(reflog));
     return {
       now: books.under([tip]),
@@ -107,7 +107,7 @@ function droppers(books: Books, witnesses: readonly Account[]): (commit: Commit)
   const hasLetGo = (witness: Account, commit: Commit) => {
     const { now, ever, sinceMoved } = holdings(witness);
     if (now.commits.has(commit) || !ever.hasChange(commit) || now.hasChange(commit)) return false;
-    return now.hasPatch(commit) || sinceMoved.hasChange(commit);
+    return now.hasSuccessor(commit) || sinceMoved.hasChange(commit);
   };
   return memoized((commit) => witnesses.filter((witness) => hasLetGo(witness, commit)));
 }

@@ -56,3 +56,15 @@ scenario(
     t.equal(await repo.shape("--all"), "a<main:A,A");
   },
 );
+
+scenario("a commit with a borrowed ID goes with the layer that is split off at it", async ({ t, repo }) => {
+  repo.branches("a");
+  await repo.stack("push");
+  repo.git("reflog", "expire", "--expire=all", "--all");
+  repo.stage({ copy: "1\n" });
+  repo.git("commit", "-C", "HEAD");
+  repo.commit("Top");
+  await repo.stack("split", "--at", repo.tip("HEAD~"), "--name", "b");
+  await repo.stack("restack");
+  t.same([await repo.shape(), repo.git("show", "b:copy")], ["a<main:A b<a:A,Top", "1"]);
+});

@@ -117,11 +117,18 @@ export class Identity {
   /** The commit's stamp, or the one that a rewrite such as `commit --amend -m` took from it. */
   #stamp(commit: Commit): Stamp {
     let best = this.#written(commit);
-    if (this.#repeats.has(commit.oid)) return { id: best.id };
+    if (this.#repeats.has(commit.oid) && this.#hasBorrowedLayer(commit)) return { id: best.id };
     if (best.layer || !this.#predecessors.has(commit.oid)) return best;
     for (const older of this.#versionsUpTo(commit))
       if (!best.layer && this.#written(older).id) best = this.#written(older);
     return best;
+  }
+
+  /** A commit that repeats an ID names the same layer as the original, until it is stamped for one of its own. */
+  #hasBorrowedLayer(commit: Commit): boolean {
+    const { id, layer } = this.#written(commit);
+    const below = this.evidence.chain(commit.parents[0]).map((each) => this.#written(each));
+    return !layer || below.some((each) => each.id === id && each.layer === layer);
   }
 
   /** Other clones know an unstamped patch by the version that is on the remote. */
