@@ -51,6 +51,16 @@ scenario("the forge is found from the remote's URL", async (scene) => {
   await t.rejects(opened(scene, {}, findSite), { code: "config", message: /https/ });
 });
 
+scenario("a setting that is missing is not said to be wrong", async (scene) => {
+  for (const forge of ["github", "azure"]) {
+    scene.repo.git("config", "stack.forge", forge);
+    await scene.t.rejects(opened(scene, {}, findSite), {
+      code: "config",
+      message: /stack.repository is not set/,
+    });
+  }
+});
+
 scenario("a token goes only to its own host", async (scene) => {
   const tokenFor = (host, env) =>
     opened(scene, env, (repo) =>

@@ -4,6 +4,7 @@ import { findRemotes } from "../git/refs/remotes.ts";
 import { withoutCredentials } from "../git/refs/transport.ts";
 import type { Repository } from "../git/repository.ts";
 import { runShell } from "../git/shell.ts";
+import { StackError } from "../model/stack-error.ts";
 import type { Site } from "./forge.ts";
 import { parseRemoteUrl, type RemoteAddress } from "./remote-url.ts";
 import { KINDS, type Kind, REST_KINDS } from "./rest/kinds.ts";
@@ -27,7 +28,7 @@ export async function findSite(repo: Repository): Promise<Site | undefined> {
     const path = config.get(key) ?? fallback ?? "";
     if (/^[^/\s]+(\/[^/\s]+)+$/.test(path) && (kind === "gitlab" || path.split("/").length === 2))
       return path;
-    throw badConfig(key, path, "owner/name");
+    throw badName(config, key, "owner/name");
   };
   // GitLab may live under a subfolder, which its web addresses have and its SSH addresses lack.
   const subfolder = /^\/(.+\/)api\/v4\/?$/.exec(apiUrl?.pathname ?? "")?.[1] ?? "";
@@ -48,8 +49,19 @@ export async function findSite(repo: Repository): Promise<Site | undefined> {
   return { ...where, host, apiUrl: isGitHubCloud(host) ? `https://api.${host}` : `https://${host}/api` };
 }
 
+function badName(config: Repository["config"], key: string, shape: string): Error {
+  const value = config.get(key);
+  return value === undefined ? notInUrl("the repository", key, shape) : badConfig(key, value, shape);
+}
+
 function noHost(): Error {
-  return badConfig("stack.apiUrl", "", "the API's address, since the remote's URL names no host");
+  return notInUrl("a host", "stack.apiUrl", "address");
+}
+
+function notInUrl(what: string, key: string, shape: string): Error {
+  return new StackError("config", `The remote's URL does not name ${what}, and ${key} is not set.`, [
+    `Set it with \`git config ${key} <${shape}>\`.`,
+  ]);
 }
 
 function restSite(
@@ -65,7 +77,7 @@ function restSite(
     const parts = name.split("/");
     if (parts.length === shape.split("/").length && !parts.some((part) => /^\.{0,2}$/.test(part)))
       return name;
-    throw badConfig(key, name, shape);
+    throw badName(config, key, shape);
   };
   const repository = nameIn("stack.repository", address);
   const pushedTo = pushRemote ? nameIn("stack.pushRepository", pushRemote.address) : repository;
