@@ -480,3 +480,18 @@ scenario("an edit under a teammate's layer gets a branch when they move away", a
   await repo.stack("sync");
   t.same([repo.git("show", "a:edit"), repo.tip("t")], ["1", teammate.tip()]);
 });
+
+scenario(
+  "a layer keeps its remote branch when all that it pushed has moved on",
+  async ({ t, repo, remote }) => {
+    repo.branches("a");
+    await repo.stack("push");
+    repo.commit("New");
+    await repo.stack("move", repo.tip("a"), "--before", repo.tip("a~"));
+    await repo.stack("split", "--at", repo.tip("a"), "--name", "b");
+    repo.git("reflog", "expire", "--expire=all", "--all");
+    await repo.stack("sync");
+    await repo.stack("push");
+    t.same([remote.subjects("main..a"), remote.subjects("a..b")], ["New", "A"]);
+  },
+);

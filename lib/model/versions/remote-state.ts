@@ -38,7 +38,7 @@ export function remoteOf(
   if (withdrawn.length === 0 && draft.kind === "branch" && local.history.tips.has(tip)) return changed;
 
   const chain = evidence.chain(tip);
-  if (!isRelated(draft, tip, evidence, identity, seen))
+  if (!isRelated(draft, all, tip, evidence, identity, seen))
     return { ...calm, state: "unrelated", incoming: chain.filter((commit) => !local.history.held(commit)) };
   const [ours, theirs] = [seen.ours(draft), seen.remote(draft.reviewBranch)];
   const [ourTop, top] = [draft.commits.at(-1), chain.at(-1)];
@@ -86,6 +86,7 @@ export function remoteOf(
 /** Whether the remote branch of this name is this layer's, and not someone's who chose the same name. */
 function isRelated(
   draft: LayerDraft,
+  all: readonly LayerDraft[],
   tip: CommitId,
   evidence: Evidence,
   identity: Identity,
@@ -107,9 +108,10 @@ function isRelated(
         below.every((each) => identity.lineage(each) !== identity.lineage(commit)));
     // A past that both have left behind, as when it has landed, relates nothing.
     const chain = evidence.chain(tip);
-    return [...chain, ...evidence.sidesOf(chain)].some(
-      (commit) => local.history.heldPatch(commit) && isThisLayers(commit),
-    );
+    const wasHere = (commit: Commit) =>
+      local.history.heldPatch(commit) ||
+      (local.branch.upstream === reviewBranch && all.some((home) => seen.hasMoved(commit, draft, home)));
+    return [...chain, ...evidence.sidesOf(chain)].some((commit) => isThisLayers(commit) && wasHere(commit));
   };
   const hasNothingToLose = () => {
     const landed = evidence.snapshot.settled.get(tip);
