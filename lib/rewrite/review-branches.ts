@@ -82,6 +82,13 @@ async function doesNotApply(
   layer: Layer,
   commit: Commit,
 ): Promise<StackError> {
+  const ahead = withBases(layer.bases).find(({ remote }) => remote.state === "ahead");
+  if (ahead)
+    return new StackError(
+      "refused",
+      `${layer.name} does not apply on what the remote now has of ${ahead.name}.`,
+      ["Take that in with `git stack sync`, then push again."],
+    );
   const patches = numberedPatches(stackOf(graph, [layer]));
   const wanted = withBases([layer]).flatMap(changesOf);
   const earlier = patches

@@ -495,3 +495,19 @@ scenario(
     t.same([remote.subjects("main..a"), remote.subjects("a..b")], ["New", "A"]);
   },
 );
+
+scenario("a layer that does not apply on a base's news points to sync", async (scene) => {
+  const { t, repo, remote, world, refuses } = scene;
+  for (const subject of ["Z\n\nStack-Branch: z", "A", "B", "C", "Z2\n\nStack-Branch: z"])
+    repo.commit(subject);
+  await repo.stack("push");
+  repo.rebaseInteractively("HEAD~4", "1{h;d};3G");
+  world.commitOnRemote("b", "Help");
+  repo.git("fetch");
+  await repo.followHint(
+    await refuses(repo, ["push"], 8, /a does not apply on what the remote now has of b/),
+    /sync/,
+  );
+  await repo.stack("push");
+  t.equal(remote.subjects("main..a"), "Z,Z2,B,Help,C,A");
+});
