@@ -1,5 +1,5 @@
 import { freshPatchId } from "../model/commits/ids.ts";
-import type { Layer } from "../model/graph.ts";
+import type { Layer, Patch } from "../model/graph.ts";
 import type { Landings } from "../model/landing.ts";
 import { downstack } from "../model/queries.ts";
 import type { Layout } from "./layout.ts";
@@ -23,6 +23,10 @@ export function dropLanded(layout: Layout, landings: Landings): void {
   for (const [patch, landing] of landings) {
     if (!layout.has(patch)) continue;
     const slot = layout.slotOf(patch);
+    // A merge of trunk has what landed on both its sides, so it goes, and the layer is put on trunk itself.
+    const first = layout.placeOf(patch.layer.patches[0] as Patch);
+    if (typeof first !== "string")
+      first.mergedIn = first.mergedIn?.filter((oid) => oid !== patch.layer.trunk.oid);
     if (landing.kind === "landed") {
       layout.remove(slot);
       continue;

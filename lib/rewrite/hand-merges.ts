@@ -1,13 +1,12 @@
 import { listCommits } from "../git/history/commits.ts";
-import { changedFiles } from "../git/history/diffs.ts";
 import { CommitWriter } from "../git/objects/commit-writer.ts";
-import { mergeCommits, scratchCommit } from "../git/objects/merge-tree.ts";
+import { mergeCommits } from "../git/objects/merge-tree.ts";
 import type { Repository } from "../git/repository.ts";
 import { type Commit, isMerge } from "../model/commits/commit.ts";
-import { type CommitId, type TreeId, toText } from "../model/commits/ids.ts";
+import type { CommitId, TreeId } from "../model/commits/ids.ts";
 import type { Graph } from "../model/graph.ts";
 import type { Step } from "../plan/plan.ts";
-import { withPieces } from "./partial-tree.ts";
+import { withPathsFrom } from "./partial-tree.ts";
 import { Picker } from "./picker.ts";
 
 /**
@@ -36,9 +35,13 @@ export async function withResolutions(
     const isReplayed = ({ oid }: Commit) => steps.some((step) => step.commit === oid);
     // The layer below may have been rewritten, and then the merge brought in other versions of its patches.
     const brought = new Set(line.every(isReplayed) ? [] : (await read(side, ours, [])).map(lineageOf));
-    const patches = line.filter(
-      (each) => !isMerge(each) && (isReplayed(each) || !brought.has(lineageOf(each))),
-    );
+    const patches: Commit[] = [];
+    for (const each of line.filter((commit) => !isMerge(commit))) {
+      const isOwn = isReplayed(each) || !brought.has(lineageOf(each));
+      // One that the other side has too, as when it has landed, has no share.
+      if (isOwn && !(await picker.isIn(await picker.treeOf(side), each.parents[0], each.oid)))
+        patches.push(each);
+    }
     for (const each of line.filter(isMerge)) sources.delete(each.oid);
     for (const [oid, source] of await spread(repo, picker, patches, merge)) sources.set(oid, source);
   }
@@ -51,19 +54,12 @@ export async function withResolutions(
 
 /** Versions of the patches that lead from the merged side to the merge's tree, and one of the merge if they fall short. */
 async function spread(repo: Repository, picker: Picker, patches: readonly Commit[], merge: Commit) {
-  const taking = async (tree: TreeId, from: TreeId, paths: readonly string[]) => {
-    const [files = []] = await changedFiles(repo, [
-      { from: scratchCommit(repo, tree), to: scratchCommit(repo, from) },
-    ]);
-    const pieces = files.filter(({ path }) => paths.includes(toText(path))).map((file) => ({ file }));
-    return withPieces(repo.objects, tree, pieces);
-  };
   // The merge's tree with the later patches taken out again says how each one's conflicts were resolved.
   const resolved = [merge.tree];
   for (const patch of patches.slice(1).reverse()) {
     const later = resolved[0] as TreeId;
     const { tree, conflicts } = await picker.merge(patch.tree, later, await picker.treeOf(patch.parents[0]));
-    resolved.unshift(conflicts ? await taking(tree, later, conflicts) : tree);
+    resolved.unshift(conflicts ? await withPathsFrom(repo, tree, later, conflicts) : tree);
   }
 
   const writer = new CommitWriter(repo);
@@ -71,7 +67,7 @@ async function spread(repo: Repository, picker: Picker, patches: readonly Commit
   let below = merge.parents[1] as CommitId;
   for (const [index, { oid }] of patches.entries()) {
     const { tree, conflicts } = await picker.pick(oid, await picker.treeOf(below));
-    const settled = conflicts ? await taking(tree, resolved[index] as TreeId, conflicts) : tree;
+    const settled = conflicts ? await withPathsFrom(repo, tree, resolved[index] as TreeId, conflicts) : tree;
     below = await writer.rewrite(oid, { tree: settled, parents: [below] });
     sources.set(oid, below);
   }

@@ -1,4 +1,6 @@
 import { groupBy } from "../collections/group-by.ts";
+import { changedFiles } from "../git/history/diffs.ts";
+import { scratchCommit } from "../git/objects/merge-tree.ts";
 import type { ObjectStore } from "../git/objects/object-store.ts";
 import {
   decodeEntry,
@@ -9,8 +11,10 @@ import {
   splitTree,
   TREE_MODE,
 } from "../git/objects/raw-tree.ts";
+import type { Repository } from "../git/repository.ts";
 import { applyHunks, type FileVersion, type Piece } from "../model/commits/hunks.ts";
 import type { Bytes, TreeId } from "../model/commits/ids.ts";
+import { toText } from "../model/commits/ids.ts";
 
 type Edit = readonly [path: readonly string[], version: FileVersion | undefined];
 
@@ -60,4 +64,18 @@ async function edited(
     .map((record) => [sortKey(record), record] as const)
     .sort(([a], [b]) => (a < b ? -1 : 1));
   return sorted.length > 0 ? objects.write("tree", joinTree(sorted.map(([, record]) => record))) : undefined;
+}
+
+/** The tree, with these paths as another has them. */
+export async function withPathsFrom(
+  repo: Repository,
+  tree: TreeId,
+  from: TreeId,
+  paths: readonly string[],
+): Promise<TreeId> {
+  const [files = []] = await changedFiles(repo, [
+    { from: scratchCommit(repo, tree), to: scratchCommit(repo, from) },
+  ]);
+  const pieces = files.filter(({ path }) => paths.includes(toText(path))).map((file) => ({ file }));
+  return withPieces(repo.objects, tree, pieces);
 }

@@ -2,11 +2,11 @@ import type { Signing } from "../git/objects/commit-writer.ts";
 import { CommitWriter } from "../git/objects/commit-writer.ts";
 import { type Merged, mergeCommits } from "../git/objects/merge-tree.ts";
 import type { Repository } from "../git/repository.ts";
-import type { Commit } from "../model/commits/commit.ts";
 import { type CommitId, short, type TreeId } from "../model/commits/ids.ts";
 import { StackError } from "../model/stack-error.ts";
 import type { Plan, Step, Target } from "../plan/plan.ts";
 import { Picker } from "./picker.ts";
+import { remerge } from "./remerge.ts";
 
 export interface Stop {
   readonly step: number;
@@ -74,7 +74,7 @@ export async function replay(
     const base = await mergeBaseOf(repo, picker, step);
     let merged: Merged = step.tree
       ? { tree: step.tree }
-      : await (step.merges ? remerge(source, parents, start) : picker.merge(base, start, source.tree));
+      : await (step.merges ? remerge(repo, picker, source, parents) : picker.merge(base, start, source.tree));
     for (const fixup of step.fixups ?? [])
       if (!merged.conflicts) merged = await picker.pick(fixup, merged.tree);
     if (merged.conflicts) return merged.conflicts;
@@ -91,26 +91,6 @@ export async function replay(
       ? picker.merge(...(await trees()))
       : mergeCommits(repo, ours, theirs));
     return conflicts ?? writer.rewrite(step.commit, { ...step, tree, parents: [ours, theirs] });
-  }
-
-  /** A merge's change from its first parent says nothing of what has since happened to its other side. */
-  async function remerge(source: Commit, parents: CommitId[], start: TreeId): Promise<Merged> {
-    const [ours, theirs] = source.parents as [CommitId, CommitId];
-    let merged = await picker.merge(await picker.treeOf(ours), start, source.tree);
-    for (const [index, side] of source.parents.entries()) {
-      if (index === 0 || merged.conflicts || side === parents[index]) continue;
-      merged = await picker.merge(
-        await picker.treeOf(side),
-        merged.tree,
-        await picker.treeOf(parents[index]),
-      );
-    }
-    if (!merged.conflicts || parents.length > 2) return merged;
-    const [old, fresh] = [
-      await mergeCommits(repo, ours, theirs),
-      await mergeCommits(repo, parents[0] as CommitId, parents[1] as CommitId),
-    ];
-    return old.conflicts || fresh.conflicts ? merged : picker.merge(old.tree, fresh.tree, source.tree);
   }
 }
 

@@ -1,0 +1,26 @@
+import { lines, scenario } from "../../fixtures/scenario.ts";
+
+scenario("a patch that is dropped under a merge is not taken out of the other side", async (scene) => {
+  const { t, repo, world } = scene;
+  repo.branches("a:A,Both");
+  world.commitOnRemote("main", "Both");
+  repo.git("pull", "-q", "--no-rebase", "--no-edit", "origin", "main");
+  await repo.stack("drop", repo.tip("a~"));
+  t.equal(repo.git("diff", "--name-status", "origin/main", "a"), "A\tA.txt");
+});
+
+scenario("a resolved merge of trunk does not undo a patch that has landed under it", async (scene) => {
+  const { t, repo, world } = scene;
+  repo.commit("Base", { file: lines() });
+  repo.git("push");
+  repo.git("switch", "-c", "a");
+  repo.commit("A", { file: lines({ 1: "ours" }) });
+  repo.commit("Landed", { file: lines({ 1: "ours", 15: "landed" }) });
+  world.commitOnRemote("main", "Landed", { file: lines({ 15: "landed" }) });
+  world.commitOnRemote("main", "Theirs", { file: lines({ 1: "theirs", 15: "landed" }) });
+  t.throws(() => repo.git("pull", "-q", "--no-rebase", "origin", "main"));
+  const resolved = lines({ 1: "both", 15: "landed" });
+  repo.commit("Merge", { file: resolved });
+  await repo.stack("sync");
+  t.same([repo.read("file"), repo.subjects("origin/main..a")], [resolved, "A"]);
+});
