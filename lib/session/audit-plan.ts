@@ -9,6 +9,7 @@ import { type CommitId, short } from "../model/commits/ids.ts";
 import type { Doubt, Graph } from "../model/graph.ts";
 import type { Proof } from "../model/landing.ts";
 import { downstack } from "../model/queries.ts";
+import { wasFetched } from "../model/refs/reflog.ts";
 import { StackError } from "../model/stack-error.ts";
 import { cite, explainDoubt } from "../plan/doubts.ts";
 import type { Move, Plan } from "../plan/plan.ts";
@@ -49,7 +50,10 @@ export async function auditPlan(session: Session, view: View, plan: Plan): Promi
       graph.layers.map(({ reviewBranch }) => remoteAccount(view, reviewBranch)),
     );
     const books = new Books(loader.snapshot.commits, loader.snapshot.diffs);
-    const pastOf = ({ name, tip }: Account) => (tip ? books.declaredPast(name, claims.email) : []);
+    const copies = loader.snapshot.branches.filter(wasFetched);
+    const asFetched = (name: string) => copies.find((each) => each.name === name)?.reflog.slice(0, 1) ?? [];
+    const pastOf = ({ name, tip }: Account) =>
+      tip ? [...asFetched(name), ...books.declaredPast(name, claims.email)] : [];
     const witnesses = [
       ...claims.witnesses,
       ...remotes.map((each) => ({

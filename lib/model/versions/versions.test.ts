@@ -503,3 +503,19 @@ scenario(
     t.same((await repo.json("sync")).branches, []);
   },
 );
+
+scenario("after git gc, a teammate's layer lets go of the old version that it came with", async (scene) => {
+  const { t, repo, world } = scene;
+  repo.branches("a");
+  await repo.stack("push");
+  await teammateBuildsOn(world, "a", "t");
+  const teammate = world.clones.at(-1);
+  repo.amend("a", { edit: "1\n" });
+  await repo.stack("push");
+  await teammate.stack("sync");
+  await teammate.stack("push");
+  repo.git("fetch");
+  repo.git("reflog", "expire", "--expire=all", "a", "origin/a", "origin/t");
+  await repo.stack("sync");
+  t.equal(repo.tip("t"), teammate.tip("t"));
+});
