@@ -511,3 +511,17 @@ scenario("a layer that does not apply on a base's news points to sync", async (s
   await repo.stack("push");
   t.equal(remote.subjects("main..a"), "Z,Z2,B,Help,C,A");
 });
+
+scenario("an edit that needs no replay names the layer that its patch was split into", async (scene) => {
+  const { t, repo, world } = scene;
+  repo.branches("a:A,Moved");
+  await editedInOldPlace(scene);
+  const teammate = world.clones.at(-1);
+  world.commitOnRemote("main", "New");
+  teammate.git("pull", "-q", "--rebase", "origin", "main");
+  teammate.git("push", "--force", "origin", "a");
+  await repo.stack("split", "--at", repo.tip(), "--name", "b");
+  await repo.stack("sync");
+  t.same([await repo.shape(), repo.git("show", "b:Moved.txt")], ["a<main:A b<a:Moved", "edited"]);
+  t.match(repo.message("b"), /Stack-Branch: b/);
+});
