@@ -116,9 +116,9 @@ export async function adopt(session: Session, options: AdoptOptions): Promise<Re
   await saveEdit(session, view, edit, { facts: [...facts, ...adopted], asked: { anotherBase: true } });
   if (options.submit === false || session.dryRun) return compacted(session.report);
   try {
-    if (forge) await submit(session, { updateOnly: true }, { forge });
+    if (forge) await submit(session, { updateOnly: true, keep: options.keep }, { forge });
     for (const { name, remote } of pulls.filter(({ base }) => !base).map(layerOf))
-      if (remote.tip) await push(session, { selector: name });
+      if (remote.tip) await push(session, { selector: name, keep: options.keep });
   } catch (error) {
     if (!(error instanceof StackError)) throw error;
     const message = `Adopted ${heads.join(", ")}, but did not finish sending. ${error.message}`;

@@ -45,7 +45,8 @@ export async function chooseLayers(
     );
   if (!given && !options.all) requireOursAtHead(graph, layers);
   if (!given) noteTheirs(session, graph, layers);
-  requireSettled(graph, layers, session.command);
+  // Other commands send as one step of several, and cannot be run again with only a `--keep`.
+  requireSettled(graph, layers, /^(push|submit|sync)$/.test(session.command) ? session.command : "restack");
   requireUniqueIds(graph, layers);
   for (const { kind, name, tip } of layers) if (kind === "branch") requireUtf8Name(name, tip);
   return { view, layers };
