@@ -525,3 +525,16 @@ scenario("an edit that needs no replay names the layer that its patch was split 
   t.same([await repo.shape(), repo.git("show", "b:Moved.txt")], ["a<main:A b<a:Moved", "edited"]);
   t.match(repo.message("b"), /Stack-Branch: b/);
 });
+
+scenario("after a gc, a teammate's layer does not ask for a patch that was split off", async (scene) => {
+  const { t, repo, world } = scene;
+  repo.branches("a:A,Moved");
+  await repo.stack("push");
+  await teammateBuildsOn(world, "a", "t");
+  repo.git("switch", "a");
+  await repo.stack("split", "--at", repo.tip(), "--name", "b");
+  await repo.stack("push");
+  repo.git("reflog", "expire", "--expire=all", "a", "origin/a");
+  await repo.stack("adopt", "t");
+  t.same([repo.subjects("main..a"), repo.subjects("a..b")], ["A", "Moved"]);
+});

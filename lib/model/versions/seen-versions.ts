@@ -63,7 +63,7 @@ export class SeenVersions {
     if (draft.stacked.local.hasWholeReflog || home.stacked.local.picked(commit)) return false;
     if (!this.remote(home.reviewBranch).heldPatch(commit)) return true;
     const [came, went] = [draft, home].map(({ reviewBranch }) => this.#arrival(commit, reviewBranch));
-    return !came && went !== undefined && isOwnPush(went);
+    return (!came || isOwnPush(came)) && went !== undefined && isOwnPush(went);
   }
 
   /** The entry by which a remote branch last got the patch. */

@@ -42,13 +42,19 @@ export class Versions {
       home: (_, previous) => previous,
       of: own,
     };
-    // As fetched, the branch may still sit on a layer that has been moved away from under it.
+    const aside = all.filter((each) => each !== own && !line.includes(each));
+    const homeAside = (commit: Commit) => {
+      const isNamed = ({ reviewBranch }: LayerDraft) => reviewBranch === this.identity.layer(commit);
+      // A layer below may have handed the patch on, and its reflog have forgotten that.
+      const former = line.find((each) => isNamed(each) && !each.stacked.local.hasWholeReflog);
+      if (former) return aside.find((each) => this.seen.hasMoved(commit, former, each));
+      // As fetched, the branch may still sit on a layer that has been moved away from under it.
+      const home = aside.find(isNamed);
+      return home && own && this.seen.remote(own.reviewBranch).held(commit) ? home : undefined;
+    };
     const hasLeft = (commit: Commit) => {
-      const home = all.find(({ reviewBranch }) => reviewBranch === this.identity.layer(commit));
-      const isAside = home && own && home !== own && !line.includes(home);
-      return (
-        isAside && this.seen.remote(own.reviewBranch).held(commit) && this.#settleIn(home, commit, witness)
-      );
+      const home = homeAside(commit);
+      return home && this.#settleIn(home, commit, witness);
     };
     this.#take(line, { ...witness, commits: inherited.filter((commit) => !hasLeft(commit)) });
   }
