@@ -448,3 +448,20 @@ scenario("a merge of the branch that holds the layer below is no catch-up", asyn
   repo.git("merge", "--no-ff", "-m", "Merge", "c");
   t.match(await repo.shape(), "r<a:R,Merge");
 });
+
+scenario(
+  "a layer that was merged down stays empty when a rebase ends the merge on its patch",
+  async ({ t, repo }) => {
+    repo.branches("z", "b");
+    await repo.stack("push");
+    repo.git("switch", "z");
+    repo.git("merge", "--no-ff", "--no-edit", "b");
+    await repo.stack("restack");
+    await repo.stack("drop", repo.tip("z~"));
+    repo.stage({ c: "1\n" });
+    await repo.stack("create", "c", "-m", "C", "--insert");
+    repo.git("rebase", "--force-rebase", "main", "z");
+    await repo.stack("restack");
+    t.equal(await repo.shape(), "z<main:B c<z:C b<c:");
+  },
+);

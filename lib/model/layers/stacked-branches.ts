@@ -114,9 +114,9 @@ function keeps(
   // Commits that were made on trunk's branch go to the branch that the user then took them to.
   if (owner.isTrunk) return !ownerHasIt || (isTop && !cuts.isParked(local));
   if (ownerHasIt) return isTop && isKeptApart(local, commit, owner);
-  if (isTop) return !foldedAway(commit, owner, evidence);
   // It was merged down, and then a rebase took it out of the merge. Its first branch only marks that merge.
   if (cuts.isParked(owner) && owner.holdsMerged(commit)) return true;
+  if (isTop) return !foldedAway(commit, owner, evidence);
   // The owner has dropped it, or may have, unless it handed it over or never had this version.
   const isKnown = owner.hasWholeReflog && owner.history.heldPatch(commit);
   const hadIt = () => owner.history.heldChange(commit) || owner.hasFromRemote(commit);
