@@ -1,8 +1,8 @@
 import type { Commit } from "../model/commits/commit.ts";
 import type { Bytes, CommitId, PatchId, TreeId } from "../model/commits/ids.ts";
-import type { Stamp } from "../model/commits/stamp.ts";
+import { type Stamp, stampOf } from "../model/commits/stamp.ts";
 import type { Graph, Layer, Patch } from "../model/graph.ts";
-import { oidOf, stampFor, wholeBranches } from "../model/queries.ts";
+import { downstack, oidOf, stampFor, wholeBranches } from "../model/queries.ts";
 
 export type Place = Slot | CommitId;
 
@@ -57,6 +57,8 @@ export class Layout {
     );
     for (const patch of patches) this.#slotOf.set(patch, this.add(slotFor(patch)));
     for (const patch of patches) this.slotOf(patch).below = this.placeOf(patch.below);
+    for (const patch of namingOneAbove(whole).filter((each) => this.has(each)))
+      this.slotOf(patch).mustStamp = true;
     const inScope = new Set<Layer | undefined>(whole);
     for (const head of graph.heads.filter((each) => inScope.has(each.layer))) {
       this.branches.set(head.branch, this.placeOf(head.target));
@@ -116,4 +118,16 @@ function slotFor(patch: Patch): Slot {
       ? layer.patches.flatMap((each) => (each.catchUp ? each.commit.parents.slice(1) : []))
       : [],
   };
+}
+
+/** Patches whose trailer would hand them back to a layer above, once a restack has put that on top of them. */
+function namingOneAbove(layers: readonly Layer[]): Patch[] {
+  if (!layers.some((layer) => layer.needsRestack)) return [];
+  const byName = new Map(layers.map((layer) => [layer.reviewBranch, layer]));
+  return layers.flatMap((layer) =>
+    layer.patches.filter(({ commit }) => {
+      const named = byName.get(stampOf(commit).layer ?? "");
+      return named !== layer && downstack(named).includes(layer);
+    }),
+  );
 }
