@@ -71,6 +71,7 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
     ...linkLayers(cutting, factsOf, evidence, identity),
     leftAlone: [...reviewCopies, ...leftAlone],
     doubts: [...versions.doubts, ...unclaimedCommits(cutting, identity)],
+    chosen: new Set(cutting.drafts.flatMap((draft) => seen.chosenIn(draft))),
     lineageOf: (commit) => identity.lineageOfAny(commit),
   };
   return { graph, wants: evidence.wants };

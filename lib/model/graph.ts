@@ -117,5 +117,7 @@ export interface Graph {
     readonly ruling: Ruling;
   }[];
   readonly doubts: readonly Doubt[];
+  /** Versions from elsewhere that count only because `--keep` named them. */
+  readonly chosen: ReadonlySet<CommitId>;
   readonly lineageOf: (commit: Pick<Commit, "oid" | "message">) => Lineage;
 }

@@ -73,6 +73,13 @@ export class SeenVersions {
     return this.evidence.remoteReflog(name).findLast(({ from, to }) => has(to) && !has(from));
   }
 
+  /** The layer's commits that the user chose, and that its branch has never had. */
+  chosenIn({ commits, stacked: { local } }: LayerDraft): CommitId[] {
+    return commits
+      .filter((each) => this.keep.has(each.oid) && !local.history.held(each))
+      .map(({ oid }) => oid);
+  }
+
   /** The user chose this clone's version of the patch over this one. */
   isOverruled(draft: LayerDraft, commit: Commit): boolean {
     return [...this.keep].some((oid) => {

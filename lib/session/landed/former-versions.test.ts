@@ -58,3 +58,18 @@ onGitHub(
     t.same((await repo.json("sync")).branches, []);
   },
 );
+
+scenario("keeping an older version from above does not undo the one that landed", async (scene) => {
+  const { t, repo, world, refuses } = scene;
+  repo.branches("a", "b");
+  await repo.stack("push");
+  repo.amend("a", { edit: "1\n" });
+  repo.git("push", "--force", "origin", "a");
+  const laptop = world.clone("author");
+  laptop.git("switch", "a");
+  laptop.commit("More");
+  laptop.git("push", "origin", "a", "a:main");
+  laptop.git("switch", "b");
+  await laptop.followHint(await refuses(laptop, ["sync"], 6, /is on b but not on a/), /--keep/);
+  t.equal(laptop.git("diff", "--name-status", "origin/main", "b"), "A\tB.txt");
+});

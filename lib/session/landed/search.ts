@@ -181,8 +181,9 @@ class LandingSearch {
       pairs.flatMap(({ patch, version }) => [spanOf(patch.commit), spanOf(version)]),
     );
     for (const [index, { patch, version, proof }] of pairs.entries()) {
+      const isMadeFromIt = isOurs && !this.graph.chosen.has(patch.commit.oid);
       if (digests[2 * index] === digests[2 * index + 1]) this.found.set(patch, { kind: "landed", proof });
-      else if (isOurs && !("version" in (this.found.get(patch) ?? {})))
+      else if (isMadeFromIt && !("version" in (this.found.get(patch) ?? {})))
         this.found.set(patch, { kind: "amended", version: version.oid });
     }
     if (!mergedBy || isOurs) return;
