@@ -23,6 +23,8 @@ export class LocalBranch {
   /** The reflog runs unbroken from the branch's creation, which alone makes its silence evidence. */
   readonly hasWholeReflog: boolean;
   readonly isTrunk: boolean;
+  /** The command of ours that made the branch. */
+  readonly createdBy?: string;
   readonly isCreatedByUs: boolean;
   readonly hasPicks: boolean;
   /** The branch on the remote that this one is pushed to, and that its patches' trailers name. */
@@ -43,7 +45,8 @@ export class LocalBranch {
     this.top = this.chain.at(-1);
     this.history = new RefHistory(evidence, identity, [...tipsIn(branch.reflog), branch.tip]);
     this.hasWholeReflog = branch.reflog.length > 0 && !branch.reflog[0]?.from && !branch.hasGaps;
-    this.isCreatedByUs = parseTag(branch.reflog[0]?.message ?? "")?.command === "create";
+    this.createdBy = parseTag(branch.reflog[0]?.message ?? "")?.command;
+    this.isCreatedByUs = this.createdBy === "create";
     this.isTrunk = evidence.isTrunkName(branch.name);
     this.formerNames = (branch.formerNames ?? []).filter((name) => this.#isFreeName(name));
     this.hasPicks = branch.reflog.some((entry) => this.#isCopying(entry));

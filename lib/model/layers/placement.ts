@@ -18,10 +18,7 @@ export function cutsOnPurpose(
   const { reflog } = local.branch;
   const entry = reflog.findLast((each) => placedAt(each) !== undefined);
   const typed = entry && placedAt(entry);
-  if (!entry || !typed) {
-    const command = parseTag(reflog[0]?.message ?? "")?.command;
-    return local.hasWholeReflog && command !== "create" && command !== undefined;
-  }
+  if (!entry || !typed) return local.hasWholeReflog && local.createdBy !== undefined && !local.isCreatedByUs;
   // The branch that it was made of may have gone, but its tip's trailer still names it.
   if ([named, ...locals.map(({ name }) => name)].includes(typed.replace(/^refs\/heads\//, ""))) return false;
   // Within one second the reflogs do not tell what came first, but a revision's spelling does.

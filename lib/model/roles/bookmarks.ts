@@ -52,7 +52,8 @@ export function setAsideBookmarks(
       const source = local.top && cuts.isParked(local) ? cuts.owners.of(local.top, local) : undefined;
       const copyOf =
         source ?? (original && rootOf(original) === rootOf(stacked) ? original.local : undefined);
-      const hadWork = local.branch.reflog.some((entry) => local.isMaking(entry));
+      const hadWork =
+        local.createdBy === "split" || local.branch.reflog.some((entry) => local.isMaking(entry));
       const isIdle = local.top
         ? !local.isStampedOnRemote &&
           (copyOf !== undefined || cuts.isParked(local) || (stacked.own.length === 0 && !hadWork))

@@ -519,3 +519,12 @@ scenario("a layer of ours that is left with a teammate's patch does not take the
   await repo.stack("push", "--all");
   t.same([remote.subjects("main..a"), remote.tip("t")], ["Help", teammate.tip()]);
 });
+
+scenario("a layer that was split off and emptied follows the one below", async ({ t, repo }) => {
+  repo.branches("a:A,B");
+  await repo.stack("split", "--at", repo.tip(), "--name", "b");
+  await repo.stack("drop", repo.tip("b"));
+  repo.git("switch", "a");
+  await repo.stack("reword", "-m", "Reworded");
+  t.equal(repo.tip("b"), repo.tip("a"));
+});
