@@ -528,3 +528,16 @@ scenario("a layer that was split off and emptied follows the one below", async (
   await repo.stack("reword", "-m", "Reworded");
   t.equal(repo.tip("b"), repo.tip("a"));
 });
+
+scenario("a review branch that is built by replay loses what was purged from trunk", async (scene) => {
+  const { t, repo, remote, world } = scene;
+  const before = remote.tip("main");
+  world.commitOnRemote("main", "Secret");
+  repo.git("pull", "-q");
+  for (const message of ["A\n\nStack-Branch: a", "B", "A2\n\nStack-Branch: a"]) repo.commit(message);
+  await repo.stack("push");
+  remote.git("update-ref", "refs/heads/main", before);
+  await repo.stack("sync");
+  await repo.stack("push");
+  t.equal(remote.subjects("main..b"), "A,A2,B");
+});

@@ -154,8 +154,13 @@ export function isBuiltAsPushed(
       : under.at(-1) === bases.flatMap(chainOf).at(-1);
   const message = (commit: Commit) =>
     onReviewBranch(commit.message, draft, evidence.snapshot.preferences.keepTags);
+  const footing = chain[0]?.parents[0];
+  const carriesPurged =
+    footing !== draft.stacked.local.base &&
+    evidence.snapshot.trunks.some(({ purged }) => footing && purged.has(footing));
   return (
     chain.length > 0 &&
+    !carriesPurged &&
     hasSameBases &&
     ours.every((commit, index) => pushed[index]?.message === message(commit) && isSame(commit, pushed[index]))
   );
