@@ -48,7 +48,7 @@ export function isOrphanedBackup(local: LocalBranch, named: string | undefined, 
   // Work that it has given up again does not count.
   const placings = reflog[0]?.to === tip ? reflog.slice(0, 1) : reflog;
   if (upstream || head.branch === local.name || wasFetched(local.branch)) return false;
-  if (wasCarriedEmpty(local)) return named !== local.reviewBranch;
+  if (wasCarriedEmpty(local) || outlived(local, named, evidence)) return named !== local.reviewBranch;
   if (!placings.every(isAtATip)) return false;
   if (named) return named !== local.reviewBranch;
   const source = startedOn.replace(/@\{.*/, "");
@@ -69,4 +69,11 @@ function wasCarriedEmpty(local: LocalBranch): boolean {
     reflog.some(isMaking) &&
     !local.chain.some((commit) => local.making(commit))
   );
+}
+
+/** It has made nothing, and its tip names a branch that one of our commands has deleted. */
+function outlived({ branch }: LocalBranch, named: string | undefined, evidence: Evidence): boolean {
+  if (named === undefined || branch.reflog.some(isMaking)) return false;
+  const tells = ({ message }: ReflogEntry) => message.includes(` deleted=${named}:`);
+  return evidence.snapshot.branches.some(({ reflog }) => reflog.some(tells));
 }

@@ -541,3 +541,16 @@ scenario("a review branch that is built by replay loses what was purged from tru
   await repo.stack("push");
   t.equal(remote.subjects("main..b"), "A,A2,B");
 });
+
+scenario("after git gc, an emptied branch stays a bookmark when the layer below lands", async (scene) => {
+  const { t, repo, world } = scene;
+  repo.branches("a", "b");
+  repo.git("switch", "a");
+  repo.git("merge", "--no-ff", "--no-edit", "b");
+  await repo.stack("push");
+  await repo.stack("restack");
+  while (repo.git("reflog", "b").includes("\n")) repo.git("reflog", "delete", "b@{1}");
+  world.commitOnRemote("main", "Squashed", { "A.txt": "A\n", "B.txt": "B\n" });
+  await repo.stack("sync", "--all");
+  t.same((await repo.json("sync", "--all")).branches, []);
+});
