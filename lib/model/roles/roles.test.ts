@@ -554,3 +554,17 @@ scenario("after git gc, an emptied branch stays a bookmark when the layer below 
   await repo.stack("sync", "--all");
   t.same((await repo.json("sync", "--all")).branches, []);
 });
+
+scenario("after git gc, a teammate's amended branch is still the one that was fetched", async (scene) => {
+  const { t, repo, world } = scene;
+  const teammate = teammatePushes(world, "p");
+  repo.git("fetch");
+  repo.git("switch", "p");
+  repo.branches("a");
+  teammate.amend("p", { edit: "1\n" });
+  teammate.git("push", "--force", "origin", "p");
+  repo.git("fetch");
+  repo.git("reflog", "expire", "--expire=all", "origin/p");
+  await repo.stack("sync");
+  t.same([repo.tip("p"), repo.subjects("p..a")], [teammate.tip(), "A"]);
+});

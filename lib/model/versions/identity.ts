@@ -2,8 +2,9 @@ import { type Commit, isMerge, subjectOf } from "../commits/commit.ts";
 import { type CommitId, type PatchId, patchIdFrom } from "../commits/ids.ts";
 import { type Stamp, stampOf } from "../commits/stamp.ts";
 import type { Evidence } from "../evidence.ts";
-import { isAmend, isMaking, parseTag, type ReflogEntry } from "../refs/reflog.ts";
+import { isAmend, isMaking, parseTag, type ReflogEntry, wasFetched } from "../refs/reflog.ts";
 import type { Branch } from "../snapshot.ts";
+import { tipsIn } from "./ref-history.ts";
 import { repeatedIds } from "./repeated-ids.ts";
 
 /** Equal for all versions of one patch, whether or not they carry its ID. */
@@ -43,6 +44,12 @@ export class Identity {
     for (const { name, tip } of unstamped.filter((each) => each.hasGaps))
       for (const other of [...branches.map((each) => each.tip), remoteBranches.get(name)])
         if (other && other !== tip) this.#pair(other, tip, false);
+    for (const { name, tip, reflog } of unstamped.filter(wasFetched)) {
+      // The remote's reflog may have forgotten the version that was fetched.
+      const pushed = remoteBranches.get(name);
+      const isKnown = () => tipsIn(evidence.remoteReflog(name)).includes(reflog[0]?.to as CommitId);
+      if (pushed && pushed !== tip && !isKnown()) this.#pair(pushed, tip, false);
+    }
     for (const { tip } of this.#repeats.size > 0 ? branches.filter((each) => each.hasGaps) : [])
       for (const other of branches) this.#pairRepeats(other.tip, tip);
     for (const commit of this.#anyUnstamped ? evidence.snapshot.commits.values() : []) {
