@@ -8,7 +8,7 @@ export interface BranchChange extends Account {
   readonly tip: CommitId;
   /** Remote branches that it builds on, and that go on holding what they hold. */
   readonly remotesBelow: readonly CommitId[];
-  /** It is being moved up to its own remote branch. */
+  /** It is being moved up to its own remote branch, or deleted since that has landed. */
   readonly followsRemote: boolean;
   /** The commits that it is built on afterwards. */
   readonly footings: readonly CommitId[];

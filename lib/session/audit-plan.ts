@@ -121,6 +121,9 @@ async function claimsOf(
   const moved = new Set(plan.moves.map(({ branch }) => branch));
   const inStacks = new Set(graph.heads.map(({ branch }) => branch));
   const unmoved = branches.filter(({ name }) => !moved.has(name));
+  const landed = await provenLandings(session, plan.landed ?? []);
+  const endsAsRemote = (tip: CommitId | undefined, to: Move["to"]) =>
+    tip !== undefined && (to === undefined ? landed.some((proof) => proof.to === tip) : to === tip);
   const changeOf = ({ branch, from, to }: Move): BranchChange => ({
     name: branch,
     tip: from as CommitId,
@@ -131,13 +134,12 @@ async function claimsOf(
       );
       return below.flatMap(({ remote }) => remote.tip ?? []);
     },
-    followsRemote: to !== undefined && to === loader.snapshot.remoteBranches.get(branch),
+    followsRemote: endsAsRemote(loader.snapshot.remoteBranches.get(branch), to),
     get footings() {
       return footingsOf(plan, [to]);
     },
     taken: takenBy(branch, view, plan),
   });
-  const landed = await provenLandings(session, plan.landed ?? []);
   await loader.load(landed.map(({ to }) => to));
   return {
     changes: moves.map(changeOf),

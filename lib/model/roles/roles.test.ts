@@ -568,3 +568,18 @@ scenario("after git gc, a teammate's amended branch is still the one that was fe
   await repo.stack("sync");
   t.same([repo.tip("p"), repo.subjects("p..a")], [teammate.tip(), "A"]);
 });
+
+scenario("with no reflogs, a teammate's layer goes once its later version has landed", async (scene) => {
+  const { t, repo, world } = scene;
+  const teammate = world.clone();
+  teammate.branches("t");
+  await teammate.stack("push");
+  await repo.stack("get", "t");
+  teammate.amend("t", { edit: "1\n" });
+  await teammate.stack("push");
+  repo.git("fetch");
+  repo.git("reflog", "expire", "--expire=all", "--all");
+  world.commitOnRemote("main", "Squashed", { "T.txt": "T\n", edit: "1\n" });
+  await repo.stack("sync");
+  t.equal(repo.localBranches(), "main");
+});
