@@ -2,7 +2,7 @@ import type { Commit } from "../model/commits/commit.ts";
 import type { Bytes, CommitId, PatchId, TreeId } from "../model/commits/ids.ts";
 import { type Stamp, stampOf } from "../model/commits/stamp.ts";
 import type { Graph, Layer, Patch } from "../model/graph.ts";
-import { downstack, oidOf, stampFor, wholeBranches } from "../model/queries.ts";
+import { oidOf, stampFor, upstack, wholeBranches } from "../model/queries.ts";
 
 export type Place = Slot | CommitId;
 
@@ -55,10 +55,8 @@ export class Layout {
     const patches = whole.flatMap((layer) =>
       layer.patches.filter((patch) => !patch.isFixed || includes(layer)),
     );
-    for (const patch of patches) this.#slotOf.set(patch, this.add(slotFor(patch)));
+    for (const patch of patches) this.#slotOf.set(patch, this.add(slotFor(graph, patch)));
     for (const patch of patches) this.slotOf(patch).below = this.placeOf(patch.below);
-    for (const patch of namingOneAbove(whole).filter((each) => this.has(each)))
-      this.slotOf(patch).mustStamp = true;
     const inScope = new Set<Layer | undefined>(whole);
     for (const head of graph.heads.filter((each) => inScope.has(each.layer))) {
       this.branches.set(head.branch, this.placeOf(head.target));
@@ -106,13 +104,14 @@ export class Layout {
   }
 }
 
-function slotFor(patch: Patch): Slot {
+function slotFor(graph: Graph, patch: Patch): Slot {
   const { commit, layer, catchUp } = patch;
   const isFirst = patch === layer.patches[0];
   return {
     commit,
     below: oidOf(patch.below),
     stamp: catchUp || (layer.foreign && !patch.isFixed) ? undefined : stampFor(patch),
+    mustStamp: isStray(graph, patch),
     catchUp,
     mergedIn: isFirst
       ? layer.patches.flatMap((each) => (each.catchUp ? each.commit.parents.slice(1) : []))
@@ -120,14 +119,12 @@ function slotFor(patch: Patch): Slot {
   };
 }
 
-/** Patches whose trailer would hand them back to a layer above, once a restack has put that on top of them. */
-function namingOneAbove(layers: readonly Layer[]): Patch[] {
-  if (!layers.some((layer) => layer.needsRestack)) return [];
-  const byName = new Map(layers.map((layer) => [layer.reviewBranch, layer]));
-  return layers.flatMap((layer) =>
-    layer.patches.filter(({ commit }) => {
-      const named = byName.get(stampOf(commit).layer ?? "");
-      return named !== layer && downstack(named).includes(layer);
-    }),
+/** Its trailer names another layer, and would hand the patch back to that one once the stack has been restacked. */
+function isStray(graph: Graph, { commit, layer }: Patch): boolean {
+  const named = stampOf(commit).layer ?? layer.reviewBranch;
+  return (
+    named !== layer.reviewBranch &&
+    graph.layers.some(({ reviewBranch }) => reviewBranch === named) &&
+    upstack(graph, [layer]).some(({ needsRestack }) => needsRestack)
   );
 }

@@ -8,7 +8,7 @@ import { compile } from "../../plan/compile.ts";
 import { holdingBack, type MayLeave } from "../../plan/hold-back.ts";
 import { Layout } from "../../plan/layout.ts";
 import type { Plan } from "../../plan/plan.ts";
-import { answersIn, editedInOldPlace, holderOf, unrecorded } from "../../plan/sync/answers.ts";
+import { answersIn, holderOf, unrecorded } from "../../plan/sync/answers.ts";
 import { editedUnder } from "../../plan/sync/followers.ts";
 import { tidyBranches } from "../../plan/sync/tidy-branches.ts";
 import { resolveTarget } from "../../rewrite/replay.ts";
@@ -86,7 +86,6 @@ export async function prepareSync(
   const taken = [...answers].flatMap(([layer, prefixes]) =>
     prefixes.map((prefix) => ({ branch: holderOf(graph, layer), prefix })),
   );
-  const strays = editedInOldPlace(layers, news);
   const edited = unsynced.flatMap((layer) => editedUnder(layer, loader.snapshot)).map(({ name }) => name);
   const pushed = layers.flatMap(({ remote: { tip } }) =>
     tip ? firstParentLine(loader.snapshot.commits, tip) : [],
@@ -95,7 +94,6 @@ export async function prepareSync(
   const attempt = async (rewritten: readonly Commit[] = []) => {
     const layout = await layOutRestack(session, view, layers, { landings, absorbed, takesInRemote: true });
     for (const slot of layout.slots) slot.mustRewrite ||= rewritten.includes(slot.commit);
-    for (const patch of strays.filter((each) => layout.has(each))) layout.slotOf(patch).mustStamp = true;
     for (const layer of layers.filter((each) => !isMerged(each, landings))) {
       const [branch, top] = [holderOf(graph, layer), layer.patches.at(-1)];
       const hasNews = edited.includes(layer.name) || taken.some((each) => each.branch === branch);

@@ -1,6 +1,6 @@
 import type { Commit } from "../../model/commits/commit.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
-import type { Graph, Layer, Patch } from "../../model/graph.ts";
+import type { Graph, Layer } from "../../model/graph.ts";
 import { firstParentLine } from "../../model/queries.ts";
 import { takenIn } from "../../model/refs/reflog.ts";
 import type { Snapshot } from "../../model/snapshot.ts";
@@ -50,14 +50,4 @@ export function unrecorded(
     const last = patches.findLast(({ commit }) => !remote.incoming.includes(commit));
     return answered.every(takenIn(reflog)) ? [] : (last?.commit ?? []);
   });
-}
-
-/** Patches whose new version came by another layer's remote branch, and so may still name that layer. */
-export function editedInOldPlace(layers: readonly Layer[], unsynced: readonly Layer[]): Patch[] {
-  return layers
-    .flatMap(({ patches }) => patches)
-    .filter(({ commit, layer }) => {
-      const bringers = unsynced.filter(({ remote }) => remote.incoming.includes(commit));
-      return bringers.length > 0 && bringers.every(({ name }) => name !== layer.name);
-    });
 }
