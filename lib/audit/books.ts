@@ -135,6 +135,11 @@ export function trailerOf(
   return value && Buffer.from(value, "latin1").toString();
 }
 
+/** That person wrote or committed it. */
+export function isBy({ author, committerEmail }: Commit, email: string): boolean {
+  return [author.email, committerEmail].some((each) => each?.toLowerCase() === email.toLowerCase());
+}
+
 export function isSamePatch(a: Commit, b: Commit): boolean {
   const [first, second] = [a, b].map((commit) => trailerOf(commit, "Patch-Id"));
   const subject = ({ message }: Commit) => message.split("\n", 1)[0];

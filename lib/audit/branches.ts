@@ -1,7 +1,7 @@
 import { memoized } from "../collections/memoized.ts";
 import type { Commit } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
-import { type Account, type Books, type Holding, trailerOf, valuesIn } from "./books.ts";
+import { type Account, type Books, type Holding, isBy, trailerOf, valuesIn } from "./books.ts";
 
 /** A local branch that a plan moves or deletes. */
 export interface BranchChange extends Account {
@@ -56,8 +56,7 @@ export function auditBranches(books: Books, claims: LocalClaims): Departure[] {
   const open = new Set(all.filter((commit) => !accounted.hasChange(commit)));
   const dropper = droppers(books, claims.witnesses);
   const holdingOf = memoized((tip: CommitId) => books.under([tip]));
-  const isMine = ({ author, committerEmail }: Commit) =>
-    [author.email, committerEmail].some((each) => each?.toLowerCase() === claims.email.toLowerCase());
+  const isMine = (commit: Commit) => isBy(commit, claims.email);
 
   const receiptFor = (commit: Commit, change: BranchChange): string | undefined => {
     const witness = dropper(commit).find((each) => !wasRescued(change, commit, each, books));

@@ -1,7 +1,7 @@
 import type { Commit } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import type { ReflogEntry } from "../model/refs/reflog.ts";
-import { type Account, type Books, type Holding, trailerOf, valuesIn } from "./books.ts";
+import { type Account, type Books, type Holding, isBy, trailerOf, valuesIn } from "./books.ts";
 
 /** A remote branch that is about to be pushed, or deleted. */
 export interface RemoteChange extends Account {
@@ -119,11 +119,8 @@ function othersRewritten(books: Books, change: RemoteChange, email: string): Com
     .filter(({ message }) => message.startsWith("commit"))
     .map((entry) => entry.to);
   return [...books.under([tip], books.under([to, ...elsewhere])).commits].filter(
-    ({ oid, parents, author, committerEmail }) =>
-      parents.length === 1 &&
-      !made?.includes(oid) &&
-      email !== "" &&
-      ![author.email, committerEmail].some((each) => each?.toLowerCase() === email.toLowerCase()),
+    (commit) =>
+      commit.parents.length === 1 && !made?.includes(commit.oid) && email !== "" && !isBy(commit, email),
   );
 }
 

@@ -13,8 +13,7 @@ import {
 } from "../git/objects/raw-tree.ts";
 import type { Repository } from "../git/repository.ts";
 import { applyHunks, type FileVersion, type Piece } from "../model/commits/hunks.ts";
-import type { Bytes, TreeId } from "../model/commits/ids.ts";
-import { toText } from "../model/commits/ids.ts";
+import { type Bytes, type TreeId, toText } from "../model/commits/ids.ts";
 
 type Edit = readonly [path: readonly string[], version: FileVersion | undefined];
 

@@ -25,7 +25,6 @@ export class LocalBranch {
   readonly isTrunk: boolean;
   /** The command of ours that made the branch. */
   readonly createdBy?: string;
-  readonly isCreatedByUs: boolean;
   readonly hasPicks: boolean;
   /** The branch on the remote that this one is pushed to, and that its patches' trailers name. */
   readonly reviewBranch: string;
@@ -46,7 +45,6 @@ export class LocalBranch {
     this.history = new RefHistory(evidence, identity, [...tipsIn(branch.reflog), branch.tip]);
     this.hasWholeReflog = branch.reflog.length > 0 && !branch.reflog[0]?.from && !branch.hasGaps;
     this.createdBy = parseTag(branch.reflog[0]?.message ?? "")?.command;
-    this.isCreatedByUs = this.createdBy === "create";
     this.isTrunk = evidence.isTrunkName(branch.name);
     this.formerNames = (branch.formerNames ?? []).filter((name) => this.#isFreeName(name));
     this.hasPicks = branch.reflog.some((entry) => this.#isCopying(entry));
@@ -56,6 +54,10 @@ export class LocalBranch {
   /** The trunk commit that the branch sits on. */
   get base(): CommitId {
     return this.chain[0]?.parents[0] ?? this.branch.tip;
+  }
+
+  get isCreatedByUs(): boolean {
+    return this.createdBy === "create";
   }
 
   get isStampedOnRemote(): boolean {

@@ -38,8 +38,8 @@ export class LayerRoles {
       const foreign = ruling.role === "theirs";
       const locked = foreign && underMine.has(draft) && remotes.get(draft)?.tip !== undefined;
       this.#found.set(draft, { ruling, foreign, locked });
-      const isOurs = first && (this.#isMine(draft, first) || !this.#beganAsTheirs(draft));
-      if (!foreign && !isOurs) helped.set(draft, author);
+      const isOurs = () => first && (this.#isMine(draft, first) || !this.#beganAsTheirs(draft));
+      if (!foreign && !isOurs()) helped.set(draft, author);
     }
   }
 

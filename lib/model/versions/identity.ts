@@ -41,15 +41,8 @@ export class Identity {
       for (const entry of remoteBranches.get(name) === tip ? [] : evidence.remoteReflog(name))
         if (entry.message.endsWith("forced-update")) this.#follow(entry);
     }
-    for (const { name, tip } of unstamped.filter((each) => each.hasGaps))
-      for (const other of [...branches.map((each) => each.tip), remoteBranches.get(name)])
-        if (other && other !== tip) this.#pair(other, tip, false);
-    for (const { name, tip, reflog } of unstamped.filter(wasFetched)) {
-      // The remote's reflog may have forgotten the version that was fetched.
-      const pushed = remoteBranches.get(name);
-      const isKnown = () => tipsIn(evidence.remoteReflog(name)).includes(reflog[0]?.to as CommitId);
-      if (pushed && pushed !== tip && !isKnown()) this.#pair(pushed, tip, false);
-    }
+    for (const branch of unstamped)
+      for (const other of this.#unrecordedVersions(branch)) this.#pair(other, branch.tip, false);
     for (const { tip } of this.#repeats.size > 0 ? branches.filter((each) => each.hasGaps) : [])
       for (const other of branches) this.#pairRepeats(other.tip, tip);
     for (const commit of this.#anyUnstamped ? evidence.snapshot.commits.values() : []) {
@@ -179,6 +172,17 @@ export class Identity {
       isUnstamped(this.evidence.commit(remoteBranches.get(branch.name))) ||
       branch.reflog.some((entry) => isUnstamped(commits.get(entry.to)))
     );
+  }
+
+  /** Tips that may hold other versions of the branch's commits, with no reflog left to say so. */
+  #unrecordedVersions(branch: Branch): CommitId[] {
+    const { branches, remoteBranches } = this.evidence.snapshot;
+    const isForgotten = () =>
+      !tipsIn(this.evidence.remoteReflog(branch.name)).includes(branch.reflog[0]?.to as CommitId);
+    const locals = branch.hasGaps ? branches.map(({ tip }) => tip) : [];
+    const pushed =
+      branch.hasGaps || (wasFetched(branch) && isForgotten()) ? remoteBranches.get(branch.name) : undefined;
+    return [...locals, ...(pushed ? [pushed] : [])].filter((tip) => tip !== branch.tip);
   }
 
   #follow(entry: ReflogEntry): void {

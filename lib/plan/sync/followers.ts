@@ -43,12 +43,13 @@ export function followers(graph: Graph, snapshot: Snapshot, layers: readonly Lay
 
 /** The layers of ours that were edited here, and that nothing but this teammate's branch holds. */
 export function editedUnder(theirs: Layer, snapshot: Snapshot): Layer[] {
+  const isRewritten = theirs.patches[0]?.commit.committerEmail === snapshot.preferences.email;
+  if (!theirs.foreign || !isRewritten) return [];
   const below = downstack(theirs.parent).filter((layer) => layer.localBranch === theirs.localBranch);
   const fetched = [theirs, ...below].flatMap(({ reviewBranch, remote }) => [
     ...tipsIn(snapshot.remoteReflogs.get(reviewBranch) ?? []),
     ...(remote.tip ? [remote.tip] : []),
   ]);
-  const isEdited = ({ foreign, tip }: Layer) => !foreign && !ancestry(snapshot.commits, fetched).has(tip);
-  const isRewritten = theirs.patches[0]?.commit.committerEmail === snapshot.preferences.email;
-  return theirs.foreign && isRewritten ? below.filter(isEdited) : [];
+  const known = ancestry(snapshot.commits, fetched);
+  return below.filter(({ foreign, tip }) => !foreign && !known.has(tip));
 }
