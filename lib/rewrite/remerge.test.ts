@@ -24,3 +24,37 @@ scenario("a resolved merge of trunk does not undo a patch that has landed under 
   await repo.stack("sync");
   t.same([repo.read("file"), repo.subjects("origin/main..a")], [resolved, "A"]);
 });
+
+for (const style of ["merge", "diff3"])
+  scenario(`a drop under a resolved merge leaves trunk's copy in that file (${style})`, async (scene) => {
+    const { t, repo, world } = scene;
+    repo.git("config", "merge.conflictStyle", style);
+    repo.commit("Base", { file: lines() });
+    repo.git("push");
+    repo.git("switch", "-c", "a");
+    repo.commit("A", { file: lines({ 1: "ours" }) });
+    const both = repo.commit("Both", { file: lines({ 1: "ours", 15: "both" }) });
+    world.commitOnRemote("main", "Theirs", { file: lines({ 1: "theirs", 15: "both" }) });
+    t.throws(() => repo.git("pull", "-q", "--no-rebase", "origin", "main"));
+    const resolved = lines({ 1: "resolved", 15: "both" });
+    repo.commit("Merge", { file: resolved });
+    await repo.stack("drop", both);
+    t.same([repo.read("file"), repo.subjects("origin/main..a").includes("Both")], [resolved, false]);
+  });
+
+scenario("a new conflict in a file that a merge resolved is refused, and leaves no marker", async (scene) => {
+  const { t, repo, world } = scene;
+  repo.commit("Base", { file: lines() });
+  repo.git("push");
+  repo.git("switch", "-c", "a");
+  repo.commit("A", { file: lines({ 1: "ours" }) });
+  repo.git("switch", "-c", "b");
+  repo.commit("B");
+  world.commitOnRemote("main", "Theirs", { file: lines({ 1: "theirs", 15: "theirs" }) });
+  t.throws(() => repo.git("pull", "-q", "--no-rebase", "origin", "main"));
+  repo.commit("Merge", { file: lines({ 1: "resolved", 15: "theirs" }) });
+  repo.amend("a", { file: lines({ 1: "ours", 15: "ours" }) });
+  const before = repo.tip("b");
+  t.match(await repo.attempt("restack"), { stderr: /cannot be recreated/ });
+  t.equal(repo.tip("b"), before);
+});

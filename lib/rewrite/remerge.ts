@@ -2,12 +2,13 @@ import { type Merged, mergeCommits } from "../git/objects/merge-tree.ts";
 import type { Repository } from "../git/repository.ts";
 import type { Commit } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
+import { stillMarked, withSameLabels } from "./conflict-markers.ts";
 import { withPathsFrom } from "./partial-tree.ts";
 import type { Picker } from "./picker.ts";
 
 /**
- * A merge on other parents: Git merges those anew, and what was changed by hand is changed again. A file that Git
- * cannot merge keeps its resolution, and gets what has happened to it on each side.
+ * A merge on other parents: Git merges those anew, and what was changed by hand is changed again. That resolves the
+ * same conflicts as before. A file with any other keeps its resolution, and gets what has happened to it on each side.
  */
 export async function remerge(
   repo: Repository,
@@ -18,9 +19,14 @@ export async function remerge(
   if (parents.length > 2) return withChangesOfSides(picker, merge, parents);
   const automatic = ([ours, theirs]: readonly CommitId[]) =>
     mergeCommits(repo, ours as CommitId, theirs as CommitId);
-  const [old, fresh] = [await automatic(merge.parents), await automatic(parents)];
+  const anew = await automatic(parents);
+  const old = await withSameLabels(repo.objects, await automatic(merge.parents));
+  const fresh = await withSameLabels(repo.objects, anew);
   const merged = await picker.merge(old.tree, fresh.tree, merge.tree);
-  const open = [old, fresh, merged].flatMap(({ conflicts = [] }) => conflicts);
+  const open = [
+    ...[old, fresh, merged].flatMap(({ conflicts = [] }) => conflicts),
+    ...(await stillMarked(repo.objects, merged.tree, anew.conflicts ?? [])),
+  ];
   if (open.length === 0) return merged;
   const carried = await withChangesOfSides(picker, merge, parents);
   return carried.conflicts ? carried : { tree: await withPathsFrom(repo, merged.tree, carried.tree, open) };
