@@ -58,3 +58,22 @@ scenario("a new conflict in a file that a merge resolved is refused, and leaves 
   t.match(await repo.attempt("restack"), { stderr: /cannot be recreated/ });
   t.equal(repo.tip("b"), before);
 });
+
+scenario("the hint for a merge that is in the way leads to an ordinary conflict", async (scene) => {
+  const { t, repo, world, refuses } = scene;
+  repo.git("config", "rebase.rebaseMerges", "true");
+  repo.branches("a", "side:S");
+  repo.git("switch", "-c", "b", "a");
+  repo.commit("B", { "A.txt": "b\n" });
+  repo.git("merge", "--no-edit", "side");
+  repo.git("branch", "-D", "side");
+  world.commitOnRemote("main", "Trunk");
+  repo.git("pull", "-q", "--no-rebase", "--no-edit", "origin", "main");
+  repo.amend("a", { "A.txt": "a\n" });
+  const { stderr } = await refuses(repo, ["restack"], 8, /cannot be recreated/);
+  repo.git(.../`git (.*)`/.exec(stderr)[1].split(" "));
+  t.match(await repo.attempt("restack"), { output: /A\.txt/ });
+  repo.stage({ "A.txt": "both\n" });
+  await repo.stack("continue");
+  t.equal(await repo.shape(), "a<main:A b<a:B,S");
+});

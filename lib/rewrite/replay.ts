@@ -2,8 +2,7 @@ import type { Signing } from "../git/objects/commit-writer.ts";
 import { CommitWriter } from "../git/objects/commit-writer.ts";
 import { type Merged, mergeCommits } from "../git/objects/merge-tree.ts";
 import type { Repository } from "../git/repository.ts";
-import { type CommitId, short, type TreeId } from "../model/commits/ids.ts";
-import { StackError } from "../model/stack-error.ts";
+import type { CommitId, TreeId } from "../model/commits/ids.ts";
 import type { Plan, Step, Target } from "../plan/plan.ts";
 import { Picker } from "./picker.ts";
 import { remerge } from "./remerge.ts";
@@ -100,20 +99,4 @@ export async function mergeBaseOf(repo: Repository, picker: Picker, step: Step):
   if (!step.against) return parent;
   const landed = await picker.pick(step.against, parent);
   return landed.conflicts ? picker.treeOf(step.against) : landed.tree;
-}
-
-/** Git's sequencer can take over at any stop, but it cannot recreate a merge with its resolution. */
-export function requireNoMergeInTheWay(steps: readonly Step[], { results }: Replayed): void {
-  const merge = steps.find(
-    (step, index) => !results[index] && step.merges && !step.dissolves && !step.merging,
-  );
-  if (!merge) return;
-  const { commit, subject } = merge;
-  throw new StackError(
-    "refused",
-    `The merge ${short(commit)} "${subject}" cannot be recreated without resolving conflicts.`,
-    [
-      "Nothing was changed. Rebase the branch that has it with `git rebase <its parent>`, then run the command again.",
-    ],
-  );
 }

@@ -11,9 +11,10 @@ import { type Plan, type Step, withoutBranches } from "../plan/plan.ts";
 import { withResolutions } from "../rewrite/hand-merges.ts";
 import { tagFor } from "../rewrite/journal.ts";
 import { messagesFor } from "../rewrite/overflow.ts";
-import { type Replayed, replay, requireNoMergeInTheWay, resolveTarget } from "../rewrite/replay.ts";
+import { type Replayed, replay, resolveTarget } from "../rewrite/replay.ts";
 import type { BranchUpdate, Transaction } from "../rewrite/transaction.ts";
 import { auditPlan } from "./audit-plan.ts";
+import { requireNoMergeInTheWay } from "./merge-in-the-way.ts";
 import { requireDistinctInCase } from "./naming.ts";
 import type { LayerConflict } from "./report.ts";
 import type { Session } from "./session.ts";
@@ -75,7 +76,7 @@ export async function prepare(
       left: [...movedBy(view.graph, layers), ...rest.left],
     };
   }
-  requireNoMergeInTheWay(steps, replayed);
+  await requireNoMergeInTheWay(repo, view.graph, { ...plan, steps }, replayed);
   const resolve = (target: Plan["moves"][number]["to"]) =>
     target === undefined ? undefined : resolveTarget(target, replayed.results);
 
