@@ -125,12 +125,14 @@ function withoutLanded(
   };
 }
 
-/** A `git merge` of a layer into the one below hands its patches over. */
+/** A `git merge` of a layer into one below it hands its patches over. */
 function withoutMergedDown(
   own: readonly Commit[],
   { parent }: StackedBranch,
   evidence: Evidence,
 ): readonly Commit[] {
-  const merged = new Set(evidence.sidesOf(parent?.local.chain ?? []));
+  const merges = parent?.inherited.filter(isMerge) ?? [];
+  for (let below = parent; below; below = below.parent) merges.push(...below.own.filter(isMerge));
+  const merged = new Set(evidence.sidesOf(merges));
   return merged.size === 0 ? own : own.filter((commit) => !merged.has(commit));
 }

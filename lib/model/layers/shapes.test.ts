@@ -465,3 +465,10 @@ scenario(
     t.equal(await repo.shape(), "z<main:B c<z:C b<c:");
   },
 );
+
+scenario("a layer that is merged two layers down is empty, as is the one between", async ({ t, repo }) => {
+  repo.branches("a", "b", "c");
+  repo.git("switch", "a");
+  repo.git("merge", "--no-ff", "-m", "Merge", "c");
+  t.equal(await repo.shape(), "a<main:A,Merge b<a:! c<b:!");
+});
