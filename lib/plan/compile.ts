@@ -99,6 +99,8 @@ class Compiler {
     const isTrunk = (oid: CommitId | undefined) => this.snapshot.trunks.some((trunk) => trunk.oid === oid);
     if (slot.catchUp === "trunk") return isTrunk(this.#bases.get(slot)) && !this.#isSeatedBy(slot);
     if (!slot.catchUp) return false;
+    // It is the layer's first patch, and is being put on the layer below itself.
+    if (slot.mergedIn?.length) return true;
     for (let place = slot.below; typeof place !== "string"; place = place.below) {
       const target = this.#targets.get(place);
       // The layer's first patch was put on the layer below, which the merge was there to bring in.

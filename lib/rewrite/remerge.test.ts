@@ -77,3 +77,17 @@ scenario("the hint for a merge that is in the way leads to an ordinary conflict"
   await repo.stack("continue");
   t.equal(await repo.shape(), "a<main:A b<a:B,S");
 });
+
+scenario("a layer that begins with a merge of the one below keeps no old version of that", async (scene) => {
+  const { t, repo } = scene;
+  repo.branches("a");
+  await repo.stack("create", "b");
+  repo.git("switch", "a");
+  repo.commit("More");
+  repo.git("switch", "b");
+  repo.git("merge", "--no-ff", "--no-edit", "a");
+  repo.commit("B");
+  repo.amend("a", { "Other.txt": "new\n" });
+  await repo.stack("restack");
+  t.equal(repo.subjects("a..b"), "B");
+});
