@@ -174,14 +174,15 @@ function catchUpOf(
   const lastChange = evidence.chain(merged.oid).findLast((each) => each.parents.length === 1);
   if (lastChange && draft.landed?.ids.has(identity.id(lastChange))) return "parent";
   if (draft.parent?.kind === "implied" && draft.parent.commits.includes(merged)) return "parent";
+  // A stamped merge is a patch in every clone, though what it brought in may have moved below it since.
+  if (identity.writtenLayer(commit)) return undefined;
   const others = draftsUpTo(draft.parent).filter((each) => each.stacked !== draft.stacked);
-  // A stamped merge is a patch, which may have moved here from below along with what it brought in.
-  const wasBelow = ({ stacked: { local } }: LayerDraft) =>
-    identity.writtenLayer(commit) ? local.history.tips.has(merged.oid) : local.history.held(merged);
   // A layer with no branch shares its reflog with those above it there.
   const couldOwn = ({ kind, reviewBranch, commits }: LayerDraft) =>
     kind !== "implied" ||
     identity.layer(lastChange ?? merged) === reviewBranch ||
     commits.some((each) => identity.lineage(each) === identity.lineage(merged));
-  return others.some((each) => couldOwn(each) && wasBelow(each)) ? "parent" : undefined;
+  return others.some((each) => couldOwn(each) && each.stacked.local.history.held(merged))
+    ? "parent"
+    : undefined;
 }

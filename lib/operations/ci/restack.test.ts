@@ -317,3 +317,21 @@ onGitHub(
     t.equal(remote.tip("edited"), repo.tip());
   },
 );
+
+scenario(
+  "a job comes to rest on a merge whose side has moved below it",
+  async ({ t, world, repo, remote }) => {
+    repo.branches("side");
+    repo.git("switch", "main");
+    repo.branches("a");
+    repo.git("switch", "-c", "b");
+    repo.git("merge", "-m", "Merge", "side");
+    await repo.stack("push", "--all");
+    await repo.stack("move", "a", "--onto", "side");
+    await repo.stack("push", "--all");
+    world.commitOnRemote("main", "T");
+    await job(world, "--all");
+    t.equal(remote.subjects("a..b"), "Merge");
+    t.match(await job(world, "--all"), { status: 0, stdout: "No stack needs a restack.\n" });
+  },
+);
