@@ -68,3 +68,29 @@ scenario("a commit with a borrowed ID goes with the layer that is split off at i
   await repo.stack("restack");
   t.same([await repo.shape(), repo.git("show", "b:copy")], ["a<main:A b<a:A,Top", "1"]);
 });
+
+for (const whose of ["ours", "a teammate's"])
+  scenario(
+    `two branches of ${whose} from one second stay apart when a layer moves between them`,
+    async ({ t, repo, world }) => {
+      const maker = whose === "ours" ? repo : world.clone();
+      for (const name of ["x", "y"]) {
+        maker.git("switch", "main");
+        maker.branches(name);
+        maker.git("push", "-u", "origin", name);
+      }
+      repo.git("fetch");
+      for (const name of ["y", "x"]) repo.git("switch", name);
+      world.pass(60);
+      repo.branches("b");
+      repo.git("rebase", "--onto", "y", "x");
+      t.equal(await repo.shape("--all"), "y<main:Y b<y:B x<main:X");
+      for (const name of ["x", "y"]) await repo.stack("adopt", name);
+      await repo.stack("push", "--all");
+      t.same(
+        [repo.git("ls-tree", "--name-only", "x"), repo.subjects("main..b")],
+        ["README.md\nX.txt", "Y,B"],
+      );
+    },
+    { frozenClock: true },
+  );

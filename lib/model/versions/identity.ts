@@ -13,6 +13,8 @@ export type Lineage = string;
 /** What some patches' trailers are about to say, in place of what they say now. */
 export type Assignments = ReadonlyMap<Lineage, Pick<Stamp, "layer" | "bases">>;
 
+type Rebased = readonly [before: readonly Commit[], after: readonly Commit[]];
+
 /** Says which commits are versions of one patch: by their stamps, and by reflogs where stamps are missing. */
 export class Identity {
   readonly #stamps = new Map<CommitId, Stamp>();
@@ -229,14 +231,24 @@ export class Identity {
   }
 
   /** A rebase keeps author and date; the subject, the diff or a date that nothing shares tells the rest. */
-  #formerSelf(commit: Commit, gone: Commit[], rebased?: (readonly Commit[])[]): Commit | undefined {
+  #formerSelf(commit: Commit, gone: Commit[], rebased?: Rebased): Commit | undefined {
     const sameAuthorship = ({ author }: Commit) =>
       author.time === commit.author.time && author.email === commit.author.email;
     const candidates = gone.filter((each) => sameAuthorship(each) && isMerge(each) === isMerge(commit));
     const bySubject = candidates.find((each) => subjectOf(each) === subjectOf(commit));
     if (bySubject || !rebased) return bySubject;
-    if (rebased.every((chain) => chain.filter(sameAuthorship).length === 1)) return candidates[0];
+    const isAlone = rebased.every((chain) => chain.filter(sameAuthorship).length === 1);
+    if (isAlone && candidates[0] && this.#cameOfRebase(commit, rebased[1])) return candidates[0];
     return candidates.find((each) => this.evidence.sameDiff(each, commit));
+  }
+
+  /** The rebase may have written it. One that it only moved onto was committed by someone else, or on a branch. */
+  #cameOfRebase({ oid, committerEmail }: Commit, after: readonly Commit[]): boolean {
+    const isItsCommit = (entry: ReflogEntry) => entry.to === oid && (isMaking(entry) || isAmend(entry));
+    return (
+      committerEmail === after.at(-1)?.committerEmail &&
+      !this.evidence.snapshot.branches.some(({ reflog }) => reflog.some(isItsCommit))
+    );
   }
 
   #link(old: Commit, rewritten: Commit): void {
