@@ -38,9 +38,10 @@ export async function layOutRestack(
   }
   const { landings } = intent;
   if (!landings) return new Layout(graph, layers);
-  const layout = new Layout(graph, layers, (layer) => isMerged(layer, landings));
+  const gone = new Map([...(intent.absorbed ?? []), ...landings]);
+  const layout = new Layout(graph, layers, (layer) => isMerged(layer, gone));
   moveOntoTrunk(layout, layers);
-  dropLanded(layout, new Map([...(intent.absorbed ?? []), ...landings]));
+  dropLanded(layout, gone);
   await shareOutLanded(repo, layout);
   return layout;
 }
