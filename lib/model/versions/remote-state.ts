@@ -61,8 +61,10 @@ export function remoteOf(
     draftsUpTo(draft.parent).some((each) => seen.hadBelow(each, commit) || isPushedBelow(commit, each));
   const newHomes = (commit: Commit) => all.filter((each) => seen.hasMoved(commit, draft, each));
   const formerBases = seen.formerBases(draft, chain);
+  const isNewBase = (name: string) =>
+    all.every((each) => each.reviewBranch !== name) && seen.neverSatOn(draft, name);
   const isKnown = (commit: Commit) =>
-    formerBases.has(commit) ||
+    (formerBases.has(commit) && !isNewBase(formerBases.get(commit) as string)) ||
     seen.had(draft, commit) ||
     seen.isOverruled(draft, commit) ||
     isInLayerBelow(commit) ||

@@ -131,6 +131,17 @@ export class SeenVersions {
     return bases;
   }
 
+  /** A whole reflog shows that the layer has had nothing of that branch under it, here or as it was pushed. */
+  neverSatOn(draft: LayerDraft, name: string): boolean {
+    const isIts = (commit: Commit) =>
+      (this.identity.layer(commit) ?? this.identity.namedFromAbove(commit)) === name;
+    return (
+      draft.kind === "branch" &&
+      draft.stacked.local.hasWholeReflog &&
+      ![...this.ours(draft).commits].some(isIts)
+    );
+  }
+
   #withShared(local: LocalBranch, remoteBranch: string): RefHistory {
     const shared = this.evidence
       .remoteReflog(remoteBranch)

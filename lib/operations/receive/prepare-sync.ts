@@ -10,6 +10,7 @@ import { Layout } from "../../plan/layout.ts";
 import type { Plan } from "../../plan/plan.ts";
 import { answersIn, holderOf, unrecorded } from "../../plan/sync/answers.ts";
 import { editedUnder } from "../../plan/sync/followers.ts";
+import { newBasesIn, seatOn } from "../../plan/sync/new-bases.ts";
 import { tidyBranches } from "../../plan/sync/tidy-branches.ts";
 import { resolveTarget } from "../../rewrite/replay.ts";
 import { findAbsorbed } from "../../session/landed/search.ts";
@@ -61,6 +62,7 @@ export async function prepareSync(
 ): Promise<Prepared> {
   const { graph, loader } = view;
   const news = unsynced.filter(({ remote }) => remote.state !== "unrelated" && remote.incoming.length > 0);
+  const newBases = newBasesIn(layers, news, loader.snapshot);
   const absorbed = new Map<Patch, Landing>();
   const takenIn = new Map<Layer | undefined, Commit[]>();
   for (const { name, remote, patches } of news) {
@@ -68,7 +70,8 @@ export async function prepareSync(
     const above = layer ? upstack(graph, [layer]).slice(1) : [];
     const isNews = (commit: Commit) =>
       remote.incoming.some(({ oid }) => reaches(loader.snapshot.commits, oid, commit.oid));
-    const commits = layer?.patches.map((patch) => patch.commit) ?? [];
+    const commits =
+      layer?.patches.filter((patch) => !newBases.flat().includes(patch)).map((patch) => patch.commit) ?? [];
     const arrived = commits.filter(
       (commit) => isNews(commit) && !patches.some((patch) => patch.commit === commit),
     );
@@ -93,6 +96,7 @@ export async function prepareSync(
   const twins = [...new Set(pushed)];
   const attempt = async (rewritten: readonly Commit[] = []) => {
     const layout = await layOutRestack(session, view, layers, { landings, absorbed, takesInRemote: true });
+    for (const base of newBases) seatOn(layout, base);
     for (const slot of layout.slots) slot.mustRewrite ||= rewritten.includes(slot.commit);
     for (const layer of layers.filter((each) => !isMerged(each, landings))) {
       const [branch, top] = [holderOf(graph, layer), layer.patches.at(-1)];
@@ -136,6 +140,9 @@ export async function prepareSync(
   for (const layer of synced)
     for (const commit of takenIn.get(layer)?.filter((each) => !isMerge(each)) ?? [])
       session.note(`Took ${describe(commit)} by ${commit.author.name} into ${layer.name}.`);
+  for (const { layer, commit } of newBases.flatMap((base) => base.slice(-1)))
+    if (synced.includes(layer))
+      session.note(`Put ${layer.name} on ${describe(commit)}, as it is on the remote.`);
   noteGone(session, synced, landings, absorbed);
   return prepared;
 }

@@ -5,6 +5,7 @@ import { currentLayer, layersIn } from "../../model/queries.ts";
 import { requireSettled } from "../../plan/doubts.ts";
 import { leaving } from "../../plan/hold-back.ts";
 import type { Plan } from "../../plan/plan.ts";
+import { newBasesIn } from "../../plan/sync/new-bases.ts";
 import {
   othersOnTrunkBranch,
   standingOnMerged,
@@ -85,7 +86,8 @@ export async function sync(
   if (prepared.replayed.stops.length > 0) return session.report;
   const merged = layers.filter((layer) => isMerged(layer, landings));
   await closeSuperseded(session, closes ? forge : undefined, graph, merged);
-  if (!session.dryRun && !given.isSecondPass && (await isHandedBack(prepared, synced)))
+  const hasNewBase = newBasesIn(synced, unsynced, view.loader.snapshot).length > 0;
+  if (!session.dryRun && !given.isSecondPass && (hasNewBase || (await isHandedBack(prepared, synced))))
     await sync(
       session,
       { strategy, keepGoing: synced.every(mayLeave) },

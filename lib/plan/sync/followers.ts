@@ -4,6 +4,7 @@ import type { Graph, Layer } from "../../model/graph.ts";
 import { ancestry, changesOf, downstack, firstParentLine, reaches } from "../../model/queries.ts";
 import type { Snapshot } from "../../model/snapshot.ts";
 import { tipsIn } from "../../model/versions/ref-history.ts";
+import { remoteBaseOf } from "./new-bases.ts";
 
 /**
  * Branches that can simply be moved to their remote branch, because the remote has had all that they hold.
@@ -35,7 +36,8 @@ export function followers(graph: Graph, snapshot: Snapshot, layers: readonly Lay
       (stampOf(commit).layer ?? layer.reviewBranch) === layer.reviewBranch &&
       !incoming.includes(commit) &&
       !here.has(graph.lineageOf(commit));
-    if (firstParentLine(snapshot.commits, tip).some(isLetGo)) return false;
+    const own = firstParentLine(snapshot.commits, tip).slice(remoteBaseOf(layer, snapshot).length);
+    if (own.some(isLetGo)) return false;
     if (incoming.some((commit) => snapshot.commits.has(commit.parents[1] ?? layer.base))) return false;
     return changesOf(layer).every((patch) => there.has(patch.lineage));
   });
