@@ -181,6 +181,8 @@ scenario(
     await repo.stack("move", "a", "--onto", "p");
     await repo.stack("push");
     laptop.commit("Here");
+    t.match(await laptop.attempt("push"), { status: 8, stderr: /git stack sync/ }, "while that is news");
+    laptop.git("branch", "p", "origin/p");
     await laptop.stack("push");
     t.same([remote.tip("a"), remote.tip("p")], [laptop.tip("a"), teammate.tip()]);
   },
