@@ -45,8 +45,8 @@ export class TrunkFinder {
   }
 
   /**
-   * Of those that hold it or once did: the first that is named, else the first that has it on its own line and
-   * not merely merged in, else the first.
+   * Of those that hold it or once did: the first that is named, else the first that has it on its own line,
+   * else the first that merged it and did not get it by way of another.
    */
   async under(oid: CommitId, names: readonly string[]): Promise<Trunk> {
     const [first] = this.trunks;
@@ -57,7 +57,21 @@ export class TrunkFinder {
     const wanted = named.find((trunk) => holders.includes(trunk));
     if (wanted || holders.length < 2) return wanted ?? holders[0] ?? first;
     for (const trunk of holders) if (await this.isOnLineOf(trunk, oid)) return trunk;
-    return holders[0] ?? first;
+    const routes = await Promise.all(holders.map((trunk) => this.#route(trunk, oid)));
+    const isIndirect = (route: ReadonlySet<CommitId>) =>
+      routes.some(([merge]) => merge && [...route].indexOf(merge) > 0);
+    return holders[routes.findIndex((route) => !isIndirect(route))] ?? first;
+  }
+
+  /** The merge that brought it onto a trunk's own line, and then all that lies between the two. */
+  async #route(trunk: Trunk, oid: CommitId): Promise<Set<CommitId>> {
+    const between = await listCommits(this.repo.git, [trunk.oid], [oid], ["--ancestry-path"]);
+    const below = (commit: CommitId) => between.get(commit)?.[0] as CommitId;
+    let merge = trunk.oid;
+    while (between.has(below(merge))) merge = below(merge);
+    const route = new Set(between.has(merge) ? [merge] : []);
+    for (const commit of route) for (const parent of between.get(commit) ?? []) route.add(parent);
+    return route;
   }
 
   readonly holders = memoized(async (oid: CommitId): Promise<Trunk[]> => {

@@ -200,3 +200,25 @@ scenario("a review branch that is built by replay loses what was purged from tru
   await repo.stack("push");
   t.equal(remote.subjects("main..b"), "A,A2,B");
 });
+
+scenario("a stack stays on develop when the layer below was merged there and released", async (scene) => {
+  const { t, repo, world } = scene;
+  repo.branches("develop:D");
+  repo.git("push", "-u", "origin", "develop");
+  repo.branches("a", "b");
+  await repo.stack("push");
+  const other = world.clone();
+  for (const [into, from] of [
+    ["develop", "origin/a"],
+    ["main", "develop"],
+  ]) {
+    other.git("switch", into);
+    other.git("merge", "--no-ff", "--no-edit", from);
+    other.git("push");
+  }
+  await repo.stack("sync");
+  t.same([await repo.shape(), repo.tip("b~")], ["b<develop:B", other.tip("develop")]);
+  const laptop = world.clone("author");
+  await laptop.stack("get", "b");
+  t.equal(await laptop.shape(), "b<develop:B");
+});
