@@ -18,6 +18,7 @@ const RANKS = [
   "consumed",
   "made",
   "onto",
+  "for",
   "followed",
   "adopted",
   "review",

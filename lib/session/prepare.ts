@@ -8,6 +8,7 @@ import { StackError } from "../model/stack-error.ts";
 import { requireUtf8Name } from "../plan/garbled-names.ts";
 import { holdingBack, layerOfStep, type MayLeave } from "../plan/hold-back.ts";
 import { type Plan, type Step, withoutBranches } from "../plan/plan.ts";
+import { trunkFact } from "../plan/trunk-fact.ts";
 import { withResolutions } from "../rewrite/hand-merges.ts";
 import { tagFor } from "../rewrite/journal.ts";
 import { messagesFor } from "../rewrite/overflow.ts";
@@ -104,7 +105,9 @@ export async function prepare(
   const oid =
     resolve(target) ?? view.loader.snapshot.branches.find((each) => each.name === branch)?.tip ?? before.oid;
   const after = { branch, oid };
-  const [reflogMessage, ...overflow] = messagesFor(repo, tagFor(session, plan, view.loader.snapshot, after));
+  const facts = [...(plan.facts ?? []), ...trunkFact(view.graph, plan, session.command)];
+  const tag = tagFor(session, { ...plan, facts }, view.loader.snapshot, after);
+  const [reflogMessage, ...overflow] = messagesFor(repo, tag);
   const files = { from: plan.consumes, to: plan.restages };
   return {
     view,

@@ -1,7 +1,7 @@
 import type { CommitId } from "../commits/ids.ts";
 import type { Evidence } from "../evidence.ts";
 import { isBranchName } from "../refs/branch-name.ts";
-import { factsOf, isMaking, parseTag, placedAt, type ReflogEntry, wasFetched } from "../refs/reflog.ts";
+import { deletionOf, isMaking, parseTag, placedAt, type ReflogEntry, wasFetched } from "../refs/reflog.ts";
 import type { LocalBranch } from "./local-branch.ts";
 
 /**
@@ -74,7 +74,5 @@ function wasCarriedEmpty(local: LocalBranch): boolean {
 /** It has made nothing, and its tip names a branch that one of our commands has deleted. */
 function outlived({ branch }: LocalBranch, named: string | undefined, evidence: Evidence): boolean {
   if (named === undefined || branch.reflog.some(isMaking)) return false;
-  const tells = ({ message }: ReflogEntry) =>
-    factsOf(parseTag(message), "deleted").some((fact) => fact.startsWith(`${named}:`));
-  return evidence.snapshot.branches.some(({ reflog }) => reflog.some(tells));
+  return deletionOf(named, evidence.snapshot.branches) !== undefined;
 }

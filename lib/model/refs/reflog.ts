@@ -35,6 +35,15 @@ export function factsOf(tag: Tag | undefined, key: string): string[] {
   return tag?.facts.filter(([name]) => name === key).map(([, value]) => value) ?? [];
 }
 
+/** The operation of ours that deleted this branch, as the reflog of another shows it. */
+export function deletionOf(
+  name: string,
+  branches: readonly { reflog: readonly ReflogEntry[] }[],
+): Tag | undefined {
+  const tells = ({ message }: ReflogEntry) => message.includes(` deleted=${name}:`);
+  return parseTag(branches.find(({ reflog }) => reflog.some(tells))?.reflog.findLast(tells)?.message ?? "");
+}
+
 export const isAmend = (entry: ReflogEntry) => entry.message.startsWith("commit (amend)");
 export const isPick = (entry: ReflogEntry) =>
   /^(cherry-pick: (?!fast-forward)|commit \(cherry-pick\))/.test(entry.message);

@@ -222,3 +222,30 @@ scenario("a stack stays on develop when the layer below was merged there and rel
   await laptop.stack("get", "b");
   t.equal(await laptop.shape(), "b<develop:B");
 });
+
+for (const how of ["--squash", "--no-ff", "--ff-only"])
+  for (const maker of ["create", "git"])
+    scenario(
+      `a stack stays on develop through a fast-forwarded release (${maker}, ${how})`,
+      async (scene) => {
+        const { t, repo, world } = scene;
+        repo.branches("develop:D");
+        repo.git("push", "-u", "origin", "develop");
+        repo.branches("a");
+        await repo.stack("push");
+        if (maker === "git") repo.branches("b");
+        else {
+          repo.stage({ b: "1\n" });
+          await repo.stack("create", "b", "-m", "B");
+        }
+        const other = world.clone();
+        other.git("switch", "develop");
+        other.git("merge", how, "--no-edit", "origin/a");
+        if (how === "--squash") other.git("commit", "-m", "A");
+        other.git("push", "origin", "develop", "develop:main", ":a");
+        await repo.stack("sync");
+        world.commitOnRemote("develop", "D2");
+        await repo.stack("sync");
+        t.same([await repo.shape(), repo.subjects("b~2..b")], ["b<develop:B", "D2,B"]);
+      },
+    );
