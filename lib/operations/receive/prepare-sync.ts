@@ -62,7 +62,7 @@ export async function prepareSync(
 ): Promise<Prepared> {
   const { graph, loader } = view;
   const news = unsynced.filter(({ remote }) => remote.state !== "unrelated" && remote.incoming.length > 0);
-  const newBases = newBasesIn(layers, news, loader.snapshot);
+  const newBases = newBasesIn(graph, news, loader.snapshot);
   const absorbed = new Map<Patch, Landing>();
   const takenIn = new Map<Layer | undefined, Commit[]>();
   for (const { name, remote, patches } of news) {

@@ -86,7 +86,7 @@ export async function sync(
   if (prepared.replayed.stops.length > 0) return session.report;
   const merged = layers.filter((layer) => isMerged(layer, landings));
   await closeSuperseded(session, closes ? forge : undefined, graph, merged);
-  const hasNewBase = newBasesIn(synced, unsynced, view.loader.snapshot).length > 0;
+  const hasNewBase = newBasesIn(graph, unsynced, view.loader.snapshot).length > 0;
   if (!session.dryRun && !given.isSecondPass && (hasNewBase || (await isHandedBack(prepared, synced))))
     await sync(
       session,

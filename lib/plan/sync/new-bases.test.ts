@@ -55,3 +55,22 @@ scenario("a layer leaves a teammate's that was folded into the one below", async
   await repo.stack("sync");
   t.same([await repo.shape(), repo.tip("b~")], ["x<main:X,Y b<x:B", teammate.tip("x")]);
 });
+
+scenario(
+  "news on a layer that was dropped here does not bring that layer back",
+  async ({ t, repo, world }) => {
+    repo.branches("a", "b");
+    await repo.stack("push");
+    const teammate = world.clone();
+    await teammate.stack("get", "b");
+    for (const name of ["a", "b"]) {
+      teammate.git("switch", name);
+      teammate.commit(`On_${name}`);
+      await teammate.stack("restack");
+    }
+    await teammate.stack("push");
+    await repo.stack("drop", "a");
+    await repo.stack("sync");
+    t.equal(repo.subjects("main..b"), "On_a,B,On_b");
+  },
+);

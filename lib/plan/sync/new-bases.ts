@@ -1,6 +1,6 @@
 import type { Commit } from "../../model/commits/commit.ts";
 import { stampOf } from "../../model/commits/stamp.ts";
-import type { Layer, Patch } from "../../model/graph.ts";
+import type { Graph, Layer, Patch } from "../../model/graph.ts";
 import { firstParentLine } from "../../model/queries.ts";
 import type { Snapshot } from "../../model/snapshot.ts";
 import type { Layout } from "../layout.ts";
@@ -15,10 +15,12 @@ export function remoteBaseOf({ remote: { tip }, reviewBranch }: Layer, { commits
 
 /** For each layer that another clone has put on a branch which this one lacks, the patches that came with that. */
 export function newBasesIn(
-  layers: readonly Layer[],
+  { layers, lineageOf }: Graph,
   unsynced: readonly Layer[],
   snapshot: Snapshot,
 ): Patch[][] {
+  const isPatch = (commit: Commit) =>
+    layers.some(({ patches }) => patches.some(({ lineage }) => lineage === lineageOf(commit)));
   return unsynced.flatMap(({ name, remote, patches: had }) => {
     const layer = remote.incoming.length > 0 ? layers.find((each) => each.name === name) : undefined;
     if (!layer || layer.foreign || layer.kind === "working") return [];
@@ -27,7 +29,8 @@ export function newBasesIn(
       base.includes(commit) && had.every((each) => each.lineage !== lineage);
     const length = layer.patches.findIndex(({ commit }) => commit === base.at(-1)) + 1;
     const bottom = layer.patches.slice(0, length);
-    return length > 0 && bottom.every(isNew) ? [bottom] : [];
+    // A commit there that is no patch here has been dropped, and would come back.
+    return length > 0 && bottom.every(isNew) && base.every(isPatch) ? [bottom] : [];
   });
 }
 
