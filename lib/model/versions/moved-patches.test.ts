@@ -303,3 +303,17 @@ scenario("an edit that needs no replay names the layer that its patch was split 
   t.same([await repo.shape(), repo.git("show", "b:Moved.txt")], ["a<main:A b<a:Moved", "edited"]);
   t.match(repo.message("b"), /Stack-Branch: b/);
 });
+
+scenario("a patch of ours that only a stale layer above still sits on is asked about", async (scene) => {
+  const { repo, world, refuses } = scene;
+  repo.branches("a:Gone,A", "b");
+  await repo.stack("push");
+  const laptop = world.clone("author");
+  await laptop.stack("get", "b");
+  laptop.commit("More");
+  await laptop.stack("push");
+  laptop.git("rebase", "-q", "--onto", "main", "a~", "a");
+  laptop.commit("New");
+  laptop.git("push", "--force", "origin", "a");
+  await refuses(repo, ["sync"], 6, /"Gone" is on a but not on the remote's a/);
+});

@@ -1,3 +1,4 @@
+import { groupBy } from "../../collections/group-by.ts";
 import type { Commit } from "../../model/commits/commit.ts";
 import { stampOf } from "../../model/commits/stamp.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
@@ -11,21 +12,16 @@ import { remoteBaseOf } from "./new-bases.ts";
  * That takes in a teammate's reordering too. One whose patches of ours are gone there needs a closer look.
  */
 export function followers(graph: Graph, snapshot: Snapshot, layers: readonly Layer[]): Layer[] {
-  // A patch may have moved to another layer's remote branch.
   const tips = graph.layers.flatMap(({ remote }) => (remote.state === "ahead" && remote.tip) || []);
-  const there = new Set(tips.flatMap((tip) => firstParentLine(snapshot.commits, tip)).map(graph.lineageOf));
+  const pushed = [...new Set(tips.flatMap((tip) => firstParentLine(snapshot.commits, tip)))];
+  const versions = groupBy(pushed, graph.lineageOf);
   return layers.filter((layer) => {
     const { state, tip, incoming, withdrawn } = layer.remote;
     if (layer.kind !== "branch" || (layer.isBuilt && layer.parent) || !tip || tip === layer.tip) return false;
     if (editedUnder(layer, snapshot).length > 0) return false;
     if (layer.foreign) return state !== "unrelated" && layer.patches.every((patch) => patch.isFixed);
-    if (
-      withdrawn.some((commit) =>
-        firstParentLine(snapshot.commits, tip).some(
-          (each) => graph.lineageOf(each) === graph.lineageOf(commit),
-        ),
-      )
-    )
+    const line = firstParentLine(snapshot.commits, tip);
+    if (withdrawn.map(graph.lineageOf).some((lineage) => line.map(graph.lineageOf).includes(lineage)))
       return false;
     const past = (snapshot.remoteReflogs.get(layer.reviewBranch) ?? []).flatMap((entry) => entry.from ?? []);
     if (state !== "ahead" || ![tip, ...past].some((oid) => reaches(snapshot.commits, oid, layer.tip)))
@@ -36,10 +32,11 @@ export function followers(graph: Graph, snapshot: Snapshot, layers: readonly Lay
       (stampOf(commit).layer ?? layer.reviewBranch) === layer.reviewBranch &&
       !incoming.includes(commit) &&
       !here.has(graph.lineageOf(commit));
-    const own = firstParentLine(snapshot.commits, tip).slice(remoteBaseOf(layer, snapshot).length);
-    if (own.some(isLetGo)) return false;
+    if (line.slice(remoteBaseOf(layer, snapshot).length).some(isLetGo)) return false;
     if (incoming.some((commit) => snapshot.commits.has(commit.parents[1] ?? layer.base))) return false;
-    return changesOf(layer).every((patch) => there.has(patch.lineage));
+    // A patch may have moved to another layer's remote branch. One that still names this layer is only sat on there.
+    const isThere = (commit: Commit) => line.includes(commit) || stampOf(commit).layer !== layer.reviewBranch;
+    return changesOf(layer).every(({ lineage }) => versions.get(lineage)?.some(isThere));
   });
 }
 
