@@ -58,7 +58,10 @@ export async function unlandedCommits(
     while (fork && aside.has(fork) && !(await isTrunksOwn(fork))) fork = aside.get(fork)?.[0];
     if (!fork || fork === base) continue;
     const merged = holders.map(({ name }) => name).filter((name) => DEVELOP.includes(name));
-    const home = await finder.under(fork, [...trunksNamedBy(branch, branch.name, snapshot), ...merged]);
+    const home = await finder.under(fork, [
+      ...trunksNamedBy(branch, branch.name, { ...snapshot, trunks }),
+      ...merged,
+    ]);
     if (await finder.holdsNow(home, base)) continue;
     for (const [oid, parents] of await listCommits(repo.git, [base], [fork, home.oid]))
       found.set(oid, parents);

@@ -1,22 +1,29 @@
 import type { Branch, Snapshot } from "../snapshot.ts";
-import { deletionOf, factsOf, parseTag } from "./reflog.ts";
+import { deletionOf, factsOf, isReset, parseTag, placedAt, type ReflogEntry } from "./reflog.ts";
 
 /**
  * The branches that a stack is said to belong on, strongest evidence first: its own name, a `move --onto`, its
  * upstream, its pull request's base, what it was for when a command last changed it, where it was started, and what
- * is said of that branch. A plain rebase outdates what the reflog said.
+ * is said of that branch. A plain rebase outdates what the reflog said, and a reset to a trunk is a new start.
  */
 export function trunksNamedBy(
   { name, upstream, reflog, startedOn }: Branch,
   reviewBranch: string,
-  { learnt, branches }: Pick<Snapshot, "learnt" | "branches">,
+  { learnt, branches, trunks }: Pick<Snapshot, "learnt" | "branches" | "trunks">,
 ): string[] {
-  const rebased = reflog.findLastIndex(({ message }) => /^rebase\b/.test(message));
-  const tags = reflog.slice(rebased + 1).map(({ message }) => parseTag(message));
+  const resetTo = (entry: ReflogEntry | undefined) => {
+    const typed = entry && isReset(entry) && placedAt(entry);
+    return typed ? trunks.find(({ ref }) => ref.endsWith(`/${typed}`) || ref === typed)?.name : undefined;
+  };
+  const restart = reflog.findLastIndex((entry) => /^rebase\b/.test(entry.message) || resetTo(entry));
+  const tags = reflog.slice(restart + 1).map(({ message }) => parseTag(message));
   const last = (key: string) => tags.flatMap((tag) => factsOf(tag, key)).at(-1);
-  const start = rebased < 0 ? startedOn : undefined;
+  const start = restart < 0 ? startedOn : resetTo(reflog[restart]);
   const others = branches.filter((each) => each.name !== name);
   const source = others.find((each) => each.name === start);
+  const inherited = source
+    ? trunksNamedBy(source, source.name, { learnt, trunks, branches: others })
+    : factsOf(start ? deletionOf(start, others) : undefined, "for");
   return [
     name,
     last("onto"),
@@ -24,8 +31,6 @@ export function trunksNamedBy(
     learnt.pullBases.get(reviewBranch),
     last("for"),
     start,
-    ...(source
-      ? trunksNamedBy(source, source.name, { learnt, branches: others })
-      : factsOf(start ? deletionOf(start, others) : undefined, "for")),
+    ...inherited,
   ].filter((each) => each !== undefined);
 }

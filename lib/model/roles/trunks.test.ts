@@ -249,3 +249,13 @@ for (const how of ["--squash", "--no-ff", "--ff-only"])
         t.same([await repo.shape(), repo.subjects("b~2..b")], ["b<develop:B", "D2,B"]);
       },
     );
+
+scenario("a branch that is reset to main is no longer for develop", async ({ t, repo }) => {
+  repo.branches("develop:D");
+  repo.git("push", "-u", "origin", "develop");
+  repo.branches("a", "fix:Early");
+  await repo.stack("push");
+  repo.git("reset", "--hard", "origin/main");
+  repo.commit("Fix");
+  t.equal(await repo.shape(), "fix<main:Fix");
+});
