@@ -45,7 +45,9 @@ export function explainDoubt(doubt: Doubt, command: string): StackError {
 }
 
 export function requireSettled(graph: Graph, layers: readonly Layer[], command: string): void {
-  const doubt = graph.doubts.find((each) => layers.some((layer) => layer.name === each.layer));
+  const doubts = graph.doubts.filter((each) => layers.some((layer) => layer.name === each.layer));
+  // The answer that drops a patch names a commit, which would also choose that version if it were still open.
+  const doubt = doubts.find(({ kind }) => kind === "diverged") ?? doubts[0];
   if (doubt) throw explainDoubt(doubt, command);
 }
 

@@ -5,6 +5,7 @@ import { openRepository, type Repository } from "../git/repository.ts";
 import { nothingLearnt } from "../model/snapshot.ts";
 import { StackError } from "../model/stack-error.ts";
 import type { Transaction } from "../rewrite/transaction.ts";
+import { completeHint } from "./complete-hint.ts";
 import { emptyReport, type Report } from "./report.ts";
 import { keepTyped } from "./typed-text.ts";
 import type { View } from "./view.ts";
@@ -59,6 +60,8 @@ export interface Session {
   readonly ownsStdio?: boolean;
   /** What a hinted command needs in order to reach the stack in question, if that is not the one at HEAD. */
   scope?: string;
+  /** The commits given to `--keep`. A hint that asks for one more has to repeat them. */
+  answers?: readonly string[];
   /** What the user has written in an editor, until it is in a commit. */
   typed?: string | Buffer;
   /** Set by a command of several steps, which `undo` takes back as one. */
@@ -105,14 +108,11 @@ export async function inSession<Result>(
     const kept = keepTyped(session);
     await repo.gitVersion();
     if (!(error instanceof StackError)) throw error;
-    throw Object.assign(error, { hints: [...withScope(error.hints, session.scope), ...kept] });
+    throw Object.assign(error, {
+      hints: [...error.hints.map((hint) => completeHint(hint, session)), ...kept],
+    });
   } finally {
     process.off("exit", interrupted);
     repo.objects.close();
   }
-}
-
-function withScope(hints: readonly string[], scope: string | undefined): readonly string[] {
-  const takesScope = /`git stack (sync|restack|push|submit)(?=`| --(?!all\b))/g;
-  return scope ? hints.map((hint) => hint.replace(takesScope, (start) => `${start} ${scope}`)) : hints;
 }

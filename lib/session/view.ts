@@ -52,6 +52,7 @@ export async function look(
     return open();
   });
   const options = { keep: await Promise.all(keep.map(resolve)) };
+  if (keep.length > 0) session.answers = options.keep;
   return { loader, graph: await loader.graph(options), options };
 }
 

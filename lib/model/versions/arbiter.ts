@@ -39,7 +39,7 @@ export class Arbiter {
     // A rebase of ours copies a teammate's layer too, but only the teammate moves it.
     const mayMove = isAuthors || (sawEverything && !this.isForeign(draft));
     if (this.evidence.sameChange(ours, theirs)) return mayMove ? theirs : ours;
-    if (seen.keep.has(theirs.oid)) return theirs;
+    if (this.#isChosen(theirs, ours, witness)) return theirs;
     if (seen.keep.has(ours.oid) || seen.had(draft, theirs)) return ours;
     if (witness.history.heldChange(ours)) return theirs;
 
@@ -53,12 +53,16 @@ export class Arbiter {
   }
 
   /** Nothing orders the two, so the user has to. */
-  asked(draft: LayerDraft, ours: Commit, theirs: Commit, { name }: Witness): Commit {
-    const { keep } = this.seen;
-    if (keep.has(theirs.oid)) return theirs;
-    if (!keep.has(ours.oid))
-      this.doubts.push({ kind: "diverged", layer: draft.name, ours, theirs, where: name });
+  asked(draft: LayerDraft, ours: Commit, theirs: Commit, witness: Witness): Commit {
+    if (this.#isChosen(theirs, ours, witness)) return theirs;
+    if (!this.seen.keep.has(ours.oid))
+      this.doubts.push({ kind: "diverged", layer: draft.name, ours, theirs, where: witness.name });
     return ours;
+  }
+
+  /** Where both are named, the remote's was named as the side that lacks another patch. */
+  #isChosen(theirs: Commit, ours: Commit, { isRemote }: Witness): boolean {
+    return this.seen.keep.has(theirs.oid) && !(isRemote && this.seen.keep.has(ours.oid));
   }
 
   /** The witness is the remote branch of a teammate's layer, which that layer follows. */

@@ -1,0 +1,27 @@
+import { scenario } from "../../fixtures/scenario.ts";
+
+scenario("hints that are pasted one after another answer every question", async ({ t, repo, world }) => {
+  repo.branches("a:Gone,One,Two");
+  await repo.stack("push");
+  const laptop = world.clone("author");
+  await laptop.stack("get", "a");
+  await laptop.stack("drop", "1");
+  for (const [clone, name] of [
+    [laptop, "theirs"],
+    [repo, "ours"],
+  ])
+    for (const [index, revision] of ["HEAD~", "HEAD"].entries()) {
+      clone.stage({ [`${name}${index}`]: "1\n" });
+      await clone.stack("amend", clone.tip(revision));
+    }
+  await laptop.stack("push");
+
+  let run = await repo.attempt("sync");
+  for (const answer of ["keeps the version on a", "keeps the version on a", "drops it"]) {
+    const [, command] = new RegExp(`\`git stack (.*)\` ${answer}`).exec(run.stderr);
+    run = await repo.attempt(...command.split(" "));
+  }
+  t.same([run.status, repo.git("ls-files")], [0, "One.txt\nREADME.md\nTwo.txt\nours0\nours1"]);
+  await repo.stack("push");
+  t.equal(world.remote.tip("a"), repo.tip("a"));
+});

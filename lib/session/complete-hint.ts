@@ -1,0 +1,17 @@
+import { short } from "../model/commits/ids.ts";
+import type { Session } from "./session.ts";
+
+const TAKES_SCOPE = /`git stack (sync|restack|push|submit)(?=`| --(?!all\b))/g;
+const TAKES_ANSWERS = /(`git stack [^`]*?)( --keep [^`]*`)/g;
+
+/** Gives the commands in a hint what this one was told, so that they can be pasted as they are. */
+export function completeHint(
+  hint: string,
+  { scope, answers = [] }: Pick<Session, "scope" | "answers">,
+): string {
+  const scoped = scope ? hint.replace(TAKES_SCOPE, (start) => `${start} ${scope}`) : hint;
+  return scoped.replace(TAKES_ANSWERS, (_, start: string, rest: string) => {
+    const earlier = [...new Set(answers.map(short))].filter((oid) => !rest.includes(oid));
+    return `${start}${earlier.map((oid) => ` --keep ${oid}`).join("")}${rest}`;
+  });
+}
