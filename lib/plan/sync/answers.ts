@@ -1,5 +1,6 @@
 import type { Commit } from "../../model/commits/commit.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
+import { stampOf } from "../../model/commits/stamp.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { firstParentLine } from "../../model/queries.ts";
 import { takenIn } from "../../model/refs/reflog.ts";
@@ -10,17 +11,26 @@ import type { Snapshot } from "../../model/snapshot.ts";
  * overrules. A tip among them marks all that others did before it as answered.
  */
 export function answersIn(
-  { lineageOf }: Graph,
+  { layers, lineageOf }: Graph,
   { commits }: Snapshot,
   unsynced: readonly Layer[],
   keep: readonly CommitId[] = [],
 ): Map<Layer, string[]> {
-  const answersOf = ({ remote: { tip, state, incoming, withdrawn }, patches }: Layer): CommitId[] => {
+  const kept = layers.flatMap(({ patches }) => patches).filter(({ commit }) => keep.includes(commit.oid));
+  const answersOf = ({
+    remote: { tip, state, incoming, withdrawn },
+    patches,
+    reviewBranch,
+  }: Layer): CommitId[] => {
     if (!tip || state === "unrelated" || state === "pushed") return [];
     const overruled = patches.filter(({ commit }) => keep.includes(commit.oid)).map((patch) => patch.lineage);
-    const losers = firstParentLine(commits, tip).filter((each) => overruled.includes(lineageOf(each)));
+    // The patch may have moved to another layer since this one was pushed.
+    const isLoser = (each: Commit) =>
+      overruled.includes(lineageOf(each)) ||
+      (stampOf(each).layer === reviewBranch && kept.some(({ lineage }) => lineage === lineageOf(each)));
+    const losers = firstParentLine(commits, tip).filter(isLoser);
     const answered = [...incoming, ...losers].map(({ oid }) => oid);
-    return withdrawn.length + overruled.length > 0 ? [...answered, tip] : answered;
+    return withdrawn.length + overruled.length + losers.length > 0 ? [...answered, tip] : answered;
   };
   return new Map(unsynced.map((layer) => [layer, answersOf(layer).map((oid) => oid.slice(0, 12))]));
 }
