@@ -25,9 +25,12 @@ export function tidyBranches(
   for (const { branch, follows } of graph.heads)
     if (follows?.remote) layout.branches.set(branch, follows.oid);
 
-  // An empty layer whose remote branch has been deleted was merged into the one below.
+  // An empty layer whose remote branch has been deleted was merged: into the one below, or, where a teammate's
+  // branch has only commits that those above have left behind, into trunk.
+  const isSpent = ({ parent, foreign, tip, base }: Layer) =>
+    parent !== undefined || (foreign && tip !== base);
   const isDone = (layer: Layer) =>
-    isMerged(layer, landings) || (layer.remote.isGone && changesOf(layer).length === 0 && layer.parent);
+    isMerged(layer, landings) || (layer.remote.isGone && changesOf(layer).length === 0 && isSpent(layer));
   const isGone = (layer: Layer) =>
     layer.kind === "branch" &&
     isDone(layer) &&
