@@ -264,3 +264,23 @@ scenario("with no reflogs, a teammate's layer goes once its later version has la
   await repo.stack("sync");
   t.equal(repo.localBranches(), "main");
 });
+
+scenario("a teammate's landed branch goes once the layer above has left it behind", async (scene) => {
+  const { t, repo, world } = scene;
+  const teammate = world.clone();
+  teammate.branches("a", "b");
+  await teammate.stack("push");
+  await repo.stack("get", "b");
+  repo.commit("Help");
+  world.commitOnRemote("main", "A");
+  teammate.git("switch", "a");
+  teammate.git("pull", "-q", "--rebase", "origin", "main");
+  teammate.commit("Late");
+  await teammate.stack("push");
+  teammate.git("push", "origin", ":a");
+  world.commitOnRemote("main", "Late");
+  repo.git("fetch", "--prune");
+  repo.git("rebase", "-q", "--onto", "origin/b", "b~");
+  await repo.stack("sync", "--keep", teammate.tip("a"));
+  t.same([repo.localBranches(), await repo.shape()], ["b main", "b<main:B,Help"]);
+});
