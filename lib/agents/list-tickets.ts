@@ -1,4 +1,5 @@
 import { readRebase } from "../git/worktree/rebase-state.ts";
+import { findLandings } from "../landed/search.ts";
 import { subjectOf } from "../model/commits/commit.ts";
 import type { Layer } from "../model/graph.ts";
 import { isMerged } from "../model/landing.ts";
@@ -8,7 +9,6 @@ import { changesOf } from "../model/queries.ts";
 import { StackError } from "../model/stack-error.ts";
 import type { ListOptions } from "../operations/look/listing.ts";
 import { ForgeSession } from "../session/forge-session.ts";
-import { findLandings } from "../session/landed/search.ts";
 import { everyStack, resolveScope } from "../session/scope.ts";
 import type { Session } from "../session/session.ts";
 import { look } from "../session/view.ts";

@@ -1,14 +1,11 @@
+import { listCommits } from "../git/history/commits.ts";
+import type { Span } from "../git/history/diffs.ts";
+import { sameChanges } from "../git/proof/same-changes.ts";
+import type { Repository } from "../git/repository.ts";
 import type { Commit } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import type { ReflogEntry } from "../model/refs/reflog.ts";
-
-/** A ref as the audit sees it. */
-export interface Account {
-  /** As messages name it. */
-  readonly name: string;
-  readonly tip?: CommitId;
-  readonly reflog: readonly ReflogEntry[];
-}
+import { isSamePatch, keysOf, trailerOf } from "./marks.ts";
 
 /** Commits, with the ways to ask whether one of them is a given change. */
 export class Holding {
@@ -30,10 +27,10 @@ export class Holding {
   }
 
   hasChange(commit: Commit): boolean {
-    // Not `some`: every diff that may be needed is asked for in one round.
+    // Not `some`: every merge that may be needed is asked for in one round.
     return (
       this.commits.has(commit) ||
-      this.versionsOf(commit).filter((each) => this.books.sameDiff(each, commit)).length > 0
+      this.versionsOf(commit).filter((each) => this.books.isSameChange(each, commit)).length > 0
     );
   }
 
@@ -50,18 +47,51 @@ export class Holding {
   }
 }
 
-/**
- * Commits and their diffs, and nothing that the derivation concluded from them. A diff that is missing counts as
- * different, and is noted in `wanted`.
- */
+/** The commits above some trunks, as the audit reads them from Git for itself. */
 export class Books {
-  readonly wanted = new Set<Commit>();
+  /** What has been asked for and is not here is on a trunk, or gone. */
+  readonly commits = new Map<CommitId, Commit>();
+  readonly #asked = new Set<CommitId>();
+  readonly #sameness = new Map<string, boolean>();
+  readonly #wanted = new Map<string, readonly [Commit, Commit]>();
 
   constructor(
-    /** What is not here is on a trunk. */
-    readonly commits: ReadonlyMap<CommitId, Commit>,
-    private readonly diffs: ReadonlyMap<CommitId, string>,
-  ) {}
+    readonly repo: Repository,
+    readonly trunks: readonly CommitId[],
+  ) {
+    for (const oid of trunks) this.#asked.add(oid);
+  }
+
+  /** Reads these commits and their ancestors. */
+  async load(tips: Iterable<CommitId | undefined>): Promise<void> {
+    const { objects, reader, git } = this.repo;
+    const pending = new Set(tips);
+    const listed: CommitId[] = [];
+    for (const oid of pending) {
+      if (!oid || this.commits.has(oid) || this.#asked.has(oid)) continue;
+      if (!objects.isUnpublished(oid)) listed.push(oid);
+      else this.commits.set(oid, await reader.commit(oid));
+      for (const parent of this.commits.get(oid)?.parents ?? []) pending.add(parent);
+    }
+    if (listed.length === 0) return;
+    const found = await listCommits(git, listed, this.trunks);
+    const fresh = [...found.keys()].filter((oid) => !this.commits.has(oid));
+    // Git's view of the parents, which a shallow clone cuts short.
+    for (const commit of await Promise.all(fresh.map(reader.commit)))
+      this.commits.set(commit.oid, { ...commit, parents: found.get(commit.oid) ?? [] });
+    for (const oid of [...listed, ...[...found.values()].flat()]) this.#asked.add(oid);
+  }
+
+  /** Runs a check until Git has merged all that it asks about. Until then, two changes count as different. */
+  async settle<Result>(check: () => Result): Promise<Result> {
+    for (;;) {
+      this.#wanted.clear();
+      const result = check();
+      if (this.#wanted.size === 0) return result;
+      for (const [pair, isSame] of await sameChanges(this.repo, this.#wanted))
+        this.#sameness.set(pair, isSame);
+    }
+  }
 
   /** These tips and their ancestors, short of those in `except`. */
   under(tips: Iterable<CommitId | undefined>, except?: Holding): Holding {
@@ -76,7 +106,11 @@ export class Books {
     return new Holding(this, found);
   }
 
-  of(...lists: Iterable<Commit | CommitId>[]): Holding {
+  within({ from, to }: Span): Commit[] {
+    return [...this.under([to], this.under([from])).commits];
+  }
+
+  of(...lists: Iterable<Commit | CommitId | undefined>[]): Holding {
     const commits = lists
       .flatMap((list) => [...list])
       .map((each) => (typeof each === "string" ? this.commits.get(each) : each));
@@ -115,44 +149,11 @@ export class Books {
     });
   }
 
-  sameDiff(a: Commit, b: Commit): boolean {
+  isSameChange(a: Commit, b: Commit): boolean {
     const below = ({ parents: [parent] }: Commit) => this.commits.get(parent as CommitId)?.tree ?? parent;
     if (a.tree === b.tree && below(a) === below(b)) return true;
-    for (const commit of [a, b]) if (!this.diffs.has(commit.oid)) this.wanted.add(commit);
-    return this.diffs.has(a.oid) && this.diffs.get(a.oid) === this.diffs.get(b.oid);
+    const pair = [a.oid, b.oid].sort().join();
+    if (!this.#sameness.has(pair)) this.#wanted.set(pair, [a, b]);
+    return this.#sameness.get(pair) ?? false;
   }
-}
-
-export function valuesIn(reflog: readonly ReflogEntry[]): (CommitId | undefined)[] {
-  return reflog.flatMap(({ from, to }) => [from, to]);
-}
-
-export function trailerOf(
-  { message }: Commit,
-  key: "Patch-Id" | "Stack-Branch" | "Stack-Below",
-): string | undefined {
-  const value = new RegExp(`^${key}[ \\t]*:[ \\t]*([^ \\t\\r\\n]+)`, "im").exec(message)?.[1];
-  return value && Buffer.from(value, "latin1").toString();
-}
-
-/** That person wrote or committed it. */
-export function isBy({ author, committerEmail }: Commit, email: string): boolean {
-  return [author.email, committerEmail].some((each) => each?.toLowerCase() === email.toLowerCase());
-}
-
-export function isSamePatch(a: Commit, b: Commit): boolean {
-  const [first, second] = [a, b].map((commit) => trailerOf(commit, "Patch-Id"));
-  const subject = ({ message }: Commit) => message.split("\n", 1)[0];
-  return first && second
-    ? first === second
-    : authorshipOf(a) === authorshipOf(b) && subject(a) === subject(b);
-}
-
-function authorshipOf({ author }: Commit): string {
-  return `${author.time} ${author.email}`;
-}
-
-function keysOf(commit: Commit): string[] {
-  const id = trailerOf(commit, "Patch-Id");
-  return id ? [authorshipOf(commit), id] : [authorshipOf(commit)];
 }

@@ -1,139 +1,104 @@
-import { memoized } from "../collections/memoized.ts";
+import { groupBy } from "../collections/group-by.ts";
+import { scratchCommit } from "../git/objects/merge-tree.ts";
+import type { Repository } from "../git/repository.ts";
 import type { Commit } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
-import { type Account, type Books, type Holding, isBy, trailerOf, valuesIn } from "./books.ts";
+import { type Arrival, findArrivals } from "./arriving.ts";
+import { Books } from "./books.ts";
+import { type Claims, type Recut, sourcesOf } from "./claims.ts";
+import { Copies } from "./copies.ts";
+import { type Departure, findDepartures } from "./leaving.ts";
+import { type Change, Outcome } from "./outcome.ts";
+import type { Refs } from "./refs.ts";
+import { changesOf, findMiswritten, holdAsPicked, resolve, withStandIns } from "./written.ts";
 
-/** A local branch that a plan moves or deletes. */
-export interface BranchChange extends Account {
-  readonly tip: CommitId;
-  /** Remote branches that it builds on, and that go on holding what they hold. */
-  readonly remotesBelow: readonly CommitId[];
-  /** It is being moved up to its own remote branch, or deleted since that has landed. */
-  readonly followsRemote: boolean;
-  /** The commits that it is built on afterwards. */
-  readonly footings: readonly CommitId[];
-  /** Commits of its remote branches that the plan marks as taken in, so that a later push may overwrite them. */
-  readonly taken: readonly CommitId[];
+export interface Verdict {
+  /** The commit, or `staged` for the staged changes, that was written anew with other content. */
+  readonly miswritten?: Commit | "staged";
+  readonly departures: readonly Departure[];
+  readonly arrivals: readonly Arrival[];
 }
 
-export interface LocalClaims {
-  readonly changes: readonly BranchChange[];
-  /** The commits that the plan replays. */
-  readonly replayed: readonly CommitId[];
-  /** Commits that layers end on or are built on afterwards. */
-  readonly kept: readonly CommitId[];
-  /** Local branches that the plan leaves alone, and that are no layers. */
-  readonly bookmarks: readonly Account[];
-  /** Runs of commits whose change the new base has been checked to hold. */
-  readonly landed: readonly { readonly from: CommitId; readonly to: CommitId }[];
-  /** Commits that the command names as going, and merges that add nothing by hand. */
-  readonly asked: readonly CommitId[];
-  /** The commits given to `--keep`. */
-  readonly chosen: readonly CommitId[];
-  /** Every ref whose reflog may show that a commit was replaced or dropped. */
-  readonly witnesses: readonly Account[];
-  readonly email: string;
-}
-
-export interface Departure {
-  readonly branch: string;
-  readonly commit: Commit;
-  /** Why it may go, for the user to read. Absent if nothing says that it may. */
-  readonly receipt?: string;
-}
-
-/** What leaves local branches, or fails to arrive on them, with no version of it staying, each with its receipt if it has one. */
-export function auditBranches(books: Books, claims: LocalClaims): Departure[] {
-  const kept = books.under(claims.kept);
-  const replayed = new Set(claims.replayed);
-  const leaving = (tips: readonly CommitId[]) =>
-    [...books.under(tips, kept).commits].filter(({ oid }) => !replayed.has(oid));
-  const all = leaving(claims.changes.map(({ tip }) => tip));
-  if (all.length === 0 && claims.changes.every(({ taken }) => taken.length === 0)) return [];
-
-  const landed = claims.landed.flatMap(({ from, to }) => [...books.under([to], books.under([from])).commits]);
-  const accounted = books.of(kept.commits, replayed, landed, claims.asked);
-  const open = new Set(all.filter((commit) => !accounted.hasChange(commit)));
-  const dropper = droppers(books, claims.witnesses);
-  const holdingOf = memoized((tip: CommitId) => books.under([tip]));
-  const isMine = (commit: Commit) => isBy(commit, claims.email);
-
-  const receiptFor = (commit: Commit, change: BranchChange): string | undefined => {
-    const witness = dropper(commit).find((each) => !wasRescued(change, commit, each, books));
-    if (witness) return `which ${witness.name} no longer has`;
-    if (change.remotesBelow.some((tip) => holdingOf(tip).hasChange(commit)))
-      return "which stays on the remote";
-    if (change.followsRemote && !isMine(commit)) return `which the remote's ${change.name} no longer has`;
-    const bookmark = claims.bookmarks.find(({ tip }) => tip && holdingOf(tip).commits.has(commit));
-    if (bookmark) return `which stays on ${bookmark.name}`;
-    return claims.chosen.some((oid) => overrules(oid, commit, claims, books)) ? "as --keep asked" : undefined;
-  };
-  const departures = (open.size === 0 ? [] : claims.changes).flatMap((change) =>
-    leaving([change.tip])
-      .filter((commit) => open.has(commit))
-      .map((commit) => ({ branch: change.name, commit, receipt: receiptFor(commit, change) }))
-      .filter(({ commit, receipt }) => !receipt || !accounted.hasSuccessor(commit)),
-  );
-  // That another branch has such a commit is not enough: it may be a teammate's, which lets go of it once we push.
-  const hasMoved = (commit: Commit) =>
-    accounted.versionsOf(commit).some((each) => {
-      const home = trailerOf(each, "Stack-Branch");
-      return home && home !== books.branchOf(commit) && isMine(each) && books.sameDiff(each, commit);
-    });
-  const passedOver = (change: BranchChange) => {
-    const own = books.under([...change.footings, change.tip, ...valuesIn(change.reflog)]);
-    const had = books.of(own.commits, replayed, landed, claims.asked);
-    return [...books.of(change.taken).commits]
-      .filter((commit) => commit.parents.length === 1 && !had.hasChange(commit))
-      .filter((commit) => !hasMoved(commit) && !receiptFor(commit, change))
-      .map((commit) => ({ branch: change.name, commit }));
-  };
-  return [...departures, ...claims.changes.filter(({ taken }) => taken.length > 0).flatMap(passedOver)];
-}
-
-/** For a commit, the refs that held its change and have let go of it. */
-function droppers(books: Books, witnesses: readonly Account[]): (commit: Commit) => Account[] {
-  const holdings = memoized(({ tip, reflog }: Account): Record<"now" | "ever" | "sinceMoved", Holding> => {
-    // A branch that is split, or moved off a layer, leaves its patches behind, and has not dropped them.
-    const moved = reflog.findLastIndex(({ message }) => /^git-stack (move|reorder|split) /.test(message));
-    const ever = books.under(valuesIn(reflog));
-    return {
-      now: books.under([tip]),
-      ever,
-      sinceMoved: moved < 0 ? ever : books.under(valuesIn(reflog.slice(moved + 1))),
-    };
+/** Reads the old tips while the replay runs. The function that it returns judges the commits which that wrote. */
+export function auditBranches(
+  repo: Repository,
+  refs: Refs,
+  claims: Claims,
+): (results: readonly (CommitId | undefined)[]) => Promise<Verdict> {
+  const { steps, moves, asked } = claims;
+  const trunkOf = (branch: string) => (asked?.anotherBase ? undefined : refs.trunkOf(branch));
+  const checked = moves.filter(({ branch, from }) => from && !asked?.branches?.includes(branch));
+  const groups = [...groupBy(checked, ({ branch }) => trunkOf(branch))].map(([trunk, group]) => {
+    const books = new Books(
+      repo,
+      (trunk ? [trunk] : refs.trunks).map(({ oid }) => oid),
+    );
+    const isHere = (branch: string) => !trunk || (trunkOf(branch) ?? trunk) === trunk;
+    const reading = books.load([...group.map(({ from }) => from), ...existingUnder(claims, isHere)]);
+    reading.catch(() => {});
+    return { books, isHere, reading };
   });
-  const hasLetGo = (witness: Account, commit: Commit) => {
-    const { now, ever, sinceMoved } = holdings(witness);
-    if (now.commits.has(commit) || !ever.hasChange(commit) || now.hasChange(commit)) return false;
-    return now.hasSuccessor(commit) || sinceMoved.hasChange(commit);
+
+  return async (written) => {
+    await Promise.all(groups.map(({ reading }) => reading));
+    const recuts = recutsIn(repo, refs, claims);
+    const [step, recut] = await Promise.all([findMiswritten(repo, steps, written), findMiscut(repo, recuts)]);
+    const wrong = step?.commit ?? recut?.to;
+    if (wrong) {
+      const isStaged = !step && claims.consumes && recut === recuts[0];
+      return {
+        miswritten: isStaged ? "staged" : await repo.reader.commit(wrong),
+        departures: [],
+        arrivals: [],
+      };
+    }
+
+    const results = await withStandIns(repo, steps, written);
+    const made = new Set(
+      [...results, ...recuts.flatMap(({ parts }) => parts)].filter((oid) => repo.objects.isUnpublished(oid)),
+    );
+    const accounts = new Map(refs.branches.map((each) => [each.name, each]));
+    const moved = moves.map(({ branch: name, from, to }): Change => {
+      return { name, reflog: [], ...accounts.get(name), tip: from, to: resolve(to, results) };
+    });
+    for (const { name } of moved) accounts.delete(name);
+    const unmoved = [...accounts.values()].map((each): Change => ({ ...each, to: each.tip }));
+    const verdict = { departures: [] as Departure[], arrivals: [] as Arrival[] };
+    for (const { books, isHere } of groups) {
+      const [ours = [], others = []] = [moved, unmoved].map((all) => all.filter(({ name }) => isHere(name)));
+      await books.load([...ours.map(({ to }) => to), ...made, ...refs.chosen]);
+      const outcome = new Outcome(books, refs, claims, results, recuts, ours, others);
+      const copies = new Copies(outcome);
+      verdict.departures.push(...(await findDepartures(outcome, copies)));
+      verdict.arrivals.push(...(await findArrivals(outcome, copies, made)));
+    }
+    return verdict;
   };
-  return memoized((commit) => witnesses.filter((witness) => hasLetGo(witness, commit)));
 }
 
-/**
- * The branch has done nothing but mark this commit, and the user meant to keep it there: it was put on the commit
- * after the witness had replaced that, or the witness then gave the change up altogether.
- */
-function wasRescued(
-  { name, tip, reflog }: BranchChange,
-  commit: Commit,
-  witness: Account,
-  books: Books,
-): boolean {
-  const [placed, ...later] = reflog;
-  if (commit.oid !== tip || later.length > 0 || !placed?.message.startsWith("branch: ")) return false;
-  if (placed.message.endsWith(`/${name}`)) return false;
-  const left = witness.reflog.findLast(({ from }) => books.under([from]).commits.has(commit));
-  if (!left) return false;
-  const treeOf = (oid: CommitId | undefined) => oid && books.commits.get(oid)?.tree;
-  const isHandedOver =
-    left.from === tip && left.message.startsWith("reset: ") && treeOf(left.to) !== commit.tree;
-  return left.time < placed.time || (isHandedOver && !books.under([witness.tip]).hasPatch(commit));
+/** The commits that these branches' new tips are built on or written from. */
+function existingUnder({ moves, steps }: Claims, isWanted: (branch: string) => boolean): CommitId[] {
+  const reached = new Set(moves.filter(({ branch }) => isWanted(branch)).map(({ to }) => to));
+  for (const target of reached) {
+    const step = typeof target === "number" ? steps[target] : undefined;
+    for (const next of step ? [step.onto, ...(step.merges ?? []), ...sourcesOf(step)] : []) reached.add(next);
+  }
+  return [...reached].filter((target) => typeof target === "string");
 }
 
-/** The chosen commit is another version of this one, or the tip of a branch that lacks it. */
-function overrules(chosen: CommitId, commit: Commit, { witnesses }: LocalClaims, books: Books): boolean {
-  if (books.under([chosen]).commits.has(commit)) return false;
-  return books.of([chosen]).versionsOf(commit).length > 0 || witnesses.some(({ tip }) => tip === chosen);
+/** The staged changes come first: they are cut into the new commits and fixups that the steps pick. */
+function recutsIn(repo: Repository, { head }: Refs, { steps, consumes, recut, asked }: Claims): Recut[] {
+  const parts = steps.flatMap((step) => sourcesOf(step).slice(step.isNew ? 0 : 1));
+  const staged = consumes &&
+    !asked?.branches && { from: head, to: scratchCommit(repo, consumes, head), parts };
+  return [staged, recut, ...steps.map((step) => step.recut)].filter((each) => typeof each === "object");
+}
+
+async function findMiscut(repo: Repository, recuts: readonly Recut[]): Promise<Recut | undefined> {
+  const picks = recuts.map(async ({ from, to, parts }) => ({
+    onto: from,
+    changes: await changesOf(repo, parts),
+    result: to,
+  }));
+  return recuts[(await holdAsPicked(repo, await Promise.all(picks))).indexOf(false)];
 }

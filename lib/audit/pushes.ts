@@ -1,152 +1,142 @@
+import { spanOf } from "../git/history/diffs.ts";
+import type { Repository } from "../git/repository.ts";
 import type { Commit } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
-import type { ReflogEntry } from "../model/refs/reflog.ts";
-import { type Account, type Books, type Holding, isBy, trailerOf, valuesIn } from "./books.ts";
+import { Books } from "./books.ts";
+import { isSamePatch, trailerOf } from "./marks.ts";
+import { type Finding, findOverwritten, isOwnPush, type RemoteChange } from "./overwriting.ts";
+import { type Account, namesOf, pastOf, type Refs, remoteAccount, valuesIn } from "./refs.ts";
+import { holdAsPicked } from "./written.ts";
 
-/** A remote branch that is about to be pushed, or deleted. */
-export interface RemoteChange extends Account {
-  readonly to?: CommitId;
-  /** The local branches whose past counts as seen, its own first. */
-  readonly seenBy: readonly Account[];
-  /** The remote branches of the layers under it. */
-  readonly remotesBelow: readonly Account[];
-  /** Other remote branches, by name. */
-  readonly others: ReadonlyMap<string, Account>;
-  /** What has been force-pushed off its trunk. */
-  readonly purged: ReadonlySet<CommitId>;
-  readonly isTakenOver: boolean;
-}
-
-export interface RemoteClaims {
-  readonly changes: readonly RemoteChange[];
-  readonly locals: readonly Account[];
-  /** The commits given to `--keep`. */
-  readonly chosen: readonly CommitId[];
-  readonly email: string;
-}
-
-export interface Finding {
+export interface Push {
   readonly branch: string;
-  readonly commit: Commit;
-  /** Only `dropped` may go ahead: this clone had the commit, and no version of it stays. */
-  readonly kind: "dropped" | "unseen" | "others" | "withdrawn" | "purged";
+  readonly from?: CommitId;
+  /** Absent to delete it. */
+  readonly to?: CommitId;
+  /** The local branch that it is sent from, and where that ends by then. */
+  readonly source?: { readonly name: string; readonly tip?: CommitId };
+  /** The user has named the branch as theirs. */
+  readonly isTakenOver?: boolean;
 }
 
-const isOwnPush = ({ message }: ReflogEntry) => message === "update by push";
-const pastOf = ({ tip, reflog }: Account) => [tip, ...valuesIn(reflog)];
+/** What these pushes would take off the remote, bring back to it, or send in another form than this clone has it. */
+export async function auditPushes(repo: Repository, refs: Refs, pushes: readonly Push[]): Promise<Finding[]> {
+  if (pushes.length === 0) return [];
+  const trunkOf = ({ source }: Push) => (source && refs.trunkOf(source.name)) ?? refs.trunks[0];
+  const books = new Books(repo, [...new Set(pushes.map((push) => trunkOf(push).oid))]);
+  const remotes = new Map<string, Account>();
+  const read = async (names: Iterable<string>) => {
+    for (const name of names) if (!remotes.has(name)) remotes.set(name, await remoteAccount(refs, name));
+  };
+  await read(pushes.map(({ branch }) => branch));
+  const sources = new Set(pushes.map(({ source }) => source?.name));
+  await books.load([
+    ...refs.chosen,
+    ...refs.branches.flatMap(({ name, tip }) => (sources.has(name) ? tip : [])),
+    ...pushes.flatMap(({ from, to, source }) => [from, to, source?.tip]),
+    ...[...remotes.values()].flatMap(({ reflog }) => valuesIn(reflog.filter((entry) => !isOwnPush(entry)))),
+    ...pushes.flatMap((push) => [...trunkOf(push).purged]),
+  ]);
 
-/** What these pushes would take off the remote, or bring back to it. */
-export function auditPushes(books: Books, { changes, locals, chosen, email }: RemoteClaims): Finding[] {
-  const after = books.under(changes.map(({ to }) => to));
-  const kept = books.of(chosen);
-  return changes.flatMap((change) => {
-    const found = (kind: Finding["kind"], commits: readonly Commit[]) =>
-      commits.map((commit) => ({ branch: change.name, commit, kind }));
-    const unasked = (commits: readonly Commit[]) =>
-      commits.filter((commit) => kept.versionsOf(commit).length === 0);
-    return [
-      ...found("others", othersRewritten(books, change, email)),
-      ...found("unseen", unasked(unseen(books, change, after, locals))),
-      ...found("withdrawn", unasked(broughtBack(books, change, () => removedFromBranch(books, change)))),
-      ...found("purged", unasked(broughtBack(books, change, () => books.of(change.purged)))),
-      ...found(
-        "dropped",
-        ownCommits(books, change).filter((commit) => change.to && !after.hasPatch(commit)),
-      ),
-    ];
-  });
-}
-
-/** From the remote tip down, for as long as the trailers name the branch. */
-function ownCommits(books: Books, { name, tip }: RemoteChange): Commit[] {
-  const own: Commit[] = [];
-  let commit = tip && books.commits.get(tip);
-  for (
-    ;
-    commit && trailerOf(commit, "Stack-Branch") === name;
-    commit = books.commits.get(commit.parents[0] as CommitId)
-  )
-    own.push(commit);
-  return own;
-}
-
-function tookIn(accounts: readonly Account[]): (oid: CommitId) => boolean {
-  const messages = accounts.flatMap(({ reflog }) => reflog.map(({ message }) => message));
-  const prefixes = messages.flatMap((message) => message.match(/(?<= took=)\w+/g) ?? []);
-  return (oid) => prefixes.some((prefix) => oid.startsWith(prefix));
-}
-
-/** Commits that would leave, and that this clone has never had. */
-function unseen(books: Books, change: RemoteChange, after: Holding, locals: readonly Account[]): Commit[] {
-  const { tip, reflog, seenBy } = change;
-  const pushed = reflog.filter(isOwnPush).map(({ to }) => to);
-  if (!tip || pushed.includes(tip) || valuesIn(seenBy[0]?.reflog ?? []).includes(tip)) return [];
-  const taken = [tip, ...reflog.map(({ to }) => to)].filter(tookIn(seenBy.slice(0, 1)));
-  const seen = books.under([...pushed, ...taken, ...seenBy.flatMap(pastOf)]);
-  // After a reorder, a remote branch below may sit on this one. It does not answer for this one's own commits.
-  const below = books.of(
-    [...books.under(change.remotesBelow.flatMap(pastOf)).commits].filter(
-      (commit) => books.branchOf(commit) !== change.name,
-    ),
-  );
-  const wasTaken = tookIn(seenBy);
-  const wentWithItsPatch = (commit: Commit) =>
-    !books.under([change.to]).hasPatch(commit) &&
-    locals.some((each) => tookIn([each])(commit.oid) && books.under([each.tip]).hasPatch(commit));
-  const isAnotherBranchs = (commit: Commit) =>
-    books.homesOf(commit, tip).some((name) => {
-      const home = change.others.get(name);
-      return home && name !== change.name && books.under(pastOf(home)).commits.has(commit);
+  const changes: RemoteChange[] = [];
+  for (const push of pushes) {
+    const { seenBy, below } = lineOf(books, refs, push);
+    await read(below);
+    changes.push({
+      ...(remotes.get(push.branch) as Account),
+      tip: push.from,
+      to: push.to,
+      seenBy,
+      remotesBelow: below.map((name) => remotes.get(name) as Account),
+      others: remotes,
+      purged: trunkOf(push).purged,
+      isTakenOver: push.isTakenOver,
     });
-  return [...books.under([tip], seen).commits].filter(
-    (commit) =>
-      !wasTaken(commit.oid) &&
-      !isAnotherBranchs(commit) &&
-      !after.hasChange(commit) &&
-      !seen.hasChange(commit) &&
-      !below.hasChange(commit) &&
-      !wentWithItsPatch(commit),
-  );
+  }
+  const unfit = [...conflictedIn(books, pushes), ...(await miswrittenIn(books, refs, pushes))];
+  if (unfit.length > 0) return unfit;
+
+  const check = () => books.settle(() => findOverwritten(books, changes, refs));
+  const findings = await check();
+  if (findings.every(({ kind }) => kind === "dropped")) return findings;
+  // Old versions are read only when something is left open.
+  await read(findings.flatMap(({ commit, branch }) => books.homesOf(commit, remotes.get(branch)?.tip)));
+  const accounts = new Set([...changes.flatMap((change) => change.seenBy), ...remotes.values()]);
+  await books.load([...[...accounts].flatMap(pastOf), ...refs.branches.map(({ tip }) => tip)]);
+  return check();
 }
 
-/** Commits of other people's that would be rewritten, on a branch that no trailer marks as a layer. */
-function othersRewritten(books: Books, change: RemoteChange, email: string): Commit[] {
-  const { name, tip, to, seenBy, isTakenOver } = change;
-  if (!tip || isTakenOver || ownCommits(books, change).length > 0) return [];
-  if ([...books.under([tip]).commits].some((commit) => trailerOf(commit, "Stack-Branch") === name)) return [];
-  const elsewhere = [...seenBy.slice(1), ...change.remotesBelow].flatMap(pastOf);
-  const made = seenBy[0]?.reflog
-    .filter(({ message }) => message.startsWith("commit"))
-    .map((entry) => entry.to);
-  return [...books.under([tip], books.under([to, ...elsewhere])).commits].filter(
-    (commit) =>
-      commit.parents.length === 1 && !made?.includes(commit.oid) && email !== "" && !isBy(commit, email),
-  );
-}
-
-/** All that the branch held before others' pushes which no push or sync of ours has answered. */
-function removedFromBranch(books: Books, change: RemoteChange): Holding {
-  const wasTaken = tookIn(change.seenBy);
-  const answered = change.reflog.findLastIndex((entry) => isOwnPush(entry) || wasTaken(entry.to));
-  const tips = change.reflog.slice(answered + 1).flatMap(({ from }) => from ?? []);
-  // A tip that is on trunk, and is not what those were built on, has been merged.
-  const isMerged = change.tip && !books.commits.has(change.tip) && !books.footing(tips).includes(change.tip);
-  const former = books.under(isMerged ? [] : tips);
-  // What a remote branch below has now was moved there.
-  const below = books.under(change.remotesBelow.map(({ tip }) => tip));
-  return books.of(
-    [...former.commits].filter(
-      (commit) =>
-        (trailerOf(commit, "Stack-Branch") ?? change.name) === change.name && !below.hasChange(commit),
+/** The branches that a push is built on, by its commits and their trailers. */
+function lineOf(
+  books: Books,
+  refs: Refs,
+  { branch, to, source }: Push,
+): { seenBy: Account[]; below: string[] } {
+  const own = refs.branches.find(({ name }) => name === source?.name);
+  const { commits } = books.under([to ?? own?.tip]);
+  const named = new Set(
+    [...commits].flatMap((commit) =>
+      [trailerOf(commit, "Stack-Branch") ?? [], trailerOf(commit, "Stack-Below") ?? []].flat(),
     ),
   );
+  const held = books.under([own?.tip]).commits;
+  const lower = refs.branches.filter(
+    (each) =>
+      each !== own &&
+      (held.has(books.commits.get(each.tip) as Commit) || namesOf(each).some((name) => named.has(name))),
+  );
+  // A branch that is deleted with no layer left here has no past of its own. Only what is here now has been seen.
+  const seenBy = source
+    ? [own ?? { name: source.name, reflog: [] }, ...lower]
+    : refs.branches.map((each) => ({ ...each, reflog: [] }));
+  const below = new Set([...named, ...lower.flatMap(namesOf)]);
+  return { seenBy, below: [...below].filter((name) => name !== branch && refs.remoteTips.has(name)) };
 }
 
-function broughtBack(books: Books, { tip, to }: RemoteChange, removed: () => Holding): Commit[] {
-  const gone = removed();
-  if (gone.commits.size === 0) return [];
-  const now = books.under([tip]);
-  return [...books.under([to], now).commits].filter(
-    (commit) => gone.hasChange(commit) && !now.hasChange(commit),
+function conflictedIn(books: Books, pushes: readonly Push[]): Finding[] {
+  if (![...books.commits.values()].some(({ isConflicted }) => isConflicted)) return [];
+  return pushes.flatMap(({ branch, to }) =>
+    [...books.under([to]).commits]
+      .filter(({ isConflicted }) => isConflicted)
+      .map((commit) => ({ branch, commit, kind: "conflicted" as const })),
   );
+}
+
+/** A review branch that is built by replay has to hold each of its local commits, as Git's merge puts it there. */
+async function miswrittenIn(books: Books, refs: Refs, pushes: readonly Push[]): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  for (const { branch, to, source } of pushes) {
+    const top = to && books.commits.get(to);
+    if (!top || !source || top.oid === source.tip) continue;
+    const local = books.under([source.tip]);
+    if (local.commits.has(top)) continue;
+    const built = books.under([to]);
+    const isOwn = (commit: Commit) =>
+      commit.parents.length === 1 && trailerOf(commit, "Stack-Branch") === branch;
+    const pushed = books.under(refs.remoteTips.values()).commits;
+    const copies = [...built.commits].filter(
+      (each) => !local.commits.has(each) && (isOwn(each) || !pushed.has(each)),
+    );
+    const pairs = copies.flatMap((copy) =>
+      local
+        .versionsOf(copy)
+        .filter((each) => isSamePatch(each, copy))
+        .map((original) => ({ copy, original })),
+    );
+    const holds = await holdAsPicked(
+      books.repo,
+      pairs.map(({ copy, original }) => ({
+        onto: spanOf(copy).from,
+        changes: [spanOf(original)],
+        result: copy.oid,
+      })),
+    );
+    const proven = new Set(
+      pairs.flatMap(({ copy, original }, index) => (holds[index] ? [copy, original] : [])),
+    );
+    const missing = [...local.commits].filter((commit) => isOwn(commit) && !built.commits.has(commit));
+    for (const commit of [...missing, ...copies].filter((each) => !proven.has(each)))
+      findings.push({ branch, commit, kind: "miswritten" });
+  }
+  return findings;
 }

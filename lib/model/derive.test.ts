@@ -33,7 +33,7 @@ function snapshotOf(commits, branches, extra = {}) {
     commits: new Map(Object.entries(commits).map(commitOf)),
     settled: new Map([[oid("T"), undefined]]),
     remoteReflogs: new Map(),
-    diffs: new Map(),
+    sameness: new Map(),
     trunksUnder: new Map(),
     learnt: nothingLearnt(),
     ...extra,
@@ -70,17 +70,16 @@ tap.test("an amend is settled by the reflog, with no diff", async (t) => {
   t.equal(wantsOf(derived), 0);
 });
 
-tap.test("versions that no reflog orders need their diffs", async (t) => {
+tap.test("versions that no reflog orders need a merge to compare them", async (t) => {
   const snapshot = snapshotOf(
     { A1: "T k a", A2: "T k a", B: "A2 l b" },
     { a: ["A1 rebase"], b: ["B rebase"] },
   );
-  const commits = [...derive(snapshot).wants.diffs];
-  t.same(commits.map((commit) => commit.tree).sort(), ["A1", "A2"]);
-  const given = (digestOf) =>
-    derive({ ...snapshot, diffs: new Map(commits.map((commit) => [commit.oid, digestOf(commit)])) }).graph;
-  t.same(given(() => "same").doubts, []);
-  t.match(given((commit) => commit.tree).doubts, [{ kind: "diverged", layer: "a" }]);
+  const [[pair, commits], ...others] = derive(snapshot).wants.sameness;
+  t.same([commits.map((commit) => commit.tree).sort(), others], [["A1", "A2"], []]);
+  const given = (isSame) => derive({ ...snapshot, sameness: new Map([[pair, isSame]]) }).graph;
+  t.same(given(true).doubts, []);
+  t.match(given(false).doubts, [{ kind: "diverged", layer: "a" }]);
 });
 
 tap.test("layers of a working branch may interleave", async (t) => {

@@ -3,17 +3,17 @@ import type { CommitId, PatchId } from "./commits/ids.ts";
 import { withoutPlacement } from "./commits/stamp.ts";
 import { withoutTopic } from "./commits/subject-marks.ts";
 import type { ReflogEntry } from "./refs/reflog.ts";
-import type { Snapshot, Trunk, Wants } from "./snapshot.ts";
+import { pairOf, type Snapshot, type Trunk, type Wants } from "./snapshot.ts";
 
 /**
- * Questions put to a snapshot. Old versions and diffs are costly and seldom needed, so a snapshot starts
+ * Questions put to a snapshot. Old versions and merges are costly and seldom needed, so a snapshot starts
  * without them: a question that it cannot answer gets a neutral answer and is noted in `wants`.
  */
 export class Evidence {
   readonly wants: Wants = {
     tips: new Set(),
     remoteReflogs: new Set(),
-    diffs: new Set(),
+    sameness: new Map(),
     trunksUnder: new Set(),
     remoteIds: new Set(),
   };
@@ -87,11 +87,9 @@ export class Evidence {
 
   sameDiff(a: Commit, b: Commit): boolean {
     if (a.tree === b.tree && this.#parentTree(a) === this.#parentTree(b)) return true;
-    const [first, second] = [a, b].map((commit) => {
-      if (!this.snapshot.diffs.has(commit.oid)) this.wants.diffs.add(commit);
-      return this.snapshot.diffs.get(commit.oid);
-    });
-    return first !== undefined && first === second;
+    const isSame = this.snapshot.sameness.get(pairOf(a, b));
+    if (isSame === undefined) this.wants.sameness.set(pairOf(a, b), [a, b]);
+    return isSame ?? false;
   }
 
   /** Two versions are the same change when only their place and our trailers differ. */

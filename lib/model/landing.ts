@@ -4,37 +4,36 @@ import { idsIn, stampOf } from "./commits/stamp.ts";
 import type { Graph, Layer, Patch } from "./graph.ts";
 import { changesOf, downstack } from "./queries.ts";
 
-/** The change from one commit to another is in the commit `by`, which is under `under`. */
+/** Merging the change from one commit to another into the commit `by` changes nothing. */
 export interface Proof {
   readonly from: CommitId;
   readonly to: CommitId;
   readonly by: CommitId;
-  readonly under: CommitId;
-  /** On the word of the forge, the user or a replay, where content cannot show it. */
-  readonly isAttested?: boolean;
 }
 
 export type Landing =
-  /** `isReplaced`: as another version, which saw this one. */
-  | { readonly kind: "landed"; readonly proof: Proof; readonly isReplaced?: boolean }
+  /** With no proof, another version has landed, which saw this one or which the user chose. */
+  | { readonly kind: "landed"; readonly by: CommitId; readonly proof?: Proof }
   /** An earlier version of ours landed. */
-  | { readonly kind: "amended"; readonly version: CommitId }
+  | { readonly kind: "amended"; readonly version: CommitId; readonly proof: Proof }
   /** A trunk commit has its ID and other content, which proves nothing. `version`: ours with that content. */
-  | { readonly kind: "nominated"; readonly by: CommitId; readonly version?: CommitId };
+  | {
+      readonly kind: "nominated";
+      readonly by: CommitId;
+      readonly version?: CommitId;
+      readonly proof?: Proof;
+    };
 
-export function proofsIn(landings: Landings): Proof[] {
-  return [...landings.values()].flatMap((landing) => (landing.kind === "landed" ? landing.proof : []));
+export function landedBy(proof: Proof): Landing {
+  return { kind: "landed", by: proof.by, proof };
 }
 
-export function attested(
-  { commit, layer }: Patch,
-  by: CommitId,
-  under = layer.trunk.oid,
-): Landing & { kind: "landed" } {
-  return {
-    kind: "landed",
-    proof: { from: commit.parents[0] as CommitId, to: commit.oid, by, under, isAttested: true },
-  };
+export function replacedBy(by: CommitId): Landing {
+  return { kind: "landed", by };
+}
+
+export function proofsIn(landings: Landings): Proof[] {
+  return [...new Set([...landings.values()].flatMap(({ proof }) => proof ?? []))];
 }
 
 export type Landings = ReadonlyMap<Patch, Landing>;
@@ -52,7 +51,8 @@ const LONGEST_PREFIX = 100;
 export function isMerged(layer: Layer, landings: Landings): boolean {
   const changes = changesOf(layer);
   if (changes.length === 0) return layer.mergedByAncestry;
-  return changes.every((patch) => landings.get(patch)?.kind === "landed");
+  const hasMore = layer.patches.some((patch) => landings.get(patch)?.kind === "nominated");
+  return !hasMore && changes.every((patch) => landings.get(patch)?.kind === "landed");
 }
 
 export function hasLandedWork(layer: Layer, landings: Landings): boolean {

@@ -55,8 +55,10 @@ export interface Branch {
   readonly formerNames?: readonly string[];
 }
 
-/** A digest of a diff: its paths, modes and changed bytes, with a line of context and no line numbers. */
-export type Diff = string;
+/** Names two commits, in either order. */
+export function pairOf(a: Pick<Commit, "oid">, b: Pick<Commit, "oid">): string {
+  return a.oid < b.oid ? a.oid + b.oid : b.oid + a.oid;
+}
 
 export interface Preferences {
   readonly email: string;
@@ -64,6 +66,8 @@ export interface Preferences {
   readonly nameTemplate: string;
   /** Leave `[topic]` in subjects on review branches. */
   readonly keepTags?: boolean;
+  /** A new version of a signed commit is signed too. */
+  readonly keepsSigned?: boolean;
   /** `merge` never rewrites what has been pushed. */
   readonly strategy: "rebase" | "merge";
 }
@@ -89,7 +93,8 @@ export interface Snapshot {
   /** Commits known to be on trunk, or gone. Tips of local branches, and of remote ones in question, have a value. */
   readonly settled: ReadonlyMap<CommitId, Commit | undefined>;
   readonly remoteReflogs: ReadonlyMap<string, readonly ReflogEntry[]>;
-  readonly diffs: ReadonlyMap<CommitId, Diff>;
+  /** By pair of commits: whether Git's merge shows the two to make the same change. */
+  readonly sameness: ReadonlyMap<string, boolean>;
   /** With several trunks: the one under a commit. A key is the commit, then the names that speak for a trunk. */
   readonly trunksUnder: ReadonlyMap<string, Trunk>;
   /** The remote branches by the ID of their tips, to find those that another tool pushed. */
@@ -100,7 +105,7 @@ export interface Snapshot {
 export interface Wants {
   readonly tips: Set<CommitId>;
   readonly remoteReflogs: Set<string>;
-  readonly diffs: Set<Commit>;
+  readonly sameness: Map<string, readonly [Commit, Commit]>;
   readonly trunksUnder: Set<string>;
   readonly remoteIds: Set<PatchId>;
 }

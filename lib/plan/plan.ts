@@ -6,6 +6,13 @@ import type { Tag } from "../model/refs/reflog.ts";
 /** A commit that exists, or the number of the step that will write it. */
 export type Target = CommitId | number;
 
+/** The change from one commit to another, cut into other commits. */
+export interface Recut {
+  readonly from: CommitId;
+  readonly to: CommitId;
+  readonly parts: readonly CommitId[];
+}
+
 /** Writes one commit: `commit`'s change, author and headers, on top of `onto`. */
 export interface Step {
   readonly commit: CommitId;
@@ -28,6 +35,8 @@ export interface Step {
   readonly merging?: { readonly base?: CommitId };
   /** A merge whose other side is now below it. It goes. */
   readonly dissolves?: boolean;
+  /** For such a merge: the stand-ins among which what was resolved in it has been shared out. */
+  readonly recut?: Recut;
   /** `commit` is a draft made for this plan, not a commit that is being replaced. */
   readonly isNew?: boolean;
   /** `message` is UTF-8, whatever encoding `commit` has. */
@@ -60,16 +69,20 @@ export interface Plan {
   /** It also moves stacks to trunk's tip. */
   readonly isOntoTrunk?: boolean;
   readonly facts?: Tag["facts"];
-  /** The remote commits that it answers, by the start of their IDs, each with the branch that takes it in. */
-  readonly taken?: readonly { readonly branch: string; readonly prefix: string }[];
+  /** The remote commits that it answers, each with the branch that takes it in and the start of its ID. */
+  readonly taken?: readonly { readonly branch: string; readonly commit: CommitId; readonly prefix: string }[];
+  /** The patches that it splits. */
+  readonly recut?: Recut;
   /** Commits that the remote has. One that differs from a step's result only in its committer is used instead. */
   readonly twins?: readonly Commit[];
   /** Why the patches that it leaves out as landed are thought to have. The audit checks each. */
   readonly landed?: readonly Proof[];
-  /** What the user has asked to lose: commits, all that some branches hold, or the commits under another base. */
+  /** What the user has named, in the words of the audit's `Asked`. */
   readonly asked?: {
     readonly commits?: readonly CommitId[];
     readonly branches?: readonly string[];
+    readonly picks?: readonly CommitId[];
+    readonly rearranging?: boolean;
     readonly anotherBase?: boolean;
   };
 }

@@ -1,5 +1,6 @@
-import { changedFiles, digestDiffs, spanOf } from "../git/history/diffs.ts";
+import { changedFiles, type Span, spanOf } from "../git/history/diffs.ts";
 import { scratchCommit } from "../git/objects/merge-tree.ts";
+import { proverOf } from "../git/proof/prover.ts";
 import type { Repository } from "../git/repository.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import type { Patch } from "../model/graph.ts";
@@ -55,16 +56,15 @@ export class Dependencies {
   async #applies(patches: ReadonlySet<Patch>): Promise<boolean> {
     let tree = await this.#picker.treeOf(this.base);
     let from = this.base;
-    const spans = [];
+    const pairs: [Span, Span][] = [];
     for (const { commit } of [...this.paths.keys()].filter((patch) => patches.has(patch))) {
       const isInPlace = tree === (await this.#picker.treeOf(commit.parents[0]));
       const merged = await this.#picker.pick(commit.oid, tree);
       if (merged.conflicts) return false;
       const to = scratchCommit(this.repo, merged.tree, from);
-      if (!isInPlace) spans.push(spanOf(commit), { from, to });
+      if (!isInPlace) pairs.push([spanOf(commit), { from, to }]);
       [tree, from] = [merged.tree, to];
     }
-    const digests = await digestDiffs(this.repo, spans);
-    return digests.every((digest, index) => digest === digests[index ^ 1]);
+    return (await proverOf(this.repo).areSame(pairs)).every(Boolean);
   }
 }

@@ -1,11 +1,14 @@
 import { listCommits } from "../git/history/commits.ts";
+import { spanOf } from "../git/history/diffs.ts";
 import { CommitWriter } from "../git/objects/commit-writer.ts";
+import { diffTrees } from "../git/objects/diff-trees.ts";
 import { mergeCommits } from "../git/objects/merge-tree.ts";
+import { proverOf } from "../git/proof/prover.ts";
 import type { Repository } from "../git/repository.ts";
 import { type Commit, isMerge } from "../model/commits/commit.ts";
-import type { CommitId, TreeId } from "../model/commits/ids.ts";
+import { type CommitId, type TreeId, toText } from "../model/commits/ids.ts";
 import type { Graph } from "../model/graph.ts";
-import type { Step } from "../plan/plan.ts";
+import type { Recut, Step } from "../plan/plan.ts";
 import { withPathsFrom } from "./partial-tree.ts";
 import { Picker } from "./picker.ts";
 
@@ -21,6 +24,7 @@ export async function withResolutions(
 ): Promise<Step[]> {
   const picker = new Picker(repo);
   const sources = new Map<CommitId, CommitId | undefined>();
+  const recuts = new Map<CommitId, Recut>();
   for (const { commit } of steps.filter((step) => step.dissolves)) {
     const merge = await repo.reader.commit(commit);
     const [ours, side] = merge.parents as [CommitId, CommitId];
@@ -39,17 +43,29 @@ export async function withResolutions(
     for (const each of line.filter((commit) => !isMerge(commit))) {
       const isOwn = isReplayed(each) || !brought.has(lineageOf(each));
       // One that the other side has too, as when it has landed, has no share.
-      if (isOwn && !(await picker.isIn(await picker.treeOf(side), each.parents[0], each.oid)))
-        patches.push(each);
+      if (isOwn && !(await proverOf(repo).isIn(side, spanOf(each)))) patches.push(each);
     }
     for (const each of line.filter(isMerge)) sources.delete(each.oid);
-    for (const [oid, source] of await spread(repo, picker, patches, merge)) sources.set(oid, source);
+    const shares = await spread(repo, picker, patches, merge);
+    for (const [oid, source] of shares) sources.set(oid, source);
+    for (const each of line.filter(isMerge)) recuts.delete(each.oid);
+    recuts.set(commit, { from: side, to: commit, parts: [...shares.values()] });
   }
   return steps.map((step) => {
     const source = sources.get(step.commit);
-    if (!source) return step;
-    return step.dissolves ? { ...step, source, dissolves: false, merges: undefined } : { ...step, source };
+    const recut = recuts.get(step.commit);
+    if (!source) return { ...step, recut };
+    return step.dissolves
+      ? { ...step, source, recut, dissolves: false, merges: undefined }
+      : { ...step, source };
   });
+}
+
+/** It changes a file that Git would have merged by itself. */
+export async function hasOwnChange(repo: Repository, { tree, parents }: Commit): Promise<boolean> {
+  const automatic = await mergeCommits(repo, parents[0] as CommitId, parents[1] as CommitId);
+  const files = await diffTrees(repo.objects, automatic.tree, tree);
+  return files.some(({ path }) => !automatic.conflicts?.includes(toText(path)));
 }
 
 /** Versions of the patches that lead from the merged side to the merge's tree, and one of the merge if they fall short. */

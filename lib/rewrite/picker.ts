@@ -24,13 +24,6 @@ export class Picker {
     return tree ? { tree } : mergeTrees(this.repo, base, ours, theirs);
   }
 
-  /** Whether making the change from one commit to another would leave this tree as it is. */
-  async isIn(tree: TreeId, from: CommitId | undefined, to: CommitId): Promise<boolean> {
-    const [before, after] = await Promise.all([this.treeOf(from), this.treeOf(to)]);
-    const merged = await this.merge(before, tree, after);
-    return !merged.conflicts && merged.tree === tree;
-  }
-
   async pick(oid: CommitId, onto: TreeId): Promise<Merged> {
     const { tree, parents } = await this.repo.reader.commit(oid);
     return this.merge(await this.treeOf(parents[0]), onto, tree);

@@ -2,6 +2,7 @@ import type { Signing } from "../git/objects/commit-writer.ts";
 import { CommitWriter } from "../git/objects/commit-writer.ts";
 import type { Repository } from "../git/repository.ts";
 import { type Commit, describe } from "../model/commits/commit.ts";
+import { heldInConflict } from "../model/commits/conflicted.ts";
 import type { Bytes, CommitId } from "../model/commits/ids.ts";
 import { onReviewBranch } from "../model/commits/subject-marks.ts";
 import type { Graph, Layer, Patch } from "../model/graph.ts";
@@ -39,17 +40,21 @@ export async function reviewTips(
 
   async function place(patch: Patch, onto: CommitId, layer: Layer): Promise<CommitId> {
     const { commit } = patch;
+    if (commit.isConflicted) throw heldInConflict([commit], "pushed");
     const message: Bytes = onReviewBranch(commit.message, patch.layer, snapshot.preferences.keepTags);
     const start = await picker.treeOf(onto);
     const { tree, conflicts } = await picker.pick(commit.oid, start);
     const cameToNothing = tree === start && commit.tree !== (await picker.treeOf(commit.parents[0]));
     if (conflicts || cameToNothing) throw await doesNotApply(repo, graph, layer, commit);
+    const needsSignature = commit.isSigned && (await writer.wouldSign(commit.oid, {}));
     const isIt = (each: Commit) =>
       each.parents[0] === onto &&
       each.tree === tree &&
       each.message === message &&
       each.author.email === commit.author.email &&
-      each.author.name === commit.author.name;
+      each.author.name === commit.author.name &&
+      each.author.time === commit.author.time &&
+      (each.isSigned || !needsSignature);
     return (
       [...existing, commit].find(isIt)?.oid ?? writer.rewrite(commit.oid, { tree, parents: [onto], message })
     );

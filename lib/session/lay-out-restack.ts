@@ -1,4 +1,5 @@
 import { draftCommit } from "../git/objects/commit-writer.ts";
+import { shareOutLanded } from "../landed/shares.ts";
 import { toBytes } from "../model/commits/ids.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import type { Landings } from "../model/landing.ts";
@@ -7,7 +8,6 @@ import { currentLayer } from "../model/queries.ts";
 import { Layout } from "../plan/layout.ts";
 import { layOutMerges } from "../plan/merges.ts";
 import { dropLanded, moveOntoTrunk } from "../plan/restack.ts";
-import { shareOutLanded } from "./landed/shares.ts";
 import type { Session } from "./session.ts";
 import type { View } from "./view.ts";
 

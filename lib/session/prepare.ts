@@ -1,5 +1,8 @@
 import { signingIn } from "../git/objects/commit-writer.ts";
+import type { Repository } from "../git/repository.ts";
 import { filesMatch, otherWorktrees } from "../git/worktree/other-worktrees.ts";
+import { describe } from "../model/commits/commit.ts";
+import { heldInConflict } from "../model/commits/conflicted.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { movedBy, upstack } from "../model/queries.ts";
@@ -14,7 +17,7 @@ import { tagFor } from "../rewrite/journal.ts";
 import { messagesFor } from "../rewrite/overflow.ts";
 import { type Replayed, replay, resolveTarget } from "../rewrite/replay.ts";
 import type { BranchUpdate, Transaction } from "../rewrite/transaction.ts";
-import { auditPlan } from "./audit-plan.ts";
+import { auditPlan } from "./audited.ts";
 import { requireNoMergeInTheWay } from "./merge-in-the-way.ts";
 import { requireDistinctInCase } from "./naming.ts";
 import type { LayerConflict } from "./report.ts";
@@ -49,15 +52,28 @@ export async function prepare(
     view,
     plan.moves.flatMap(({ branch, from }) => (from ? [] : branch)),
   );
+  const conflicted = await conflictedIn(repo, view.graph, plan);
+  const stuck = conflicted.find(({ layer }) => !layer || !mayLeave?.(layer));
+  if (stuck) throw heldInConflict([stuck.commit], "replayed");
+  if (conflicted.length > 0) {
+    const layers = conflicted.flatMap(({ layer }) => layer ?? []);
+    const rest = await prepare(
+      session,
+      view,
+      holdingBack(view.graph, view.loader.snapshot, plan, layers),
+      mayLeave,
+    );
+    for (const { layer, commit } of conflicted)
+      session.note(`Left ${layer?.name} as it is: jj holds ${describe(commit)} as an unresolved conflict.`);
+    return { ...rest, left: [...movedBy(view.graph, layers), ...rest.left] };
+  }
   const onStep = (done: number) => session.progress(`Writing commit ${done + 1} of ${plan.steps.length}`);
   const steps = await withResolutions(repo, plan.steps, view.graph.lineageOf);
-  // The audit needs no commit to be written. Its verdict counts once the plan is known to stand as it is.
-  const audit = auditPlan(session, view, plan);
-  const audited = audit.catch(() => {});
+  const audit = auditPlan(session, view, { ...plan, steps });
   const [replayed, worktrees] = await Promise.all([
     replay(repo, steps, { signing: signingIn(session), twins: plan.twins, onStep }),
     otherWorktrees(repo),
-  ]).finally(() => audited);
+  ]);
   const stops = replayed.stops.flatMap(({ step, conflicts: files = [] }) => {
     const [layer, { commit, subject }] = [layerOfStep(view.graph, plan, step), steps[step] as Step];
     return layer ? { layer, conflict: { layer: layer.name, commit, subject, files } } : [];
@@ -115,9 +131,21 @@ export async function prepare(
     conflicts: mayLeave && stops.map(({ conflict }) => conflict),
     left: [],
     replayed,
-    notes: await audit,
+    notes: await audit(replayed.results),
     transaction: { updates, before, after, files, worktrees, reflogMessage, overflow },
   };
+}
+
+/** The commits that jj holds as conflicted, among those that the plan replays or builds on. */
+async function conflictedIn({ reader }: Repository, graph: Graph, plan: Plan) {
+  const found = plan.steps.map(async ({ commit, fixups = [], onto, merges = [] }, index) => {
+    const picked = await Promise.all([commit, ...fixups].map(reader.commit));
+    const under = [onto, ...merges, ...picked.flatMap(({ parents }) => parents.slice(0, 1))];
+    const others = await Promise.all(under.filter((each) => typeof each === "string").map(reader.commit));
+    const held = [...picked, ...others].find(({ isConflicted }) => isConflicted);
+    return held ? { commit: held, layer: layerOfStep(graph, plan, index) } : [];
+  });
+  return (await Promise.all(found)).flat();
 }
 
 function skipping(session: Session, graph: Graph, plan: Plan, branch: string, path: string): Plan {

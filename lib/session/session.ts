@@ -1,3 +1,4 @@
+import type { Account } from "../audit/refs.ts";
 import type { Environment } from "../git/git.ts";
 import type { HeadStart } from "../git/head-start.ts";
 import type { FetchedRefs } from "../git/refs/transport.ts";
@@ -68,6 +69,8 @@ export interface Session {
   run?: string;
   /** In a dry run: the last change that would have been made here, and the look that it started from. */
   planned?: { readonly view: View; readonly transaction: Transaction };
+  /** By review branch that the forge has merged: the head that it merged, and what this clone last saw there. */
+  readonly mergedBranches: Map<string, Account>;
   /** When this command pushed each branch, by the real clock. */
   readonly pushedAt: Map<string, number>;
   say(text: string): void;
@@ -92,6 +95,7 @@ export async function inSession<Result>(
     dryRun,
     report,
     learnt: nothingLearnt(),
+    mergedBranches: new Map(),
     pushedAt: new Map(),
     say,
     progress,

@@ -2,7 +2,6 @@ import { createHash, type Hash } from "node:crypto";
 import type { Commit } from "../../model/commits/commit.ts";
 import type { FileChange, Hunk } from "../../model/commits/hunks.ts";
 import type { Bytes, CommitId } from "../../model/commits/ids.ts";
-import type { Diff } from "../../model/snapshot.ts";
 import { diffTrees } from "../objects/diff-trees.ts";
 import type { Repository } from "../repository.ts";
 
@@ -104,10 +103,10 @@ export function spanOf({ oid, parents: [from = oid] }: Pick<Commit, "oid" | "par
 }
 
 /**
- * One line of context is what a clean merge always leaves alone, so a digest survives a clean rebase,
- * yet tells the same lines in another place apart. `git patch-id` would ignore whitespace.
+ * Paths, modes and changed bytes, with the one line of context that a clean rebase leaves alone. The same edit in two
+ * like places has one digest, so it only nominates a change for the `Prover`. Pull requests and trailers store it.
  */
-export async function digestDiffs(repo: Repository, spans: readonly Span[]): Promise<Diff[]> {
+export async function digestDiffs(repo: Repository, spans: readonly Span[]): Promise<string[]> {
   if (spans.length === 0) return [];
   const hashes: Hash[] = [];
   let blobs = "";

@@ -1,6 +1,7 @@
 import { type CommitId, type TreeId, toBytes, toText } from "../../model/commits/ids.ts";
 import { failure } from "../git.ts";
 import type { Repository } from "../repository.ts";
+import { type Drivers, mergingWith } from "./merge-drivers.ts";
 import { joinCommit } from "./raw-commit.ts";
 
 export interface Merged {
@@ -23,14 +24,26 @@ export function scratchCommit({ objects }: Repository, tree: TreeId, ...parents:
 }
 
 /** Git's own three-way merge. Before 2.40 it cannot be told the base, so both sides get it as their parent. */
-export function mergeTrees(repo: Repository, base: TreeId, ours: TreeId, theirs: TreeId): Promise<Merged> {
+export function mergeTrees(
+  repo: Repository,
+  base: TreeId,
+  ours: TreeId,
+  theirs: TreeId,
+  drivers?: Drivers,
+): Promise<Merged> {
   const parent = scratchCommit(repo, base);
-  return mergeCommits(repo, scratchCommit(repo, ours, parent), scratchCommit(repo, theirs, parent));
+  return mergeCommits(repo, scratchCommit(repo, ours, parent), scratchCommit(repo, theirs, parent), drivers);
 }
 
-export async function mergeCommits({ objects }: Repository, ours: string, theirs: string): Promise<Merged> {
+export async function mergeCommits(
+  repo: Repository,
+  ours: string,
+  theirs: string,
+  drivers: Drivers = "guarded",
+): Promise<Merged> {
   const args = ["merge-tree", "--write-tree", "-z", "--name-only", "--no-messages", ours, theirs];
-  const outcome = await objects.scratchGit(undefined, [ours, theirs]).attempt(args);
+  const git = repo.objects.scratchGit(undefined, [ours, theirs]).with(mergingWith(repo, drivers));
+  const outcome = await git.attempt(args);
   const [tree, ...files] = outcome.stdout.toString("latin1").split("\0").filter(Boolean);
   if (outcome.status > 1 || !tree) throw failure(args, outcome);
   return {

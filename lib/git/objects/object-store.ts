@@ -94,6 +94,11 @@ export class ObjectStore {
     });
   }
 
+  /** It has been written in this run, and may not be in the repository yet. */
+  isUnpublished(oid: string): boolean {
+    return this.#unpublished(oid) !== undefined;
+  }
+
   /** A Git that can read these objects, wherever they are. */
   gitSeeing(oids: readonly string[]): Git {
     return oids.some((oid) => this.#unpublished(oid)) ? this.scratchGit() : this.git;

@@ -38,6 +38,8 @@ export function decodeCommit(oid: CommitId, content: Buffer): Commit {
     message: raw.message,
     encoding,
     changeId: headerValues(raw, "change-id").find((id) => /^[k-z]{32}$/.test(id)),
+    isConflicted: headerValues(raw, "jj:trees").length > 0,
+    isSigned: isSigned(raw),
     committerEmail: /<([^>]*)>/.exec(committer)?.[1],
   };
 }

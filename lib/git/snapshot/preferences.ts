@@ -15,6 +15,7 @@ export function readPreferences({ config, git: { env } }: Repository): Preferenc
   return {
     email: env.GIT_AUTHOR_EMAIL ?? config.get("author.email") ?? config.get("user.email") ?? env.EMAIL ?? "",
     perCommit: config.flag("stack.perCommit") ?? false,
+    keepsSigned: config.flag("stack.keepSigned") ?? true,
     keepTags: config.flag("stack.keepTags"),
     strategy: config.oneOf("stack.strategy", ["rebase", "merge"]) ?? "rebase",
     nameTemplate,

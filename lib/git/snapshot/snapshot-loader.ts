@@ -4,13 +4,13 @@ import { stampOf } from "../../model/commits/stamp.ts";
 import { type DeriveOptions, derive } from "../../model/derive.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import type { ReflogEntry } from "../../model/refs/reflog.ts";
-import type { Branch, Diff, Snapshot, Trunk, Wants } from "../../model/snapshot.ts";
+import type { Branch, Snapshot, Trunk, Wants } from "../../model/snapshot.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { tipsIn } from "../../model/versions/ref-history.ts";
 import { ChangedFiles } from "../history/changed-files.ts";
 import { listCommits } from "../history/commits.ts";
-import { digestDiffs, spanOf } from "../history/diffs.ts";
 import { EarlyWalk, type TrunkWalk, walkTrunks } from "../history/trunk-walk.ts";
+import { sameChanges } from "../proof/same-changes.ts";
 import { readReflog } from "../refs/reflogs.ts";
 import { listRefs, refsUnder } from "../refs/refs.ts";
 import { findRemotes } from "../refs/remotes.ts";
@@ -35,7 +35,7 @@ export class SnapshotLoader {
   readonly #commits = new Map<CommitId, Commit>();
   readonly #settled = new Map<CommitId, Commit | undefined>();
   readonly #remoteReflogs = new Map<string, readonly ReflogEntry[]>();
-  readonly #diffs = new Map<CommitId, Diff>();
+  readonly #sameness = new Map<string, boolean>();
   readonly #trunksUnder = new Map<string, Trunk>();
   #finder?: TrunkFinder;
   #early?: EarlyWalk;
@@ -60,7 +60,7 @@ export class SnapshotLoader {
       commits: this.#commits,
       settled: this.#settled,
       remoteReflogs: this.#remoteReflogs,
-      diffs: this.#diffs,
+      sameness: this.#sameness,
       trunksUnder: this.#trunksUnder,
       remoteIds: this.#remoteIds,
     };
@@ -86,13 +86,6 @@ export class SnapshotLoader {
   async load(tips: Iterable<CommitId>): Promise<void> {
     const unknown = [...tips].filter((oid) => !this.#commits.has(oid) && !this.#settled.has(oid));
     if (unknown.length > 0) await this.#add(unknown, await this.#offTrunk(unknown));
-  }
-
-  async digest(commits: Iterable<Commit>): Promise<void> {
-    const spans = [...commits].map(spanOf);
-    const digests = await digestDiffs(this.repo, spans);
-    for (const [index, { to, from }] of spans.entries())
-      this.#diffs.set(to, to === from ? to : (digests[index] ?? to));
   }
 
   async remoteReflog(name: string): Promise<readonly ReflogEntry[]> {
@@ -215,8 +208,8 @@ export class SnapshotLoader {
     return keys.some((key) => this.#trunksUnder.get(key) !== this.refs.trunks[0]);
   }
 
-  /** Diffs wait for the rest, since a fuller past often makes them needless. */
-  async #supply({ tips, remoteReflogs, trunksUnder, remoteIds, diffs }: Wants): Promise<boolean> {
+  /** Merges wait for the rest, since a fuller past often makes them needless. */
+  async #supply({ tips, remoteReflogs, trunksUnder, remoteIds, sameness }: Wants): Promise<boolean> {
     const { repo } = this;
     // Until every tip is loaded, a commit that is merely unread looks like one on a trunk.
     const isTrunkNew = tips.size === 0 && (await this.#findTrunks([...trunksUnder]));
@@ -234,8 +227,8 @@ export class SnapshotLoader {
       }
       return true;
     }
-    await this.digest(diffs);
-    return diffs.size > 0;
+    for (const [pair, isSame] of await sameChanges(repo, sameness)) this.#sameness.set(pair, isSame);
+    return sameness.size > 0;
   }
 }
 

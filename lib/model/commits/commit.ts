@@ -10,6 +10,9 @@ export interface Commit {
   readonly encoding?: string;
   /** jj keeps its ID in a header, not in the message. */
   readonly changeId?: string;
+  /** jj holds it as an unresolved conflict, so its tree is not the files that it stands for. */
+  readonly isConflicted?: boolean;
+  readonly isSigned?: boolean;
 }
 
 export function isMerge(commit: Commit): boolean {

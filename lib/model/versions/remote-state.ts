@@ -156,6 +156,11 @@ export function isBuiltAsPushed(
       : under.at(-1) === bases.flatMap(chainOf).at(-1);
   const message = (commit: Commit) =>
     onReviewBranch(commit.message, draft, evidence.snapshot.preferences.keepTags);
+  const { keepsSigned } = evidence.snapshot.preferences;
+  const isAsWritten = (commit: Commit, copy: Commit | undefined) =>
+    copy?.message === message(commit) &&
+    copy.author.time === commit.author.time &&
+    (copy.isSigned || !(commit.isSigned && keepsSigned && evidence.isCommittedByMe(commit)));
   const footing = chain[0]?.parents[0];
   const carriesPurged =
     footing !== draft.stacked.local.base &&
@@ -164,6 +169,6 @@ export function isBuiltAsPushed(
     chain.length > 0 &&
     !carriesPurged &&
     hasSameBases &&
-    ours.every((commit, index) => pushed[index]?.message === message(commit) && isSame(commit, pushed[index]))
+    ours.every((commit, index) => isAsWritten(commit, pushed[index]) && isSame(commit, pushed[index]))
   );
 }

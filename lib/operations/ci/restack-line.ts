@@ -1,4 +1,3 @@
-import { isSigned, splitCommit } from "../../git/objects/raw-commit.ts";
 import { type CommitId, short } from "../../model/commits/ids.ts";
 import { isMerged } from "../../model/landing.ts";
 import { downstack, layersIn } from "../../model/queries.ts";
@@ -6,7 +5,7 @@ import { type Line, reasonToHold } from "../../plan/ci/lines.ts";
 import { planRetargets } from "../../plan/pull-requests/base-branch.ts";
 import { AS_THEY_ARE, planPulls } from "../../plan/pull-requests/reconcile.ts";
 import { planPushes } from "../../plan/send/pushes.ts";
-import { auditRemoteUpdates } from "../../session/audit-pushes.ts";
+import { auditRemoteUpdates } from "../../session/audited.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
 import { graphAfter, type Prepared } from "../../session/prepare.ts";
 import type { LayerConflict } from "../../session/report.ts";
@@ -44,7 +43,7 @@ export async function restackLine(
   const moved = layersIn(graph, line.layers).filter(({ patches }) => patches.length > 0);
   const { pushes } = planPushes(view.loader.snapshot, new Map(moved.map((layer) => [layer, layer.tip])));
   const updates = pushes.map((push) => ({ ...push, branch: push.layer.reviewBranch }));
-  await auditRemoteUpdates(session, view, updates);
+  await auditRemoteUpdates(session, view, updates, prepared.transaction.updates);
 
   const ours = (head: string) => moved.some(({ reviewBranch }) => reviewBranch === head);
   await forge?.settle((pulls) =>
@@ -81,6 +80,6 @@ export async function restackLine(
 async function signatureAtRisk({ repo }: Session, { plan }: Prepared): Promise<CommitId | undefined> {
   if (repo.config.flag("commit.gpgSign")) return undefined;
   for (const { commit, dissolves } of plan.steps)
-    if (!dissolves && isSigned(splitCommit(await repo.objects.read(commit)))) return commit;
+    if (!dissolves && (await repo.reader.commit(commit)).isSigned) return commit;
   return undefined;
 }

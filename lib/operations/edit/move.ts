@@ -62,7 +62,7 @@ export async function move(session: Session, options: MoveOptions): Promise<Repo
   for (const [slot] of children.map(({ slots }) => slots)) if (slot) slot.mustRewrite = true;
   const home = trunk ?? destination[0]?.trunk ?? root.trunk;
   const facts = home === root.trunk ? [] : [["onto", home.name] as const];
-  return saveEdit(session, view, edit, { facts, asked: { anotherBase: true } });
+  return saveEdit(session, view, edit, { facts, asked: { rearranging: true, anotherBase: true } });
 }
 
 /** The layers from trunk through this one, and on up for as long as the stack does not fork. */
@@ -112,5 +112,5 @@ export async function reorder(
     return session.report;
   const edit = openEdit(view, line);
   reorderIn(edit, line, order);
-  return saveEdit(session, view, edit);
+  return saveEdit(session, view, edit, { asked: { rearranging: true } });
 }

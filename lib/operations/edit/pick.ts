@@ -59,7 +59,7 @@ export async function pick(session: Session, { source }: { source: string }): Pr
   const last = added.at(-1);
   if (last && graph.head.branch === undefined) edit.layout.checkout = { detached: last };
   const replaced = fresh.flatMap((commit) => olderVersion(commit)?.commit.oid ?? []);
-  return saveEdit(session, view, edit, { asked: { commits: replaced } });
+  return saveEdit(session, view, edit, { asked: { commits: replaced, picks: fresh.map(({ oid }) => oid) } });
 }
 
 /** Bottom first. One revision is that commit alone, as for `git cherry-pick`. */

@@ -1,10 +1,10 @@
+import { findLandings } from "../../landed/search.ts";
 import { isMerged, proofsIn } from "../../model/landing.ts";
 import { movedBy } from "../../model/queries.ts";
 import { compile } from "../../plan/compile.ts";
 import { requireSettled } from "../../plan/doubts.ts";
 import { leaving } from "../../plan/hold-back.ts";
 import { carryOut } from "../../session/carry-out.ts";
-import { findLandings } from "../../session/landed/search.ts";
 import { layOutRestack, noteTheirs } from "../../session/lay-out-restack.ts";
 import type { Report } from "../../session/report.ts";
 import { resolveScope, type ScopeOptions } from "../../session/scope.ts";

@@ -1,8 +1,9 @@
+import { spanOf } from "../../git/history/diffs.ts";
+import { proverOf } from "../../git/proof/prover.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import type { Layer } from "../../model/graph.ts";
 import { firstParentLine, isSeated, oidOf } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
-import { Picker } from "../../rewrite/picker.ts";
 import type { Session } from "../../session/session.ts";
 import type { View } from "../../session/view.ts";
 import { shellQuote } from "../../text/shell-quote.ts";
@@ -13,13 +14,12 @@ export async function requireNothingCarried(
   { loader }: View,
   layers: readonly Layer[],
 ): Promise<void> {
-  const picker = new Picker(repo);
   for (const { name, reviewBranch, patches } of layers) {
     const [first] = patches;
     if (!first?.isFixed || isSeated(first)) continue;
     const top = first.commit.parents[0] as CommitId;
     const [bottom] = firstParentLine(loader.snapshot.commits, top);
-    if (!bottom || (await picker.isIn(await picker.treeOf(oidOf(first.below)), bottom.parents[0], top)))
+    if (!bottom || (await proverOf(repo).isIn(oidOf(first.below), { from: spanOf(bottom).from, to: top })))
       continue;
     throw new StackError(
       "refused",

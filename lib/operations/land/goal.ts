@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
-import { digestDiffs } from "../../git/history/diffs.ts";
+import { proverOf } from "../../git/proof/prover.ts";
+import { heldInConflict } from "../../model/commits/conflicted.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { currentLayer, inReviewOrder, stackOf, withBases } from "../../model/queries.ts";
 import type { Tag } from "../../model/refs/reflog.ts";
@@ -88,11 +89,12 @@ export function logFinished({ repo, command }: Session): Promise<void> {
 /** Landing pushes restacks by itself, but never a change that reviewers have not been shown. */
 export async function requireSubmitted(session: Session, view: View, layer: Layer): Promise<void> {
   const { state, incoming } = layer.remote;
+  const conflicted = layer.patches.flatMap(({ commit }) => (commit.isConflicted ? commit : []));
+  if (conflicted.length > 0) throw heldInConflict(conflicted, "landed");
   if (state === "pushed") return;
   if (incoming.length > 0) throw wouldErase(layer);
   const spans = state === "unpushed" ? undefined : await sincePushed(session, view, layer);
-  const [pushed, local] = spans ? await digestDiffs(session.repo, [spans.pushed, spans.local]) : [];
-  if (spans && pushed === local) return;
+  if (spans && (await proverOf(session.repo).isSame(spans.pushed, spans.local))) return;
   throw new StackError("refused", `${layer.name} has changes that have not been submitted.`, [
     "Run `git stack submit`, then land it.",
   ]);

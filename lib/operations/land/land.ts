@@ -1,5 +1,6 @@
 import { requireFeature } from "../../forge/forge.ts";
 import { requireApproved } from "../../gate/layer-verdicts.ts";
+import { fateOf } from "../../landed/merged-layers.ts";
 import type { Layer } from "../../model/graph.ts";
 import { type MergeMethod, type PullRequest, pullOf } from "../../model/pull-request.ts";
 import { isStamped, layersIn, upstack } from "../../model/queries.ts";
@@ -11,7 +12,6 @@ import { newRun } from "../../rewrite/journal.ts";
 import { confirm } from "../../session/confirm.ts";
 import { fetchStack } from "../../session/fetch.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
-import { fateOf } from "../../session/landed/merged-layers.ts";
 import { learnFromForge } from "../../session/learn-from-forge.ts";
 import { compacted, type Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";

@@ -14,7 +14,7 @@ import { requireSettled } from "../../plan/doubts.ts";
 import { squashMessage } from "../../plan/pull-requests/squash-message.ts";
 import { wouldErase } from "../../plan/send/pushes.ts";
 import { reviewTips } from "../../rewrite/review-branches.ts";
-import { auditRemoteUpdates } from "../../session/audit-pushes.ts";
+import { auditRemoteUpdates } from "../../session/audited.ts";
 import { confirm } from "../../session/confirm.ts";
 import { fetchStack } from "../../session/fetch.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
@@ -69,9 +69,11 @@ export async function landDirectly(
       [top.trunk.oid, ...tips.values()].every((oid) => reaches(loader.snapshot.commits, tip, oid)),
       layers,
     );
+    await auditRemoteUpdates(session, view, [
+      { branch: top.trunk.name, from: top.trunk.oid, to: tip, layer: top },
+    ]);
     if (options.method === "squash") tip = await squashed(session, tips, top.trunk.oid);
     const push = { branch: top.trunk.name, from: top.trunk.oid, to: tip };
-    await auditRemoteUpdates(session, view, [{ ...push, layer: top }]);
     await requireApproved(repo, graph, layers, tip);
     await confirm(
       session,

@@ -1,10 +1,19 @@
 import { requireApproved } from "../../gate/layer-verdicts.ts";
+import { proverOf } from "../../git/proof/prover.ts";
+import { requireRemotes } from "../../git/refs/remotes.ts";
+import type { Repository } from "../../git/repository.ts";
+import { short } from "../../model/commits/ids.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
+import { layersIn } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { LANDING_LABEL, type LandingOrder, orderEdits } from "../../plan/pull-requests/landing-order.ts";
+import { spanOfCommits } from "../../rewrite/layer-change.ts";
+import { obtainCommit } from "../../session/fetch.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
 import type { Session } from "../../session/session.ts";
+import { lookToChange } from "../../session/view.ts";
+import { sincePushed } from "../look/show.ts";
 import { closeAndDelete } from "../send/prune.ts";
 import { contentOf } from "../send/verifications.ts";
 import type { Turn } from "./forecast.ts";
@@ -19,8 +28,12 @@ export async function leaveOrders(
   method: LandingOrder["method"],
 ): Promise<void> {
   const orders = new Map<number, LandingOrder>();
-  for (const { layer, pull } of turns)
-    orders.set(pull.number, { method, content: await contentOf(session.repo, layer) });
+  const view = await lookToChange(session);
+  for (const { layer, pull } of turns) {
+    const [now] = layersIn(view.graph, [layer]);
+    const change = now && (await sincePushed(session, view, now))?.pushed;
+    orders.set(pull.number, { method, content: await contentOf(session.repo, layer), change });
+  }
   await forge.patiently(async () => forge.api.ensureLabel?.(LANDING_LABEL));
   await forge.read({ numbers: [...orders.keys()], withLabels: true });
   await forge.settle((pulls) =>
@@ -41,19 +54,24 @@ export async function followOrder(
   forge: ForgeSession,
   graph: Graph,
   { layer, pull }: Turn,
-  { method, content }: LandingOrder,
+  order: LandingOrder,
   signs: SignsOfChecks,
 ): Promise<Awaited<ReturnType<Merger["land"]>> | undefined> {
   const name = forge.nameOf(pull);
   const skip = (why: string) => void session.note(`${name} was not armed. ${why}`);
-  if (content !== (await contentOf(session.repo, layer)))
-    return skip(
-      "Its content has changed since it was labelled. `git stack land --all --auto` labels it anew.",
-    );
+  const doubt = await doubtAbout(session.repo, layer, order);
+  if (doubt) return skip(`${doubt}. \`git stack land --all --auto\` labels it anew.`);
   if (session.dryRun) return void session.note(`Would arm ${name}.`);
   try {
     await requireApproved(session.repo, graph, [layer]);
-    const outcome = await new Merger(session, forge, layer, pull, { method, auto: true }, signs).land();
+    const outcome = await new Merger(
+      session,
+      forge,
+      layer,
+      pull,
+      { method: order.method, auto: true },
+      signs,
+    ).land();
     if (outcome === "handed over") session.note(`${name} is left to ${forge.api.name} to merge.`);
     if (outcome === "merged") await retire(session, forge, layer, await forge.byNumber(pull.number));
     return outcome;
@@ -61,6 +79,21 @@ export async function followOrder(
     if (!(error instanceof StackError) || ["forge", "network"].includes(error.code)) throw error;
     return skip(error.message);
   }
+}
+
+/** Why the layer is not known to be what the order was given for. */
+async function doubtAbout(repo: Repository, layer: Layer, { content, change }: LandingOrder) {
+  const changed = "Its content has changed since it was labelled";
+  if (content !== (await contentOf(repo, layer))) return changed;
+  if (!change) return undefined;
+  for (const oid of [change.to, change.from])
+    if (!(await obtainCommit(repo, requireRemotes(repo).upstream, oid)))
+      return `The remote no longer has ${short(oid)}, the version that was labelled`;
+  const now = await spanOfCommits(
+    repo,
+    layer.patches.map(({ commit }) => commit),
+  );
+  return now && (await proverOf(repo).isSame(change, now)) ? undefined : changed;
 }
 
 async function retire(session: Session, forge: ForgeSession, { name, trunk }: Layer, pull: PullRequest) {

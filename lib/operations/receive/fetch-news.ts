@@ -1,4 +1,5 @@
 import { findRemotes } from "../../git/refs/remotes.ts";
+import { findLandings } from "../../landed/search.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { hasLandedWork } from "../../model/landing.ts";
@@ -7,7 +8,6 @@ import { followers } from "../../plan/sync/followers.ts";
 import { stillChosen } from "../../plan/sync/scope.ts";
 import { fetchStack } from "../../session/fetch.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
-import { findLandings } from "../../session/landed/search.ts";
 import { learnFromForge, withoutForge } from "../../session/learn-from-forge.ts";
 import { branchesAfter } from "../../session/prepare.ts";
 import type { Session } from "../../session/session.ts";

@@ -1,8 +1,10 @@
+import { spanOf } from "../../git/history/diffs.ts";
+import { proverOf } from "../../git/proof/prover.ts";
 import { otherWorktrees } from "../../git/worktree/other-worktrees.ts";
+import { findAbsorbed } from "../../landed/search.ts";
 import { type Commit, describe, isMerge } from "../../model/commits/commit.ts";
-import type { CommitId } from "../../model/commits/ids.ts";
 import type { Layer, Patch } from "../../model/graph.ts";
-import { attested, isMerged, type Landing, type Landings, proofsIn } from "../../model/landing.ts";
+import { isMerged, type Landing, type Landings, landedBy, proofsIn } from "../../model/landing.ts";
 import { changesOf, firstParentLine, reaches, upstack } from "../../model/queries.ts";
 import { compile } from "../../plan/compile.ts";
 import { holdingBack, type MayLeave } from "../../plan/hold-back.ts";
@@ -13,7 +15,6 @@ import { editedUnder } from "../../plan/sync/followers.ts";
 import { newBasesIn, seatOn } from "../../plan/sync/new-bases.ts";
 import { tidyBranches } from "../../plan/sync/tidy-branches.ts";
 import { resolveTarget } from "../../rewrite/replay.ts";
-import { findAbsorbed } from "../../session/landed/search.ts";
 import { layOutRestack } from "../../session/lay-out-restack.ts";
 import type { Prepared } from "../../session/prepare.ts";
 import { prepare } from "../../session/prepare.ts";
@@ -41,7 +42,7 @@ export async function preparePruning(session: Session, view: View, state: SyncSt
 
 async function tidied(
   { repo }: Session,
-  { graph, loader }: View,
+  { graph, loader, options }: View,
   layout: Layout,
   layers: readonly Layer[],
   landings: Landings,
@@ -52,7 +53,16 @@ async function tidied(
   const followed = plan.moves.filter(({ branch, to }) =>
     graph.trunks.some((trunk) => trunk.branch === branch && trunk.oid === to),
   );
-  return { ...plan, facts: followed.map(({ branch }) => ["followed", branch]), landed: proofsIn(landings) };
+  // With `--keep`, the user has chosen the version that landed over these.
+  const replaced = [...landings].filter(
+    ([, each]) => each.kind === "landed" && !each.proof && options.keep?.includes(each.by),
+  );
+  return {
+    ...plan,
+    facts: followed.map(({ branch }) => ["followed", branch]),
+    landed: proofsIn(landings),
+    asked: { commits: replaced.map(([{ commit }]) => commit.oid) },
+  };
 }
 
 export async function prepareSync(
@@ -76,18 +86,12 @@ export async function prepareSync(
       (commit) => isNews(commit) && !patches.some((patch) => patch.commit === commit),
     );
     takenIn.set(layer, arrived);
-    for (const [patch, landing] of await findAbsorbed(
-      session.repo,
-      graph,
-      above,
-      arrived,
-      remote.tip as CommitId,
-    ))
+    for (const [patch, landing] of await findAbsorbed(session.repo, graph, above, arrived))
       absorbed.set(patch, landing);
   }
   const answers = answersIn(graph, loader.snapshot, unsynced, view.options.keep);
-  const taken = [...answers].flatMap(([layer, prefixes]) =>
-    prefixes.map((prefix) => ({ branch: holderOf(graph, layer), prefix })),
+  const taken = [...answers].flatMap(([layer, commits]) =>
+    commits.map((commit) => ({ branch: holderOf(graph, layer), commit, prefix: commit.slice(0, 12) })),
   );
   const edited = unsynced.flatMap((layer) => editedUnder(layer, loader.snapshot)).map(({ name }) => name);
   const pushed = layers.flatMap(({ remote: { tip } }) =>
@@ -124,12 +128,17 @@ export async function prepareSync(
   };
   let isNews = false;
   for (const layer of layers) {
-    const patches = changesOf(layer);
+    // What a merge changed by hand may be all that is left of the layer.
+    const isLeft = (patch: Patch) => patch.catchUp && steps.has(patch.commit.oid) && !emptiedOnto(patch);
+    const patches = layer.patches.some(isLeft) ? [] : changesOf(layer);
     const isMergedDown = layer.remote.isGone && patches.every(emptiedOnto);
     for (const patch of patches) {
-      const into = emptiedOnto(patch) === layer.trunk.oid ? landings : isMergedDown ? absorbed : undefined;
-      into?.set(patch, attested(patch, layer.trunk.oid));
-      isNews ||= into !== undefined;
+      const by = emptiedOnto(patch);
+      const into = by === layer.trunk.oid ? landings : isMergedDown ? absorbed : undefined;
+      const proof = by && { ...spanOf(patch.commit), by };
+      if (!into || !proof || !(await proverOf(session.repo).isIn(by, proof))) continue;
+      into.set(patch, landedBy(proof));
+      isNews = true;
     }
   }
   if (isNews) prepared = await attempt();
@@ -155,7 +164,7 @@ function noteGone(session: Session, layers: readonly Layer[], landings: Landings
       const leftOut = (why: string) => session.note(`Left out ${describe(patch.commit)}, which ${why}.`);
       if (landing?.kind !== "landed") {
         if (absorbed.get(patch)?.kind === "landed") leftOut("has been merged into a layer below");
-      } else if (landing.isReplaced) leftOut("has landed in a later version");
+      } else if (!landing.proof) leftOut("has landed in a later version");
       else if (!isMerged(layer, landings)) leftOut("has landed");
     }
   }

@@ -1,5 +1,8 @@
 import { findRemotes } from "../../git/refs/remotes.ts";
 import { fetchCommits } from "../../git/refs/transport.ts";
+import { fateOf } from "../../landed/merged-layers.ts";
+import type { LandingOptions } from "../../landed/search.ts";
+import { findLandings } from "../../landed/search.ts";
 import type { Commit } from "../../model/commits/commit.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import type { Graph, Layer, Patch } from "../../model/graph.ts";
@@ -8,9 +11,6 @@ import { pullOf } from "../../model/pull-request.ts";
 import { firstParentLine } from "../../model/queries.ts";
 import { settleLeftovers } from "../../plan/sync/leftovers.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
-import { fateOf } from "../../session/landed/merged-layers.ts";
-import type { LandingOptions } from "../../session/landed/search.ts";
-import { findLandings } from "../../session/landed/search.ts";
 import type { Session } from "../../session/session.ts";
 import type { View } from "../../session/view.ts";
 import type { News } from "./fetch-news.ts";
@@ -37,6 +37,15 @@ export async function searchWithForge(
   formerTips?: News["formerTips"],
 ): Promise<Map<Patch, Landing>> {
   const mergedHeads = forge && (await headsMergedIntoTrunk(session, forge, graph, layers));
+  for (const { name, reviewBranch } of layers) {
+    const [to, tip] = [formerTips?.get(name), mergedHeads?.get(name)?.head];
+    if (to && tip)
+      session.mergedBranches.set(reviewBranch, {
+        name: reviewBranch,
+        tip,
+        reflog: [{ to, time: 0, message: "" }],
+      });
+  }
   return new Map(
     await findLandings(session.repo, graph, layers, { thorough: true, formerTips, mergedHeads }),
   );

@@ -1,10 +1,10 @@
+import { fateOf, withoutLanded } from "../../landed/merged-layers.ts";
 import type { Layer } from "../../model/graph.ts";
 import { pullOf } from "../../model/pull-request.ts";
 import { withBases } from "../../model/queries.ts";
 import { admitByPulls } from "../../plan/pull-requests/admission.ts";
 import { confirm } from "../../session/confirm.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
-import { fateOf, withoutLanded } from "../../session/landed/merged-layers.ts";
 import type { Session } from "../../session/session.ts";
 import { plural } from "../../text/plural.ts";
 import type { ChosenLayers } from "./choose-layers.ts";
@@ -29,7 +29,7 @@ export async function admitLayers(
   }
   const { admitted, notes } = admitByPulls(graph, layers, { pulls, merged, sigil: api.sigil }, admitting);
   notes.forEach(session.note);
-  const free = await withoutLanded(session, graph, admitted);
+  const free = await withoutLanded(session.repo, graph, admitted);
 
   const hasPull = (layer: Layer) => pullOf(layer, pulls, graph)?.state === "open";
   const fresh = admitting.creates ? free.filter((layer) => !layer.foreign && !hasPull(layer)).length : 0;

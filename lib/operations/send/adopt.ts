@@ -1,4 +1,5 @@
 import { findRemotes } from "../../git/refs/remotes.ts";
+import { withoutLanded } from "../../landed/merged-layers.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import type { Stamp } from "../../model/commits/stamp.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
@@ -13,7 +14,6 @@ import { syncFirst } from "../../plan/send/merged.ts";
 import { openEdit, saveEdit, selectedLayer } from "../../session/editing.ts";
 import { fetchStack } from "../../session/fetch.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
-import { withoutLanded } from "../../session/landed/merged-layers.ts";
 import { withoutForge } from "../../session/learn-from-forge.ts";
 import { compacted, type Report } from "../../session/report.ts";
 import { aimHintsAt } from "../../session/scope.ts";
@@ -76,7 +76,7 @@ export async function adopt(session: Session, options: AdoptOptions): Promise<Re
   // While a layer is a teammate's, its copies of those below are in no one's way. So only this command can settle them.
   const words = [...options.pulls, ...(options.onto === undefined ? [] : ["--onto", options.onto])];
   requireSettled(graph, layers.flatMap(downstack), `adopt ${words.map(shellQuote).join(" ")}`);
-  await withoutLanded(session, graph, layers);
+  await withoutLanded(session.repo, graph, layers);
   const onto =
     options.onto === undefined || graph.trunks.some(({ name }) => name === options.onto)
       ? undefined
@@ -113,7 +113,10 @@ export async function adopt(session: Session, options: AdoptOptions): Promise<Re
     layer.patches.map(({ commit }) => ["took", commit.oid.slice(0, 12)] as const),
   );
   const adopted = heads.map((head) => ["adopted", head] as const);
-  await saveEdit(session, view, edit, { facts: [...facts, ...adopted], asked: { anotherBase: true } });
+  await saveEdit(session, view, edit, {
+    facts: [...facts, ...adopted],
+    asked: { rearranging: true, anotherBase: true },
+  });
   if (options.submit === false || session.dryRun) return compacted(session.report);
   try {
     if (forge) await submit(session, { updateOnly: true, keep: options.keep }, { forge });

@@ -1,4 +1,5 @@
-import { digestDiffs, spanOf } from "../../git/history/diffs.ts";
+import { spanOf } from "../../git/history/diffs.ts";
+import { proverOf } from "../../git/proof/prover.ts";
 import type { Commit } from "../../model/commits/commit.ts";
 import { type CommitId, type PatchId, toBytes, toText } from "../../model/commits/ids.ts";
 import { STACK_FOLLOWS, STACK_VERIFIED, SUPERSEDES } from "../../model/commits/stamp.ts";
@@ -83,11 +84,10 @@ export async function rebuildFollowers(
     const follower = layersIn(view.graph, [stale])[0] as Layer;
     const { layers, isWholeStack } = followedBy(follower, view.graph);
     const [parts, own] = [numberedPatches(layers), changesOf(follower)];
-    const digests = await digestDiffs(
-      session.repo,
-      [...parts, ...own].map((patch) => spanOf(patch.commit)),
+    const pairs = own.map(
+      ({ commit }, index) => [spanOf(commit), spanOf(parts[index]?.commit ?? commit)] as const,
     );
-    if (digests.slice(0, parts.length).join() === digests.slice(parts.length).join()) continue;
+    if (own.length === parts.length && (await proverOf(session.repo).areSame(pairs)).every(Boolean)) continue;
     const trailers = { [STACK_FOLLOWS]: [followsValue(layers, isWholeStack)] };
     const isAsBuilt = parseTag(
       view.loader.snapshot.branches.find(({ name }) => name === follower.name)?.reflog.at(-1)?.message ?? "",

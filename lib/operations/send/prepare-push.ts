@@ -8,7 +8,7 @@ import type { PushPlan } from "../../plan/send/pushes.ts";
 import { planPushes } from "../../plan/send/pushes.ts";
 import { planStamps } from "../../plan/send/stamps.ts";
 import { reviewTips } from "../../rewrite/review-branches.ts";
-import { auditRemoteUpdates } from "../../session/audit-pushes.ts";
+import { auditRemoteUpdates } from "../../session/audited.ts";
 import { apply } from "../../session/carry-out.ts";
 import { layOutRestack } from "../../session/lay-out-restack.ts";
 import type { Prepared } from "../../session/prepare.ts";
@@ -57,7 +57,7 @@ export async function preparePush(
     graph,
     tips,
     pushes,
-    notes: [...notes, ...(await auditRemoteUpdates(session, view, updates))],
+    notes: [...notes, ...(await auditRemoteUpdates(session, view, updates, prepared.transaction.updates))],
   };
 }
 

@@ -7,7 +7,7 @@ import { ancestry, firstParentLine } from "../../model/queries.ts";
 import { isOwnPush } from "../../model/refs/reflog.ts";
 import { survivingBase } from "../../plan/pull-requests/base-branch.ts";
 import { readJournal } from "../../rewrite/journal.ts";
-import { auditRemoteUpdates } from "../../session/audit-pushes.ts";
+import { auditRemoteUpdates } from "../../session/audited.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
 import type { Session } from "../../session/session.ts";
 import type { View } from "../../session/view.ts";

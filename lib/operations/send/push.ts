@@ -1,11 +1,11 @@
 import { findSite } from "../../forge/site.ts";
 import { requireRemotes } from "../../git/refs/remotes.ts";
+import { withoutLanded } from "../../landed/merged-layers.ts";
 import { isAsWeWroteIt } from "../../model/roles/bookmarks.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { type Overtaken, overtakenBy } from "../../plan/pull-requests/at-risk.ts";
 import { apply } from "../../session/carry-out.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
-import { withoutLanded } from "../../session/landed/merged-layers.ts";
 import { learnFromForge, mayBeProtected, withoutForge } from "../../session/learn-from-forge.ts";
 import { prepare } from "../../session/prepare.ts";
 import type { Report } from "../../session/report.ts";
@@ -38,7 +38,7 @@ export async function push(session: Session, options: PushOptions): Promise<Repo
     if (!options.local && (await findsProtected(session, choice)))
       choice = await chooseLayers(session, options);
     const { view } = choice;
-    const layers = await withoutLanded(session, view.graph, choice.layers);
+    const layers = await withoutLanded(session.repo, view.graph, choice.layers);
     const push = await preparePush(session, { view, layers }, options.refresh);
     if (!push) return undefined;
     if (options.local) return writeLocally(session, view, push);

@@ -1,4 +1,4 @@
-import { digestDiffs } from "../../git/history/diffs.ts";
+import { proverOf } from "../../git/proof/prover.ts";
 import { readReflog } from "../../git/refs/reflogs.ts";
 import { requireRemotes } from "../../git/refs/remotes.ts";
 import type { SnapshotLoader } from "../../git/snapshot/snapshot-loader.ts";
@@ -35,14 +35,9 @@ async function revisionsIn(
     const [old, fresh] = from ? await Promise.all([spanAt(from), spanAt(to)]) : [];
     if (from && old && fresh) versions.push({ layer, from, to, old, fresh });
   }
-  const digests = await digestDiffs(
-    repo,
-    versions.flatMap(({ old, fresh }) => [old, fresh]),
-  );
+  const areSame = await proverOf(repo).areSame(versions.map(({ old, fresh }) => [old, fresh]));
   const revisions = new Map<Layer, Revision>();
-  for (const { layer, from, to, old, fresh } of versions.filter(
-    (_, index) => digests[2 * index] !== digests[2 * index + 1],
-  )) {
+  for (const { layer, from, to, old, fresh } of versions.filter((_, index) => !areSame[index])) {
     const between = await interdiff(repo, old, fresh);
     const args = between
       ? ["diff-tree", "-p", "-M", between.from, between.to]

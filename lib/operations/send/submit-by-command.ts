@@ -1,12 +1,12 @@
 import { requireRemotes } from "../../git/refs/remotes.ts";
 import { runShellAtTerminal } from "../../git/shell.ts";
+import { withoutLanded } from "../../landed/merged-layers.ts";
 import type { Layer } from "../../model/graph.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { baseOf } from "../../plan/pull-requests/base-branch.ts";
 import type { OwnText } from "../../plan/pull-requests/reconcile.ts";
 import { describeLayer } from "../../plan/pull-requests/text.ts";
 import { apply } from "../../session/carry-out.ts";
-import { withoutLanded } from "../../session/landed/merged-layers.ts";
 import type { Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
 import { shellQuote } from "../../text/shell-quote.ts";
@@ -32,7 +32,7 @@ export async function submitByCommand(
     const { view, layers } = await chooseLayers(session, choosing, given);
     requireRemotes(session.repo);
     const own = text && (await textForLayer(session, view.graph, text));
-    const unlanded = await withoutLanded(session, view.graph, layers);
+    const unlanded = await withoutLanded(session.repo, view.graph, layers);
     const push = await preparePush(session, { view, layers: unlanded }, pushing.refresh);
     if (!push) return undefined;
     await apply(session, push.prepared);

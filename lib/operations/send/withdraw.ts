@@ -5,7 +5,7 @@ import type { Graph, Layer } from "../../model/graph.ts";
 import { pullOf } from "../../model/pull-request.ts";
 import { layersIn, stackOf } from "../../model/queries.ts";
 import { wouldErase } from "../../plan/send/pushes.ts";
-import { auditRemoteUpdates } from "../../session/audit-pushes.ts";
+import { auditRemoteUpdates } from "../../session/audited.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import type { Session } from "../../session/session.ts";
 import type { View } from "../../session/view.ts";

@@ -15,7 +15,7 @@ export function answersIn(
   { commits }: Snapshot,
   unsynced: readonly Layer[],
   keep: readonly CommitId[] = [],
-): Map<Layer, string[]> {
+): Map<Layer, CommitId[]> {
   const kept = layers.flatMap(({ patches }) => patches).filter(({ commit }) => keep.includes(commit.oid));
   const answersOf = ({
     remote: { tip, state, incoming, withdrawn },
@@ -32,7 +32,7 @@ export function answersIn(
     const answered = [...incoming, ...losers].map(({ oid }) => oid);
     return withdrawn.length + overruled.length + losers.length > 0 ? [...answered, tip] : answered;
   };
-  return new Map(unsynced.map((layer) => [layer, answersOf(layer).map((oid) => oid.slice(0, 12))]));
+  return new Map(unsynced.map((layer) => [layer, answersOf(layer)]));
 }
 
 /** The branch that takes in what is new for a layer. One that is here only under a teammate's, which stays put, gets its own. */

@@ -2,7 +2,7 @@ import type { Commit } from "../../model/commits/commit.ts";
 import { describe } from "../../model/commits/commit.ts";
 import { type CommitId, short } from "../../model/commits/ids.ts";
 import type { Graph, Layer, Patch } from "../../model/graph.ts";
-import { attested, type Landing } from "../../model/landing.ts";
+import { type Landing, replacedBy } from "../../model/landing.ts";
 import { changesOf } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
 
@@ -21,15 +21,13 @@ export function settleLeftovers(
     const patches = changesOf(layer);
     if (patches.some(({ commit }) => keep.includes(commit.oid))) continue;
     const found = patches.flatMap((patch) => landings.get(patch) ?? []);
-    const [by] = found.flatMap((each) =>
-      each.kind === "landed" ? each.proof.by : each.kind === "nominated" ? each.by : [],
-    );
+    const [by] = found.flatMap((each) => (each.kind === "amended" ? [] : each.by));
     const lineages = new Set(commits.map(lineageOf));
     const isLeftOver = (patch: Patch) =>
       landings.has(patch) ? landings.get(patch)?.kind === "nominated" : lineages.has(patch.lineage);
     for (const patch of by ? patches.filter(isLeftOver) : []) {
       if (!by || !keep.includes(by)) throw whichVersion(patch, by as CommitId, landings.has(patch));
-      landings.set(patch, { ...attested(patch, by), isReplaced: true });
+      landings.set(patch, replacedBy(by));
     }
   }
 }

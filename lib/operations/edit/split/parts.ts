@@ -1,3 +1,4 @@
+import { spanOf } from "../../../git/history/diffs.ts";
 import { CommitWriter } from "../../../git/objects/commit-writer.ts";
 import { subjectOf } from "../../../model/commits/commit.ts";
 import { type CommitId, patchIdFrom, type TreeId } from "../../../model/commits/ids.ts";
@@ -75,7 +76,12 @@ export async function replaceWithParts(
   const { branch, oid } = view.graph.head;
   if (branch === undefined && patches.some(({ commit }) => commit.oid === oid))
     edit.layout.checkout = { detached: slots.at(-1) as Slot };
-  return saveEdit(session, view, edit, { asked: { commits: patches.map(({ commit }) => commit.oid) } });
+  const recut = {
+    from: spanOf(bottom).from,
+    to: (patches.at(-1) as Patch).commit.oid,
+    parts: slots.map(({ commit }) => commit.oid),
+  };
+  return saveEdit(session, view, edit, { recut, asked: { rearranging: true } });
 }
 
 /** Starts a layer at each of these slots. What lies under the first keeps the layer's name, and so its pull request. */

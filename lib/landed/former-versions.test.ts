@@ -1,4 +1,4 @@
-import { onGitHub, scenario } from "../../../fixtures/scenario.ts";
+import { onGitHub, scenario } from "../../fixtures/scenario.ts";
 
 /** A teammate adds the file `edit` to `a`, which is then merged. */
 async function landWithEdit({ world, forge }) {

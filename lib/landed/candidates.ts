@@ -1,20 +1,18 @@
-import { changesAlong } from "../../git/history/bisect-paths.ts";
-import type { ChangedFiles } from "../../git/history/changed-files.ts";
-import { FEW_SPANS } from "../../git/history/diffs.ts";
-import { sharingLines } from "../../git/history/sharing-lines.ts";
-import type { TrunkWalk } from "../../git/history/trunk-walk.ts";
-import type { Repository } from "../../git/repository.ts";
-import type { Commit } from "../../model/commits/commit.ts";
-import type { FileChange } from "../../model/commits/hunks.ts";
-import type { Bytes, CommitId } from "../../model/commits/ids.ts";
-import type { Layer } from "../../model/graph.ts";
+import { changesAlong } from "../git/history/bisect-paths.ts";
+import type { ChangedFiles } from "../git/history/changed-files.ts";
+import { FEW_SPANS } from "../git/history/diffs.ts";
+import { sharingLines } from "../git/history/sharing-lines.ts";
+import type { TrunkWalk } from "../git/history/trunk-walk.ts";
+import type { Repository } from "../git/repository.ts";
+import type { Commit } from "../model/commits/commit.ts";
+import type { FileChange } from "../model/commits/hunks.ts";
+import type { Bytes, CommitId } from "../model/commits/ids.ts";
+import type { Layer } from "../model/graph.ts";
 
 /** Some layers, and the commits that they may have landed by. */
 export interface Suspects {
   readonly layers: readonly Layer[];
   readonly candidates: readonly CommitId[];
-  /** The commit that the candidates are under. */
-  readonly under: CommitId;
 }
 
 /** Layers on one base, and what they change. */
@@ -55,7 +53,7 @@ export async function findCandidates(
       steps.flatMap(({ oid, changes, isPlain }) => (isPlain ? [[oid, changes] as const] : [])),
     );
     const kept = new Set(sharesLines ? await sharingLines(repo, plain, files) : plain.keys());
-    return { layers, steps, kept, under: trunk.oid };
+    return { layers, steps, kept };
   });
   const found = await Promise.all(searches);
   const merged = found.flatMap(({ steps }) => steps.flatMap((step) => step.merged));
@@ -65,13 +63,13 @@ export async function findCandidates(
     isBatch
       ? known.pathsOf(commit).some((path) => paths.includes(path))
       : (await changesAlong(repo.objects, [...commit.parents, commit.oid], paths)).length > 0;
-  const suspects = found.map(async ({ layers, steps, kept, under }) => {
+  const suspects = found.map(async ({ layers, steps, kept }) => {
     const candidates = steps.map(async ({ oid, changes, merged }) => {
       const paths = changes.map(({ path }) => path);
       const answers = await Promise.all(merged.map((each) => changesAny(each, paths)));
       return kept.has(oid) ? [oid] : merged.filter((_, index) => answers[index]).map((each) => each.oid);
     });
-    return { layers, candidates: (await Promise.all(candidates)).flat(), under };
+    return { layers, candidates: (await Promise.all(candidates)).flat() };
   });
   return Promise.all(suspects);
 }

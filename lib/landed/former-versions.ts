@@ -1,13 +1,13 @@
-import { groupBy } from "../../collections/group-by.ts";
-import { memoized } from "../../collections/memoized.ts";
-import { listCommits } from "../../git/history/commits.ts";
-import type { TrunkWalk } from "../../git/history/trunk-walk.ts";
-import type { Repository } from "../../git/repository.ts";
-import type { Commit } from "../../model/commits/commit.ts";
-import type { CommitId } from "../../model/commits/ids.ts";
-import type { Graph, Layer } from "../../model/graph.ts";
-import { layerWithin } from "../../model/landing.ts";
-import { Picker } from "../../rewrite/picker.ts";
+import { groupBy } from "../collections/group-by.ts";
+import { memoized } from "../collections/memoized.ts";
+import { listCommits } from "../git/history/commits.ts";
+import type { TrunkWalk } from "../git/history/trunk-walk.ts";
+import type { Repository } from "../git/repository.ts";
+import type { Commit } from "../model/commits/commit.ts";
+import type { CommitId } from "../model/commits/ids.ts";
+import type { Graph, Layer } from "../model/graph.ts";
+import { layerWithin } from "../model/landing.ts";
+import { Picker } from "../rewrite/picker.ts";
 
 /** A layer as it once was, here or on the remote. */
 export interface FormerVersion {

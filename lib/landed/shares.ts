@@ -1,12 +1,12 @@
-import { ChangedFiles } from "../../git/history/changed-files.ts";
-import { scratchCommit } from "../../git/objects/merge-tree.ts";
-import type { Repository } from "../../git/repository.ts";
-import { type Commit, isMerge } from "../../model/commits/commit.ts";
-import type { FileChange } from "../../model/commits/hunks.ts";
-import type { CommitId, TreeId } from "../../model/commits/ids.ts";
-import type { Layout, Slot } from "../../plan/layout.ts";
-import { withPieces } from "../../rewrite/partial-tree.ts";
-import { Picker } from "../../rewrite/picker.ts";
+import { ChangedFiles } from "../git/history/changed-files.ts";
+import { scratchCommit } from "../git/objects/merge-tree.ts";
+import type { Repository } from "../git/repository.ts";
+import { type Commit, isMerge } from "../model/commits/commit.ts";
+import type { FileChange } from "../model/commits/hunks.ts";
+import type { CommitId, TreeId } from "../model/commits/ids.ts";
+import type { Layout, Slot } from "../plan/layout.ts";
+import { withPieces } from "../rewrite/partial-tree.ts";
+import { Picker } from "../rewrite/picker.ts";
 
 /**
  * What a patch lacks of its version that landed would be taken off trunk. Where that is in another patch now, as

@@ -1,30 +1,31 @@
-import { groupBy } from "../../collections/group-by.ts";
-import { memoized } from "../../collections/memoized.ts";
-import { ChangedFiles } from "../../git/history/changed-files.ts";
-import { digestDiffs, spanOf } from "../../git/history/diffs.ts";
-import type { TrunkWalk } from "../../git/history/trunk-walk.ts";
-import { walkTrunks } from "../../git/history/trunk-walk.ts";
-import type { Repository } from "../../git/repository.ts";
-import { type Commit, isMerge } from "../../model/commits/commit.ts";
-import type { CommitId } from "../../model/commits/ids.ts";
-import type { Graph, Layer, Patch } from "../../model/graph.ts";
+import { groupBy } from "../collections/group-by.ts";
+import { memoized } from "../collections/memoized.ts";
+import { ChangedFiles } from "../git/history/changed-files.ts";
+import { spanOf } from "../git/history/diffs.ts";
+import type { TrunkWalk } from "../git/history/trunk-walk.ts";
+import { walkTrunks } from "../git/history/trunk-walk.ts";
+import { proverOf } from "../git/proof/prover.ts";
+import type { Repository } from "../git/repository.ts";
+import { type Commit, isMerge } from "../model/commits/commit.ts";
+import type { CommitId } from "../model/commits/ids.ts";
+import type { Graph, Layer, Patch } from "../model/graph.ts";
 import {
-  attested,
   isMerged,
   type Landing,
   type Landings,
+  landedBy,
   mentions,
   type Proof,
+  replacedBy,
   runOf,
   runsOf,
   runsWithin,
-} from "../../model/landing.ts";
-import { changesOf } from "../../model/queries.ts";
-import { Picker } from "../../rewrite/picker.ts";
+} from "../model/landing.ts";
+import { changesOf } from "../model/queries.ts";
+import { hasOwnChange } from "../rewrite/hand-merges.ts";
 import type { Suspects, Watched } from "./candidates.ts";
 import { findCandidates } from "./candidates.ts";
 import { type FormerVersion, formerVersions, type VersionSources } from "./former-versions.ts";
-import type { Candidates } from "./match-runs.ts";
 import { matchRuns } from "./match-runs.ts";
 
 export interface LandingOptions extends Omit<VersionSources, "fromReflog"> {
@@ -65,10 +66,9 @@ export async function findAbsorbed(
   graph: Graph,
   layers: readonly Layer[],
   commits: readonly Commit[],
-  under: CommitId,
 ): Promise<Landings> {
   const search = new LandingSearch(repo, graph, { thorough: true });
-  await search.among([{ layers, candidates: commits.map((commit) => commit.oid), under }]);
+  await search.among([{ layers, candidates: commits.map((commit) => commit.oid) }]);
   return search.found;
 }
 
@@ -77,7 +77,6 @@ class LandingSearch {
   readonly found = new Map<Patch, Landing>();
   readonly files: ChangedFiles;
   readonly #formerCommits = new Map<Layer, readonly Commit[]>();
-  readonly #picker: Picker;
 
   constructor(
     private readonly repo: Repository,
@@ -86,7 +85,6 @@ class LandingSearch {
     private readonly walks?: LandingOptions["walks"],
   ) {
     this.files = options.files ?? new ChangedFiles(repo);
-    this.#picker = new Picker(repo);
   }
 
   /** What these stacks change, and what they changed in a version which may be the one that landed. */
@@ -124,26 +122,27 @@ class LandingSearch {
     const read = memoized((oid: CommitId) => this.repo.reader.commit(oid));
     const commits = await Promise.all(groups.map(({ candidates }) => Promise.all(candidates.map(read))));
     await files.read([...commits.flat(), ...groups.flatMap(({ layers }) => layers.flatMap(this.#commitsOf))]);
-    const places = new Map<Layer, Candidates>();
-    for (const [index, { layers, under }] of groups.entries()) {
-      const place = { candidates: commits[index] ?? [], under };
-      const touched = new Set(place.candidates.flatMap(files.pathsOf));
+    const places = new Map<Layer, readonly Commit[]>();
+    for (const [index, { layers }] of groups.entries()) {
+      const candidates = commits[index] ?? [];
+      const touched = new Set(candidates.flatMap(files.pathsOf));
       const isTouched = (layer: Layer) =>
         this.#commitsOf(layer)
           .flatMap(files.pathsOf)
           .some((path) => touched.has(path));
-      for (const layer of layers) if (isMergedByForge(layer) || isTouched(layer)) places.set(layer, place);
+      for (const layer of layers)
+        if (isMergedByForge(layer) || isTouched(layer)) places.set(layer, candidates);
     }
-    const placeOf = (layer: Layer) => places.get(layer) as Candidates;
+    const candidatesOf = (layer: Layer) => places.get(layer) ?? [];
 
     const current = await matchRuns(
       this.repo,
       files,
-      [...places].map(([layer, place]) => ({ ...place, runs: runsOf(layer) })),
+      [...places].map(([layer, candidates]) => ({ candidates, runs: runsOf(layer) })),
     );
     for (const patch of groups.flatMap(({ layers }) => layers.flatMap((layer) => layer.patches))) {
       const proof = current.get(patch.commit.oid);
-      if (proof) this.found.set(patch, { kind: "landed", proof });
+      if (proof) this.found.set(patch, landedBy(proof));
     }
 
     const left = [...places.keys()].filter((layer) => !isMerged(layer, this.found));
@@ -151,15 +150,37 @@ class LandingSearch {
     const former = await matchRuns(
       this.repo,
       files,
-      versions.map(({ layer, commits }) => ({ ...placeOf(layer), runs: runsWithin(commits) })),
+      versions.map(({ layer, commits }) => ({ candidates: candidatesOf(layer), runs: runsWithin(commits) })),
     );
     for (const version of versions) {
-      const { layer, oid: to, mergedBy: by } = version;
-      const byForge = by && { from: layer.base, to, by, under: placeOf(layer).under, isAttested: true };
+      const byForge = await this.#proofIn(version.mergedBy, version.commits);
       await this.#compare(version, (commit) => byForge ?? former.get(commit.oid));
     }
     for (const layer of left.filter((each) => !isMerged(each, this.found)))
-      await this.#byContainment(layer, versions, placeOf(layer));
+      await this.#byContainment(layer, versions, candidatesOf(layer));
+    for (const layer of places.keys()) if (isMerged(layer, this.found)) await this.#checkMerges(layer);
+  }
+
+  async #proofIn(by: CommitId | undefined, commits: readonly Commit[]): Promise<Proof | undefined> {
+    const run = runOf(commits);
+    return by && run && (await proverOf(this.repo).isIn(by, run))
+      ? { from: run.from, to: run.to, by }
+      : undefined;
+  }
+
+  /** A merge of trunk is no patch, but what else was changed in it has to land too. */
+  async #checkMerges({ patches }: Layer): Promise<void> {
+    const [landing] = patches.flatMap((patch) => this.found.get(patch) ?? []).slice(-1);
+    const merges = patches.filter((patch) => !this.found.has(patch));
+    if (landing?.kind !== "landed" || merges.length === 0) return;
+    const { by } = landing;
+    const proof = await this.#proofIn(
+      by,
+      patches.map(({ commit }) => commit),
+    );
+    for (const merge of merges)
+      if (proof) this.found.set(merge, landedBy(proof));
+      else if (await hasOwnChange(this.repo, merge.commit)) this.found.set(merge, { kind: "nominated", by });
   }
 
   /**
@@ -176,22 +197,20 @@ class LandingSearch {
       const proof = version && proofOf(version);
       return version && proof ? [{ patch, version, proof }] : [];
     });
-    const digests = await digestDiffs(
-      this.repo,
-      pairs.flatMap(({ patch, version }) => [spanOf(patch.commit), spanOf(version)]),
+    const areSame = await proverOf(this.repo).areSame(
+      pairs.map(({ patch, version }) => [spanOf(patch.commit), spanOf(version)]),
     );
     for (const [index, { patch, version, proof }] of pairs.entries()) {
       const isMadeFromIt = isOurs && !this.graph.chosen.has(patch.commit.oid);
-      if (digests[2 * index] === digests[2 * index + 1]) this.found.set(patch, { kind: "landed", proof });
+      if (areSame[index]) this.found.set(patch, landedBy(proof));
       else if (isMadeFromIt && !("version" in (this.found.get(patch) ?? {})))
-        this.found.set(patch, { kind: "amended", version: version.oid });
+        this.found.set(patch, { kind: "amended", version: version.oid, proof });
     }
     if (!mergedBy || isOurs) return;
     const wasSent = this.options.formerTips?.get(layer.name) === layer.tip && layer.remote.tip !== layer.tip;
     for (const { patch } of pairs) {
       const found = this.found.get(patch);
-      const replaced = { ...attested(patch, mergedBy), isReplaced: true };
-      if (!found) this.found.set(patch, wasSent ? replaced : { kind: "nominated", by: mergedBy });
+      if (!found) this.found.set(patch, wasSent ? replacedBy(mergedBy) : { kind: "nominated", by: mergedBy });
       // Our edit was pushed and then taken back, whether on purpose or not.
       else if (found.kind === "amended" && wasSent)
         this.found.set(patch, { ...found, kind: "nominated", by: mergedBy });
@@ -202,8 +221,9 @@ class LandingSearch {
   async #byContainment(
     layer: Layer,
     versions: readonly FormerVersion[],
-    { candidates, under }: Candidates,
+    candidates: readonly Commit[],
   ): Promise<void> {
+    const prover = proverOf(this.repo);
     const patches = changesOf(layer);
     const paths = patches.flatMap(({ commit }) => this.files.pathsOf(commit));
     const covers = (commit: Commit) =>
@@ -217,16 +237,18 @@ class LandingSearch {
       const run = runOf(commits);
       if (!run || nominees.length === 0) return undefined;
       const { from, to } = run;
-      if ((await this.#picker.treeOf(from)) === (await this.#picker.treeOf(to))) return undefined;
-      for (const { oid: by, tree } of nominees.slice(0, 20))
-        if (await this.#picker.isIn(tree, from, to)) return { from, to, by, under };
+      // The commit has to bring the change. A patch that undoes one below it is "in" any commit that lacks both.
+      for (const {
+        oid: by,
+        parents: [before = by],
+      } of nominees.slice(0, 20))
+        if ((await prover.isIn(by, run)) && !(await prover.isIn(before, run))) return { from, to, by };
       return undefined;
     };
     const isOpen = () =>
       patches.every((patch) => (this.found.get(patch)?.kind ?? "nominated") === "nominated");
     const whole = isOpen() && (await proofFor(layer.patches.map((patch) => patch.commit)));
-    for (const patch of whole ? layer.patches : [])
-      this.found.set(patch, { kind: "landed", proof: whole as Proof });
+    for (const patch of whole ? layer.patches : []) this.found.set(patch, landedBy(whole as Proof));
     for (const version of versions.filter((each) => each.layer === layer && each.isOurs)) {
       const proof = isOpen() && (await proofFor(version.commits));
       if (proof) await this.#compare(version, () => proof);

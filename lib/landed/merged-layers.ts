@@ -1,12 +1,11 @@
-import { isAncestor } from "../../git/history/commits.ts";
-import type { Repository } from "../../git/repository.ts";
-import type { CommitId } from "../../model/commits/ids.ts";
-import type { Graph, Layer } from "../../model/graph.ts";
-import { hasLandedWork } from "../../model/landing.ts";
-import type { PullRequest } from "../../model/pull-request.ts";
-import { downstack } from "../../model/queries.ts";
-import { awaitingSync, syncFirst } from "../../plan/send/merged.ts";
-import type { Session } from "../session.ts";
+import { isAncestor } from "../git/history/commits.ts";
+import type { Repository } from "../git/repository.ts";
+import type { CommitId } from "../model/commits/ids.ts";
+import type { Graph, Layer } from "../model/graph.ts";
+import { hasLandedWork } from "../model/landing.ts";
+import type { PullRequest } from "../model/pull-request.ts";
+import { downstack } from "../model/queries.ts";
+import { awaitingSync, syncFirst } from "../plan/send/merged.ts";
 import { findLandings } from "./search.ts";
 
 /**
@@ -27,7 +26,7 @@ export async function fateOf(
 
 /** Pushing a layer that has landed would bring its deleted branch back. */
 export async function withoutLanded(
-  { repo }: Session,
+  repo: Repository,
   graph: Graph,
   layers: readonly Layer[],
 ): Promise<Layer[]> {

@@ -1,4 +1,4 @@
-import { lines, onGitHub, scenario } from "../../../fixtures/scenario.ts";
+import { lines, onGitHub, scenario } from "../../fixtures/scenario.ts";
 
 const WHOLE = { one: "1\n", two: "2\n", file: lines({ 1: "top", 19: "end" }) };
 

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { lines, onGitHub, scenario, teammatePushes } from "../../../fixtures/scenario.ts";
+import { lines, onGitHub, scenario, teammatePushes } from "../../fixtures/scenario.ts";
 
 /** Leaves a branch behind at each of trunk's merges. Of every two, one lands as a copy inside a later merge. */
 function forgetBranches(repo, names) {

@@ -1,0 +1,102 @@
+import { memoized } from "../collections/memoized.ts";
+import type { Commit } from "../model/commits/commit.ts";
+import type { CommitId } from "../model/commits/ids.ts";
+import type { Holding } from "./books.ts";
+import type { Change, Outcome } from "./outcome.ts";
+import { type Account, isMarker, namesOf, pastOf, remoteAccount, valuesIn } from "./refs.ts";
+
+/**
+ * The other copies of what a branch holds: the branches in one line with it, here and on the remote. What both have
+ * held is their base. The past of any other branch says nothing about this one.
+ */
+export class Copies {
+  readonly #of = new Map<Change, readonly Account[]>();
+  readonly #remotes = new Map<string, Promise<Account>>();
+
+  constructor(private readonly outcome: Outcome) {}
+
+  of(change: Change): readonly Account[] {
+    return this.#of.get(change) ?? [];
+  }
+
+  /** Finds and reads the copies that these branches have of these commits. */
+  async load(open: ReadonlyMap<Change, readonly Commit[]>): Promise<void> {
+    const { books, refs, all } = this.outcome;
+    for (const [change, commits] of open) {
+      const homes = new Set(commits.flatMap((commit) => books.homesOf(commit, change.tip)));
+      const line = all.filter(
+        (other) => this.#isInLine(change, other) || namesOf(other).some((name) => homes.has(name)),
+      );
+      const held = this.outcome.after(change).commits;
+      const satOn = [...refs.remoteTips].filter(([, tip]) => held.has(books.commits.get(tip) as Commit));
+      const names = new Set([...homes, ...line.flatMap(namesOf), ...satOn.map(([name]) => name)]);
+      this.#of.set(change, [
+        ...line.filter((other) => other === change || !isMarker(other) || homes.has(other.name)),
+        ...(await Promise.all([...names].map((name) => this.#remote(name)))),
+      ]);
+    }
+    await books.load([...new Set([...this.#of.values()].flat())].flatMap(pastOf));
+  }
+
+  #isInLine(change: Change, other: Change): boolean {
+    const { outcome } = this;
+    const hasEnded = !other.to || (!outcome.books.commits.has(other.to) && !isMarker(other));
+    if (other === change || hasEnded || outcome.isAbove(change, other) || outcome.isAbove(other, change))
+      return true;
+    const [before, after] = [outcome.before(change).commits, outcome.after(change).commits];
+    // The branch takes a commit from the other, or goes from under it.
+    return [...outcome.before(other).commits].some((commit) =>
+      before.has(commit) ? !change.to : after.has(commit),
+    );
+  }
+
+  #remote(name: string): Promise<Account> {
+    const account = this.#remotes.get(name) ?? this.#readRemote(name);
+    this.#remotes.set(name, account);
+    return account;
+  }
+
+  /** Its reflog starts when this clone first fetched it. What was built on it, or made from it, shows earlier tips. */
+  async #readRemote(name: string): Promise<Account> {
+    const { books, refs } = this.outcome;
+    const { tip, reflog } = refs.mergedBranches.get(name) ?? (await remoteAccount(refs, name));
+    const [first] = refs.branches.find((each) => each.name === name)?.reflog ?? [];
+    const isFetched = first?.message.startsWith("git-stack get ") || first?.message.endsWith(`/${name}`);
+    const earlier = [...(first && isFetched ? [first] : []), ...books.declaredPast(name, refs.email)];
+    return { name: `the remote's ${name}`, tip, reflog: tip ? [...earlier, ...reflog] : [] };
+  }
+
+  /** The copy has had this change, and has since replaced or removed it. */
+  hasLetGo(copy: Account, commit: Commit): boolean {
+    const { now, ever, sinceMoved } = this.#holdings(copy);
+    if (now.commits.has(commit) || !ever.hasChange(commit) || now.hasChange(commit)) return false;
+    return (
+      now.hasSuccessor(commit) ||
+      sinceMoved.hasChange(commit) ||
+      this.outcome.holdingOfAll().hasChange(commit)
+    );
+  }
+
+  /** The copy has had this change from the first time that it did until now. */
+  hasOnlyKept({ tip, reflog }: Account, commit: Commit): boolean {
+    const values = [...valuesIn(reflog), tip].filter((oid) => oid !== undefined);
+    const had = values.map((oid) => this.#under(oid).hasChange(commit));
+    return had.includes(true) && !had.includes(false, had.indexOf(true));
+  }
+
+  readonly #under = memoized((tip: CommitId | undefined) => this.outcome.books.under([tip]));
+
+  readonly #holdings = memoized(
+    ({ tip, reflog }: Account): Record<"now" | "ever" | "sinceMoved", Holding> => {
+      const { books } = this.outcome;
+      // A branch that is split, or moved off a layer, leaves its patches to another, and has not dropped them.
+      const moved = reflog.findLastIndex(({ message }) => /^git-stack (move|reorder|split) /.test(message));
+      const ever = books.under(valuesIn(reflog));
+      return {
+        now: this.#under(tip),
+        ever,
+        sinceMoved: moved < 0 ? ever : books.under(valuesIn(reflog.slice(moved + 1))),
+      };
+    },
+  );
+}

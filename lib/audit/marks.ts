@@ -1,0 +1,34 @@
+import type { Commit } from "../model/commits/commit.ts";
+
+// What a commit says of itself. It nominates versions and branches, and proves nothing.
+
+export function trailerOf(
+  { message }: Commit,
+  key: "Patch-Id" | "Stack-Branch" | "Stack-Below",
+): string | undefined {
+  const value = new RegExp(`^${key}[ \\t]*:[ \\t]*([^ \\t\\r\\n]+)`, "im").exec(message)?.[1];
+  return value && Buffer.from(value, "latin1").toString();
+}
+
+/** That person wrote or committed it. */
+export function isBy({ author, committerEmail }: Commit, email: string): boolean {
+  return [author.email, committerEmail].some((each) => each?.toLowerCase() === email.toLowerCase());
+}
+
+export function isSamePatch(a: Commit, b: Commit): boolean {
+  const [first, second] = [a, b].map((commit) => trailerOf(commit, "Patch-Id"));
+  const subject = ({ message }: Commit) => message.split("\n", 1)[0];
+  return first && second
+    ? first === second
+    : authorshipOf(a) === authorshipOf(b) && subject(a) === subject(b);
+}
+
+/** Two versions of a patch have one of these in common. */
+export function keysOf(commit: Commit): string[] {
+  const id = trailerOf(commit, "Patch-Id");
+  return id ? [authorshipOf(commit), id] : [authorshipOf(commit)];
+}
+
+function authorshipOf({ author }: Commit): string {
+  return `${author.time} ${author.email}`;
+}

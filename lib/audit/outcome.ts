@@ -1,0 +1,84 @@
+import { groupBy } from "../collections/group-by.ts";
+import { memoized } from "../collections/memoized.ts";
+import type { Commit } from "../model/commits/commit.ts";
+import type { CommitId } from "../model/commits/ids.ts";
+import type { Books, Holding } from "./books.ts";
+import { type Claims, type Recut, sourcesOf } from "./claims.ts";
+import { isSamePatch } from "./marks.ts";
+import type { LocalAccount, Refs } from "./refs.ts";
+
+/** A local branch before and after. With no `to` it is deleted, and one that is created has no past. */
+export interface Change extends Omit<LocalAccount, "tip"> {
+  readonly tip?: CommitId;
+  readonly to?: CommitId;
+}
+
+/** What the branches on one trunk hold before and after a command whose commits have been checked. */
+export class Outcome {
+  /** By a commit that was written, or that a pick came to nothing on: the commits whose changes it has. */
+  readonly #sources: ReadonlyMap<CommitId, readonly { readonly source: CommitId }[]>;
+  /** Commits whose changes are all in parts that have been picked. */
+  readonly recut: readonly Commit[];
+  #all?: Holding;
+
+  constructor(
+    readonly books: Books,
+    readonly refs: Refs,
+    readonly claims: Claims,
+    results: readonly CommitId[],
+    recuts: readonly Recut[],
+    readonly moved: readonly Change[],
+    readonly unmoved: readonly Change[],
+  ) {
+    const picks = claims.steps.flatMap((step, index) =>
+      sourcesOf(step).map((source) => ({ source, result: results[index] as CommitId })),
+    );
+    this.#sources = groupBy(picks, ({ result }) => result);
+    const picked = new Set(this.holdingOf(moved.map(({ to }) => to)).commits);
+    this.recut = recuts.flatMap((recut) => {
+      const whole = books.within(recut);
+      // A part that was not picked hands its share back to the commit that it is a version of.
+      const loose = [...books.of(recut.parts).commits].filter((part) => !picked.has(part));
+      const isWhole = loose.every((part) => whole.some((commit) => isSamePatch(commit, part)));
+      return isWhole ? whole.filter((commit) => !loose.some((part) => isSamePatch(commit, part))) : [];
+    });
+  }
+
+  get all(): Change[] {
+    return [...this.moved, ...this.unmoved];
+  }
+
+  /** The commits under these tips, and those that they were written from. */
+  holdingOf(tips: readonly (CommitId | undefined)[]): Holding {
+    const { books } = this;
+    const { commits } = books.under(tips);
+    const places = [...commits].flatMap(({ oid, parents }) => [oid, ...parents]);
+    const sources = [...tips, ...places].flatMap((oid) => (oid && this.#sources.get(oid)) || []);
+    return books.of(
+      commits,
+      sources.map(({ source }) => source),
+    );
+  }
+
+  readonly before = memoized(({ tip }: Change): Holding => this.books.under([tip]));
+
+  readonly after = memoized(({ to }: Change): Holding => this.holdingOf([to]));
+
+  holdingOfAll(): Holding {
+    this.#all ??= this.holdingOf(this.all.map(({ to }) => to));
+    return this.#all;
+  }
+
+  /** The commits of the old range that the new one neither has nor was written from. */
+  leaving(change: Change): Commit[] {
+    const after = this.after(change).commits;
+    return [...this.before(change).commits].filter((commit) => !after.has(commit));
+  }
+
+  /** The first will be built on the second, or be at the same commit. */
+  isAbove(upper: Change, lower: Change): boolean {
+    return (
+      lower.to !== undefined && this.after(upper).commits.has(this.books.commits.get(lower.to) as Commit)
+    );
+  }
+}

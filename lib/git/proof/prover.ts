@@ -1,0 +1,141 @@
+import { groupBy } from "../../collections/group-by.ts";
+import type { FileChange, FileVersion } from "../../model/commits/hunks.ts";
+import type { CommitId, TreeId } from "../../model/commits/ids.ts";
+import type { Span } from "../history/diffs.ts";
+import { diffTrees } from "../objects/diff-trees.ts";
+import type { Drivers } from "../objects/merge-drivers.ts";
+import { mergeTrees } from "../objects/merge-tree.ts";
+import { decodeEntry, recordAt } from "../objects/raw-tree.ts";
+import type { Repository } from "../repository.ts";
+import { FileMerges } from "./file-merges.ts";
+
+/** That making these changes in turn to the files of `onto` gives the files of `result`. */
+export interface Picks {
+  readonly onto: CommitId;
+  readonly changes: readonly Span[];
+  readonly result: CommitId;
+}
+
+/** One path: what it was, what each change does to it, and what it is said to become. */
+interface Path {
+  readonly start?: FileVersion;
+  readonly edits: readonly FileChange[];
+  readonly end?: FileVersion;
+}
+
+const isAlike = (a?: FileVersion, b?: FileVersion) => a?.oid === b?.oid && a?.mode === b?.mode;
+const isFile = (version?: FileVersion): version is FileVersion => version?.mode.startsWith("100") ?? false;
+
+const provers = new WeakMap<Repository["objects"], Prover>();
+
+/** One for each run, so that nothing is compared or merged twice. */
+export function proverOf(repo: Repository): Prover {
+  const prover = provers.get(repo.objects) ?? new Prover(repo);
+  provers.set(repo.objects, prover);
+  return prover;
+}
+
+/**
+ * Answers questions about content by Git's merge, with no driver and no option that could throw a side away.
+ * Most need no merge, since the blobs are equal, and the files of the rest are merged in one go.
+ */
+class Prover {
+  readonly #files: FileMerges;
+  readonly #diffs = new Map<string, Promise<FileChange[]>>();
+
+  constructor(private readonly repo: Repository) {
+    this.#files = new FileMerges(repo);
+  }
+
+  /** For each pair, whether picking either onto what the other starts from gives the other. */
+  async areSame(pairs: readonly (readonly [Span, Span])[]): Promise<boolean[]> {
+    const picking = (one: Span, { from, to }: Span) => ({ onto: from, changes: [one], result: to });
+    const holds = await this.hold(pairs.flatMap(([a, b]) => [picking(a, b), picking(b, a)]));
+    return pairs.map((_, index) => Boolean(holds[2 * index] && holds[2 * index + 1]));
+  }
+
+  async isSame(a: Span, b: Span): Promise<boolean> {
+    return (await this.areSame([[a, b]])).every(Boolean);
+  }
+
+  /** For each, whether merging the change into the commit `by` is clean and changes nothing. */
+  areIn(changes: readonly (Span & { readonly by: CommitId })[]): Promise<boolean[]> {
+    return this.hold(changes.map((change) => ({ onto: change.by, changes: [change], result: change.by })));
+  }
+
+  async isIn(by: CommitId, { from, to }: Span): Promise<boolean> {
+    return (await this.areIn([{ from, to, by }])).every(Boolean);
+  }
+
+  async hold(all: readonly Picks[]): Promise<boolean[]> {
+    const paths = await Promise.all(all.map((picks) => this.#pathsOf(picks)));
+    const verdicts = await Promise.all(paths.map((each) => this.#byFiles(each)));
+    const answers: boolean[] = [];
+    for (const [index, picks] of all.entries())
+      answers.push(verdicts[index] ?? (await this.byTrees(picks, "plain")));
+    return answers;
+  }
+
+  /** The slow way, a process for each change, in which Git also follows renames. */
+  async byTrees({ onto, changes, result }: Picks, drivers: Drivers): Promise<boolean> {
+    const treeOf = (oid: CommitId) => this.repo.objects.treeOf(oid);
+    let tree: TreeId = await treeOf(onto);
+    for (const { from, to } of changes) {
+      const merged = await mergeTrees(this.repo, await treeOf(from), tree, await treeOf(to), drivers);
+      if (merged.conflicts) return false;
+      tree = merged.tree;
+    }
+    return tree === (await treeOf(result));
+  }
+
+  async diff({ from, to }: Span): Promise<FileChange[]> {
+    const { objects } = this.repo;
+    const [old, fresh] = await Promise.all([objects.treeOf(from), objects.treeOf(to)]);
+    const diff = this.#diffs.get(old + fresh) ?? diffTrees(objects, old, fresh);
+    this.#diffs.set(old + fresh, diff);
+    return diff;
+  }
+
+  async #pathsOf({ onto, changes, result }: Picks): Promise<Path[]> {
+    const { objects } = this.repo;
+    const [tree, made, ...edits] = await Promise.all([
+      objects.treeOf(onto),
+      this.diff({ from: onto, to: result }),
+      ...changes.map((change) => this.diff(change)),
+    ]);
+    const [madeAt, editsAt] = [groupBy(made, ({ path }) => path), groupBy(edits.flat(), ({ path }) => path)];
+    const paths = [...new Set([...madeAt.keys(), ...editsAt.keys()])].map(async (path) => {
+      const [change] = madeAt.get(path) ?? [];
+      const edits = editsAt.get(path) ?? [];
+      if (change) return { start: change.before, edits, end: change.after };
+      const record = await recordAt(objects, tree, path);
+      const start = record ? decodeEntry(record) : undefined;
+      return { start, edits, end: start };
+    });
+    return Promise.all(paths);
+  }
+
+  /** Nothing where that takes more than a merge of single files, as when one may have been renamed. */
+  async #byFiles(paths: readonly Path[]): Promise<boolean | undefined> {
+    const arrived = new Set(paths.flatMap(({ start, edits, end }) => (start || edits[0] ? [] : end?.oid)));
+    const verdicts = await Promise.all(
+      paths.map(async ({ start, edits, end }) => {
+        let version = start;
+        for (const { before, after } of edits) {
+          if (isAlike(version, before)) version = after;
+          else if (after && isAlike(version, after)) continue;
+          else if (isFile(before) && isFile(version) && isFile(after)) {
+            version = await this.#files.merge(before, version, after);
+            if (!version) return "wrong";
+          } else return before ? "open" : "wrong";
+        }
+        if (isAlike(version, end)) return "right";
+        if (edits.length === 0) return "unexplained";
+        // A new file goes along with its folder, if that has been renamed.
+        return !start && !end && arrived.has(version?.oid) ? "open" : "wrong";
+      }),
+    );
+    if (verdicts.includes("wrong")) return false;
+    return verdicts.includes("open") ? undefined : !verdicts.includes("unexplained");
+  }
+}
