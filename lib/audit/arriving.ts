@@ -1,4 +1,6 @@
 import { listCommits } from "../git/history/commits.ts";
+import { spanOf } from "../git/history/diffs.ts";
+import { proverOf } from "../git/proof/prover.ts";
 import type { Commit } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import type { Copies } from "./copies.ts";
@@ -48,7 +50,8 @@ export async function findArrivals(
       below.filter(({ to }) => to !== change.to).map(({ to }) => to),
     ).commits;
     const followsOthers = (commit: Commit) =>
-      change.to === refs.remoteTips.get(change.name) && !isBy(commit, refs.email);
+      change.to === refs.remoteTips.get(change.name) &&
+      (!isBy(commit, refs.email) || (books.branchOf(commit) ?? change.name) !== change.name);
     const own = commits.filter((commit) => !inherited.has(commit) && !followsOthers(commit));
     if (own.length > 0) news.set(change, own);
   }
@@ -68,7 +71,9 @@ async function heldByNoRef({ books, refs }: Outcome, commits: readonly Commit[])
   const locals = [refs.head, ...refs.branches.map(({ tip }) => tip)];
   const tips = [...locals, ...refs.remoteTips.values(), ...refs.chosen];
   const held = books.under(tips).commits;
-  const open = commits.filter((commit) => !held.has(commit)).map(({ oid }) => oid);
+  const open: CommitId[] = [];
+  for (const commit of commits.filter((each) => !held.has(each)))
+    if ((await proverOf(books.repo).diff(spanOf(commit))).length > 0) open.push(commit.oid);
   if (open.length === 0) return new Set();
   return new Set((await listCommits(books.repo.objects.gitSeeing(open), open, tips)).keys());
 }

@@ -89,8 +89,9 @@ function existingUnder({ moves, steps }: Claims, isWanted: (branch: string) => b
 /** The staged changes come first: they are cut into the new commits and fixups that the steps pick. */
 function recutsIn(repo: Repository, { head }: Refs, { steps, consumes, recut, asked }: Claims): Recut[] {
   const parts = steps.flatMap((step) => sourcesOf(step).slice(step.isNew ? 0 : 1));
-  const staged = consumes &&
-    !asked?.branches && { from: head, to: scratchCommit(repo, consumes, head), parts };
+  // `edit` puts them back in the files at its stop, and `redo` into the commits that they were in.
+  const isCut = consumes && !asked?.branches && !steps.some(({ stops }) => stops);
+  const staged = isCut && { from: head, to: scratchCommit(repo, consumes, head), parts };
   return [staged, recut, ...steps.map((step) => step.recut)].filter((each) => typeof each === "object");
 }
 

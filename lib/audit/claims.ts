@@ -17,6 +17,7 @@ export interface StepClaim {
   readonly merging?: { readonly base?: CommitId };
   readonly dissolves?: boolean;
   readonly isNew?: boolean;
+  readonly stops?: boolean;
   readonly recut?: Recut;
 }
 

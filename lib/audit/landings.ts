@@ -1,7 +1,8 @@
+import { groupBy } from "../collections/group-by.ts";
 import { listCommits } from "../git/history/commits.ts";
 import { spanOf } from "../git/history/diffs.ts";
 import { proverOf } from "../git/proof/prover.ts";
-import type { Commit } from "../model/commits/commit.ts";
+import { type Commit, subjectOf } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import type { Outcome } from "./outcome.ts";
 
@@ -9,8 +10,8 @@ import type { Outcome } from "./outcome.ts";
 export async function provenLanded(outcome: Outcome): Promise<Commit[]> {
   const { books, claims } = outcome;
   const { landed = [], steps } = claims;
-  if (landed.length === 0) return [];
   const earlier = steps.flatMap(({ against }) => against ?? []);
+  if (landed.length + earlier.length === 0) return [];
   await books.load([
     ...landed.flatMap(({ from, to, by }) => [from, to, by]),
     ...earlier,
@@ -20,7 +21,14 @@ export async function provenLanded(outcome: Outcome): Promise<Commit[]> {
   const held = landed.filter(({ by }) => !books.commits.has(by) || kept.has(books.commits.get(by) as Commit));
   const prover = proverOf(books.repo);
   const areIn = await prover.areIn(held);
-  const proofs = held.filter((_, index) => areIn[index]);
+  const proofs: typeof held = [];
+  for (const proof of held.filter((_, index) => areIn[index])) {
+    const under = [...books.under([proof.from]).commits];
+    const [footing = proof.from] = books.footing([proof.from]);
+    const restsOnKept = under.some((commit) => kept.has(commit));
+    if (!restsOnKept || (await prover.isStillIn(proof.by, proof, { from: footing, to: proof.from })))
+      proofs.push(proof);
+  }
   const found = new Set(proofs.flatMap((proof) => books.within(proof)));
   // After a split, a patch is measured against its share of a version that landed.
   for (const share of [...books.of(earlier).commits].filter((commit) => !found.has(commit)))
@@ -29,7 +37,7 @@ export async function provenLanded(outcome: Outcome): Promise<Commit[]> {
   return [...found];
 }
 
-/** Those of the commits that trunk has gained a version of, with all that they change. */
+/** Those of the commits that trunk has gained in another commit, which has the ID, authorship or subject. */
 export async function landedUnclaimed({ books }: Outcome, commits: readonly Commit[]): Promise<Commit[]> {
   const { repo, trunks } = books;
   const footings = new Set(commits.map(({ oid }) => books.footing([oid]).join()));
@@ -38,9 +46,8 @@ export async function landedUnclaimed({ books }: Outcome, commits: readonly Comm
     for (const oid of (await listCommits(repo.git, trunks, footing.split(",") as CommitId[])).keys())
       gained.add(oid);
   const arrivals = books.of(await Promise.all([...gained].map(repo.reader.commit)));
-  const nominated = commits.flatMap((commit) =>
-    arrivals.versionsOf(commit).map(({ oid }) => ({ ...spanOf(commit), by: oid, commit })),
-  );
-  const areIn = await proverOf(repo).areIn(nominated);
-  return nominated.filter((_, index) => areIn[index]).map(({ commit }) => commit);
+  const bySubject = groupBy(arrivals.commits, subjectOf);
+  const isNamesake = (commit: Commit) =>
+    (bySubject.get(subjectOf(commit)) ?? []).some((each) => books.isSameChange(each, commit));
+  return books.settle(() => commits.filter((commit) => arrivals.hasChange(commit) || isNamesake(commit)));
 }

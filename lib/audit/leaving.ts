@@ -68,7 +68,7 @@ function measuredFromUnlanded(outcome: Outcome, landed: Holding): Departure[] {
   const { books, claims, moved } = outcome;
   return claims.steps.flatMap((step) => {
     const [commit, earlier] = [step.commit, step.against].map((oid) => oid && books.commits.get(oid));
-    const isMeasured = step.against && commit && !(earlier && landed.hasChange(earlier));
+    const isMeasured = commit && earlier && !landed.hasChange(earlier);
     const change = isMeasured && moved.find((each) => outcome.after(each).commits.has(commit));
     return change ? { branch: change.name, commit } : [];
   });
@@ -95,7 +95,7 @@ async function takenBy(outcome: Outcome, change: Change): Promise<Commit[]> {
   return books.settle(() => commits.filter((commit) => !had.hasChange(commit)));
 }
 
-/** The change goes to a branch above. Where the user has asked to rearrange, any branch will do. */
+/** The change goes to a branch above, or to a new one. Where the user has asked to rearrange, any branch will do. */
 function staysInStack(outcome: Outcome, kept: Holding, commit: Commit, change: Change): boolean {
   const { books, claims, refs } = outcome;
   if (!outcome.before(change).commits.has(commit)) {
@@ -108,12 +108,14 @@ function staysInStack(outcome: Outcome, kept: Holding, commit: Commit, change: C
     });
   }
   if (claims.asked?.rearranging) return outcome.holdingOfAll().hasChange(commit);
-  const isOnTrunk = change.to !== undefined && !books.commits.has(change.to);
+  const isHeir = (other: Change) => {
+    // A branch that is deleted leaves its work to those below it. One above would have it in the wrong review.
+    if (!change.to) return other.tip === change.tip || !outcome.wasAbove(other, change);
+    return !other.tip || !books.commits.has(change.to) || outcome.isAbove(other, change);
+  };
   return (
     kept.hasChange(commit) &&
-    outcome.all.some(
-      (other) => (isOnTrunk || outcome.isAbove(other, change)) && outcome.after(other).hasChange(commit),
-    )
+    outcome.all.some((other) => isHeir(other) && outcome.after(other).hasChange(commit))
   );
 }
 
@@ -135,12 +137,19 @@ function withReceipts(outcome: Outcome, copies: Copies, open: Open): Departure[]
 
 function receiptFor(outcome: Outcome, copies: Copies, commit: Commit, change: Change): string | undefined {
   const { books, refs, claims } = outcome;
+  const trunk = refs.trunks.find(({ purged }) => purged.has(commit.oid));
+  if (trunk) return `which has been removed from ${trunk.name}`;
   const copy = copies
     .of(change)
     .find((each) => copies.hasLetGo(each, commit) && !wasRescued(change, commit, each, books));
   if (copy) return `which ${copy.name} no longer has`;
-  const trunk = refs.trunks.find(({ purged }) => purged.has(commit.oid));
-  if (trunk) return `which has been removed from ${trunk.name}`;
+  const isPushedBelow = (other: Change) =>
+    other !== change &&
+    (outcome.isAbove(change, other) || !books.commits.has(other.to as CommitId)) &&
+    !outcome.after(other).hasChange(commit) &&
+    namesOf(other).some((name) => books.under([refs.remoteTips.get(name)]).hasChange(commit));
+  if (outcome.all.some((other) => copies.of(change).includes(other) && isPushedBelow(other)))
+    return "which stays on the remote";
   const remote = refs.remoteTips.get(change.name);
   const followsRemote = change.to ? change.to === remote : claims.landed?.some(({ to }) => to === remote);
   if (followsRemote && !isBy(commit, refs.email)) return `which the remote's ${change.name} no longer has`;

@@ -75,6 +75,10 @@ export class Outcome {
     return [...this.before(change).commits].filter((commit) => !after.has(commit));
   }
 
+  wasAbove(upper: Change, { tip }: Change): boolean {
+    return this.before(upper).commits.has(this.books.commits.get(tip as CommitId) as Commit);
+  }
+
   /** The first will be built on the second, or be at the same commit. */
   isAbove(upper: Change, lower: Change): boolean {
     return (

@@ -171,7 +171,7 @@ class LandingSearch {
   /** A merge of trunk is no patch, but what else was changed in it has to land too. */
   async #checkMerges({ patches }: Layer): Promise<void> {
     const [landing] = patches.flatMap((patch) => this.found.get(patch) ?? []).slice(-1);
-    const merges = patches.filter((patch) => !this.found.has(patch));
+    const merges = patches.filter((patch) => patch.catchUp && !this.found.has(patch));
     if (landing?.kind !== "landed" || merges.length === 0) return;
     const { by } = landing;
     const proof = await this.#proofIn(
@@ -237,12 +237,10 @@ class LandingSearch {
       const run = runOf(commits);
       if (!run || nominees.length === 0) return undefined;
       const { from, to } = run;
-      // The commit has to bring the change. A patch that undoes one below it is "in" any commit that lacks both.
-      for (const {
-        oid: by,
-        parents: [before = by],
-      } of nominees.slice(0, 20))
-        if ((await prover.isIn(by, run)) && !(await prover.isIn(before, run))) return { from, to, by };
+      if ((await prover.diff(run)).length === 0) return undefined;
+      const below = { from: layer.base, to: from };
+      for (const { oid: by } of nominees.slice(0, 20))
+        if ((await prover.isIn(by, run)) && (await prover.isStillIn(by, run, below))) return { from, to, by };
       return undefined;
     };
     const isOpen = () =>

@@ -80,7 +80,7 @@ export async function auditRemoteUpdates(
     from,
     to,
     source: layer && { name: layer.localBranch, tip: tips.get(layer.localBranch) },
-    isTakenOver: session.learnt.takenOver.has(branch),
+    isTakenOver: loader.snapshot.learnt.takenOver.has(branch),
   }));
   const findings = await auditPushes(session.repo, refsOf(session, view), pushes);
   const layerOf = (branch: string) => updates.find((each) => each.branch === branch)?.layer;

@@ -34,6 +34,8 @@ for (const [name, [initArgs, readerOf]] of Object.entries(readers)) {
       committerEmail: "author@example.com",
       encoding: undefined,
       changeId: undefined,
+      isConflicted: false,
+      isSigned: false,
     });
     t.same(await reader.folder(repo.tip("HEAD:dir")), [
       { name: "naïve.txt", type: "blob", oid: repo.tip("HEAD:dir/naïve.txt") },

@@ -1,10 +1,10 @@
 import { groupBy } from "../../collections/group-by.ts";
 import type { FileChange, FileVersion } from "../../model/commits/hunks.ts";
-import type { CommitId, TreeId } from "../../model/commits/ids.ts";
+import type { CommitId } from "../../model/commits/ids.ts";
 import type { Span } from "../history/diffs.ts";
 import { diffTrees } from "../objects/diff-trees.ts";
 import type { Drivers } from "../objects/merge-drivers.ts";
-import { mergeTrees } from "../objects/merge-tree.ts";
+import { mergeTrees, scratchCommit } from "../objects/merge-tree.ts";
 import { decodeEntry, recordAt } from "../objects/raw-tree.ts";
 import type { Repository } from "../repository.ts";
 import { FileMerges } from "./file-merges.ts";
@@ -67,6 +67,21 @@ class Prover {
     return (await this.areIn([{ from, to, by }])).every(Boolean);
   }
 
+  /**
+   * A change that undoes some of the work `below` it is in every commit that lacks both. So it counts only if it is
+   * still in `by` once that has the work too, or if `by` is what made it.
+   */
+  async isStillIn(by: CommitId, change: Span, below: Span): Promise<boolean> {
+    const [own, lower] = await Promise.all([this.diff(change), this.diff(below)]);
+    const paths = new Set(own.map(({ path }) => path));
+    if (!lower.some(({ path }) => paths.has(path))) return true;
+    const withBelow = await this.#pick(below, by, "plain");
+    if (withBelow && (await this.isIn(withBelow, change))) return true;
+    const [from = by] = (await this.repo.reader.commit(by)).parents;
+    const to = await this.#pick(change, from, "plain");
+    return to !== undefined && this.isSame(change, { from, to });
+  }
+
   async hold(all: readonly Picks[]): Promise<boolean[]> {
     const paths = await Promise.all(all.map((picks) => this.#pathsOf(picks)));
     const verdicts = await Promise.all(paths.map((each) => this.#byFiles(each)));
@@ -78,14 +93,21 @@ class Prover {
 
   /** The slow way, a process for each change, in which Git also follows renames. */
   async byTrees({ onto, changes, result }: Picks, drivers: Drivers): Promise<boolean> {
-    const treeOf = (oid: CommitId) => this.repo.objects.treeOf(oid);
-    let tree: TreeId = await treeOf(onto);
-    for (const { from, to } of changes) {
-      const merged = await mergeTrees(this.repo, await treeOf(from), tree, await treeOf(to), drivers);
-      if (merged.conflicts) return false;
-      tree = merged.tree;
-    }
-    return tree === (await treeOf(result));
+    let picked: CommitId | undefined = onto;
+    for (const change of changes) picked &&= await this.#pick(change, picked, drivers);
+    return picked !== undefined && (await this.diff({ from: picked, to: result })).length === 0;
+  }
+
+  /** Nothing if it conflicts. */
+  async #pick({ from, to }: Span, onto: CommitId, drivers: Drivers): Promise<CommitId | undefined> {
+    const { repo } = this;
+    const trees = await Promise.all([
+      repo.objects.treeOf(from),
+      repo.objects.treeOf(onto),
+      repo.objects.treeOf(to),
+    ]);
+    const { tree, conflicts } = await mergeTrees(repo, ...trees, drivers);
+    return conflicts ? undefined : scratchCommit(repo, tree, onto);
   }
 
   async diff({ from, to }: Span): Promise<FileChange[]> {

@@ -94,5 +94,5 @@ export async function fold(session: Session, { selector }: { selector?: string }
   edit.put(into, end, slots, parent.reviewBranch);
   edit.succeed(layer, parent.reviewBranch);
   from.deleted = layer.kind === "branch" && parent.localBranch !== layer.localBranch;
-  return saveEdit(session, view, edit);
+  return saveEdit(session, view, edit, { asked: { rearranging: true } });
 }
