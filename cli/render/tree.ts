@@ -52,8 +52,8 @@ export function renderTree(listing: Listing, width: number, { folds, marksOf }: 
         draw([other], `${indent}│ `, lines);
       }
       for (const patch of layer.patches) {
-        const { index, oid, subject, landed, reviews } = patch;
-        const mark = landed && !layer.merged ? " (landed)" : markAt(patch);
+        const { index, oid, subject, landed, conflicted, reviews } = patch;
+        const mark = landed && !layer.merged ? " (landed)" : conflicted ? " (conflict in jj)" : markAt(patch);
         const verdicts = reviews && !landed ? `  ${reviewWords(reviews)}` : "";
         const taken = indent.length + digits + 14 + mark.length + stripVTControlCharacters(verdicts).length;
         const text = fit(printable(subject), Math.max(12, width - taken));

@@ -54,9 +54,8 @@ export function auditBranches(
     }
 
     const results = await withStandIns(repo, steps, written);
-    const made = new Set(
-      [...results, ...recuts.flatMap(({ parts }) => parts)].filter((oid) => repo.objects.isUnpublished(oid)),
-    );
+    const isWritten = (oid: CommitId, index: number) => oid !== resolve(steps[index]?.onto, results);
+    const made = new Set([...results.filter(isWritten), ...recuts.flatMap(({ parts }) => parts)]);
     const accounts = new Map(refs.branches.map((each) => [each.name, each]));
     const moved = moves.map(({ branch: name, from, to }): Change => {
       return { name, reflog: [], ...accounts.get(name), tip: from, to: resolve(to, results) };

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { lines, onGitHub, scenario, teammatePushes } from "../../fixtures/scenario.ts";
+import { stanzas } from "../../fixtures/stanzas.ts";
 
 /** Leaves a branch behind at each of trunk's merges. Of every two, one lands as a copy inside a later merge. */
 function forgetBranches(repo, names) {
@@ -118,5 +119,52 @@ scenario(
     await repo.stack("sync");
     await repo.stack("push");
     t.equal(remote.tip("a"), repo.tip("a"));
+  },
+);
+
+scenario("a layer stays while trunk lacks what was changed in its merge", async ({ t, repo, world }) => {
+  repo.commit("Old", { old: "1\n2\n3\n" });
+  repo.git("push");
+  repo.git("switch", "-c", "a");
+  repo.commit("A", { old: "1\nmine\n3\n" });
+  world.commitOnRemote("main", "Rewrite", { old: null, new: "x\ny\n" });
+  repo.git("fetch");
+  await repo.exec("git", ["merge", "origin/main"]);
+  repo.commit("Merge main", { old: null, new: "x\nmine\n" });
+  repo.branches("b");
+  world.commitOnRemote("main", "T");
+  t.same((await repo.json("sync")).merged, []);
+  t.same([repo.git("show", "a:new"), repo.subjects("a..b")], ["x\nmine", "B"]);
+});
+
+scenario("undoing a patch below has not landed while that patch has not", async ({ t, repo, world }) => {
+  repo.commit("Jobs", stanzas());
+  repo.git("push");
+  repo.git("switch", "-c", "a");
+  repo.commit("A", stanzas(1));
+  repo.git("switch", "-c", "b");
+  repo.commit("Undo", stanzas());
+  await repo.stack("push");
+  repo.commit("B", stanzas(2));
+  world.commitOnRemote("main", "T", stanzas(4));
+  await repo.stack("sync");
+  t.same([await repo.shape(), repo.read("jobs.yml")], ["a<main:A b<a:Undo,B", stanzas(2, 4)["jobs.yml"]]);
+});
+
+onGitHub(
+  "the forge's word that it merged a layer is not enough",
+  async ({ t, repo, remote, world, forge }) => {
+    repo.commit("Jobs", stanzas());
+    repo.git("push");
+    repo.git("switch", "-c", "a");
+    repo.commit("A", { ...stanzas(1), more: "1\n" });
+    await repo.stack("submit");
+    world.commitOnRemote("main", "T", stanzas(4));
+    remote.git("config", "merge.ours.driver", "true");
+    remote.write({ "info/attributes": "jobs.yml merge=ours\n" });
+    forge.squashMerge(1);
+    t.equal(`${remote.git("show", "main:jobs.yml")}\n`, stanzas(4)["jobs.yml"], "its driver lost a line");
+    await repo.attempt("sync");
+    t.match(repo.git("show", "a:jobs.yml"), /job1:\n.*\n +timeout/);
   },
 );

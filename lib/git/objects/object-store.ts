@@ -22,6 +22,7 @@ export class ObjectStore {
   readonly #new = new Map<string, GitObject>();
   readonly #links = new Map<string, readonly string[]>();
   readonly #notOnDisk = new Set<string>();
+  readonly #published = new Set<string>();
   #scratch?: string;
 
   constructor(
@@ -94,9 +95,9 @@ export class ObjectStore {
     });
   }
 
-  /** It has been written in this run, and may not be in the repository yet. */
+  /** It has been written in this run, and is not in the repository yet. */
   isUnpublished(oid: string): boolean {
-    return this.#unpublished(oid) !== undefined;
+    return !this.#published.has(oid) && this.#unpublished(oid) !== undefined;
   }
 
   /** A Git that can read these objects, wherever they are. */
@@ -111,6 +112,7 @@ export class ObjectStore {
     const keepPack = objects.size > UNPACK_LIMIT;
     const pack = toPack(objects, this.hash, keepPack);
     await this.git.bytes(keepPack ? ["index-pack", "--stdin"] : ["unpack-objects", "-q"], pack);
+    for (const oid of objects.keys()) this.#published.add(oid);
   }
 
   close(): void {

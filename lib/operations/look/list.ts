@@ -181,6 +181,7 @@ function describeLayer(
       oid: patch.commit.oid,
       subject: subjectOf(patch.commit),
       landed: landings.get(patch)?.kind === "landed",
+      conflicted: patch.commit.isConflicted || undefined,
       reviews: reviews.byPatch.get(patch),
     })),
   };

@@ -22,6 +22,8 @@ export interface ListedPatch {
   readonly oid: string;
   readonly subject: string;
   readonly landed: boolean;
+  /** jj holds it as an unresolved conflict. Absent otherwise. */
+  readonly conflicted?: true;
   /** Signed verdicts, and those that trunk requires. Absent where there are neither. */
   readonly reviews?: readonly VerdictStatus[];
 }

@@ -1,4 +1,5 @@
 import { onGitHub, scenario } from "../../../fixtures/scenario.ts";
+import { signWithSsh } from "../../../fixtures/ssh-signing.ts";
 
 scenario("push stamps, pushes every layer, and then has nothing to do", async ({ t, repo, remote }) => {
   repo.branches("a", "b");
@@ -196,3 +197,17 @@ scenario(
     t.equal(remote.subjects("main..a"), "More");
   },
 );
+
+scenario("a signature or a date that is given later reaches a review branch that is built", async (scene) => {
+  const { t, repo, remote, world } = scene;
+  for (const subject of ["A", "B"]) repo.commit(subject);
+  await repo.stack("push", "--independent");
+  repo.git("commit", "--amend", "--no-edit", "--date=@1500000000");
+  await repo.stack("push");
+  t.equal(remote.git("log", "-1", "--format=%at", "b"), "1500000000");
+  await signWithSsh(world);
+  repo.git("rebase", "-qf", "origin/main");
+  await repo.stack("push");
+  t.equal(repo.git("log", "-1", "--format=%G?", "origin/b"), "G");
+  t.same((await repo.json("push")).pushes, []);
+});

@@ -1,0 +1,147 @@
+import { scenario } from "../../fixtures/scenario.ts";
+import { stanzas } from "../../fixtures/stanzas.ts";
+import { readReflog } from "../git/refs/reflogs.ts";
+import { openRepository } from "../git/repository.ts";
+import { subjectOf } from "../model/commits/commit.ts";
+import { auditBranches } from "./branches.ts";
+
+/** Audits claims that are written by hand, with no model and no planner. Returns the faults. */
+async function faultsOf({ repo, world }, { steps = [], results = [], moves, ...claims }) {
+  const opened = await openRepository(repo.path, world.env);
+  try {
+    const branches = [];
+    for (const name of repo.localBranches().split(" "))
+      branches.push({ name, tip: repo.tip(name), reflog: await readReflog(opened, `refs/heads/${name}`) });
+    const trunk = { name: "main", oid: repo.tip("main"), purged: new Set() };
+    const refs = {
+      head: repo.tip(),
+      branches,
+      remoteTips: new Map(),
+      remoteReflog: async () => [],
+      mergedBranches: new Map(),
+      trunks: [trunk],
+      trunkOf: () => trunk,
+      email: "author@example.com",
+      chosen: [],
+    };
+    const all = Object.entries(moves).map(([branch, to]) => ({ branch, from: repo.tip(branch), to }));
+    const verdict = await auditBranches(opened, refs, { ...claims, steps, moves: all })(results);
+    return [
+      ...(verdict.miswritten ? [`miswritten ${subjectOf(verdict.miswritten)}`] : []),
+      ...verdict.departures.flatMap(({ commit, branch, receipt }) =>
+        receipt ? [] : `${subjectOf(commit)} leaves ${branch}`,
+      ),
+      ...verdict.arrivals.map(({ commit, branch, kind }) => `${subjectOf(commit)} is ${kind} on ${branch}`),
+    ];
+  } finally {
+    opened.objects.close();
+  }
+}
+
+/** A commit that no branch has. */
+function loose(repo, onto, subject, files) {
+  repo.git("switch", "-q", "--detach", onto);
+  return repo.commit(subject, files);
+}
+
+scenario("a step that is said to replay a commit has to make its change, in its place", async (scene) => {
+  const { t, repo } = scene;
+  repo.commit("Jobs", stanzas());
+  repo.git("switch", "-c", "a");
+  const commit = repo.commit("A", stanzas(1));
+  repo.git("switch", "main");
+  const onto = repo.commit("T", stanzas(4));
+  const replayedAs = (files) =>
+    faultsOf(scene, { steps: [{ commit, onto }], results: [loose(repo, onto, "A", files)], moves: { a: 0 } });
+  t.same(await replayedAs(stanzas(1, 4)), []);
+  t.same(await replayedAs(stanzas(2, 4)), ["miswritten A"], "in a like place");
+  t.same(await replayedAs(stanzas(1)), ["miswritten A"], "without trunk's change");
+  t.same(await replayedAs({ ...stanzas(1, 4), more: "1\n" }), ["miswritten A"], "with more");
+  t.same(await faultsOf(scene, { steps: [{ commit, onto }], results: [onto], moves: { a: 0 } }), [
+    "miswritten A",
+  ]);
+});
+
+scenario("that a change has landed is checked, and only its own trunk counts", async (scene) => {
+  const { t, repo } = scene;
+  const from = repo.commit("Jobs", stanzas());
+  repo.git("switch", "-c", "a");
+  const to = repo.commit("A", stanzas(1));
+  const deleted = (by) => faultsOf(scene, { moves: { a: undefined }, landed: [{ from, to, by }] });
+  t.same(await deleted(loose(repo, from, "Elsewhere", stanzas(1))), ["A leaves a"]);
+  repo.git("switch", "main");
+  t.same(await deleted(repo.commit("Like", stanzas(2))), ["A leaves a"]);
+  t.same(await deleted(repo.commit("Squash", stanzas(1, 2))), []);
+});
+
+scenario("the layer below may let go of a commit, and a branch beside may not", async (scene) => {
+  const { t, repo } = scene;
+  repo.branches("a:A1,A2", "b");
+  const [first, commit] = [repo.tip("a~"), repo.tip()];
+  const without = () => ({
+    steps: [{ commit, onto: first }],
+    results: [loose(repo, first, "B")],
+    moves: { b: 0 },
+  });
+  repo.git("switch", "-c", "experiment", "a");
+  repo.git("reset", "--hard", "HEAD~");
+  repo.commit("Other");
+  t.same(await faultsOf(scene, without()), ["A2 leaves b"]);
+  repo.git("branch", "-f", "a", first);
+  t.same(await faultsOf(scene, without()), []);
+});
+
+scenario("a layer leaves the one below only where the user asked to rearrange", async (scene) => {
+  const { t, repo } = scene;
+  repo.branches("a", "b");
+  const claims = {
+    steps: [{ commit: repo.tip(), onto: repo.tip("main") }],
+    results: [loose(repo, "main", "B")],
+    moves: { b: 0 },
+  };
+  t.same(await faultsOf(scene, claims), ["A leaves b"]);
+  t.same(await faultsOf(scene, { ...claims, asked: { rearranging: true } }), []);
+});
+
+scenario("a deleted branch does not leave its work to the one above", async (scene) => {
+  scene.repo.branches("a", "b");
+  scene.t.same(await faultsOf(scene, { moves: { a: undefined } }), ["A leaves a"]);
+});
+
+scenario("a merge may go only if Git would have made it by itself", async (scene) => {
+  const { t, repo } = scene;
+  repo.branches("a");
+  const commit = repo.tip();
+  repo.git("switch", "main");
+  const onto = repo.commit("T");
+  const flattened = { steps: [{ commit, onto }], results: [loose(repo, onto, "A")], moves: { a: 0 } };
+  repo.git("switch", "a");
+  repo.git("merge", "-m", "Merge", "main");
+  t.same(await faultsOf(scene, flattened), []);
+  repo.amend("a", { hand: "1\n" });
+  t.same(await faultsOf(scene, flattened), ["Merge leaves a"]);
+});
+
+scenario("what a branch has dropped does not come back, from above or from a reflog", async (scene) => {
+  const { t, repo } = scene;
+  repo.branches("a:A,Leak", "b");
+  const leak = repo.tip("a");
+  repo.git("branch", "-f", "a", "a~");
+  t.same(await faultsOf(scene, { moves: { a: leak } }), ["Leak is removed on a"]);
+  repo.git("reset", "--hard", "a");
+  t.same(await faultsOf(scene, { moves: { a: leak } }), ["Leak is unknown on a"]);
+  t.same(await faultsOf(scene, { moves: { a: leak }, asked: { picks: [leak] } }), []);
+});
+
+scenario("after a conflict, the picks that are left to Git have to be all of them", async (scene) => {
+  const { t, repo } = scene;
+  repo.branches("a:A1,A2");
+  const [first, second] = [repo.tip("a~"), repo.tip("a")];
+  repo.git("switch", "main");
+  const steps = [
+    { commit: first, onto: repo.commit("T") },
+    { commit: second, onto: 0 },
+  ];
+  t.same(await faultsOf(scene, { steps, moves: { a: 1 } }), []);
+  t.same(await faultsOf(scene, { steps, moves: { a: 0 } }), ["A2 leaves a"]);
+});
