@@ -1,25 +1,73 @@
+import type { Commit } from "../commits/commit.ts";
 import type { Evidence } from "../evidence.ts";
-import { isReset, parseTag } from "../refs/reflog.ts";
+import { isReset, parseTag, type ReflogEntry } from "../refs/reflog.ts";
 import { isMergedByAncestry } from "../roles/bookmarks.ts";
 import type { Cuts } from "./cuts.ts";
 import type { LocalBranch } from "./local-branch.ts";
 
+/** It has no patch of its own, or fewer than were made on it. Only then are its old commits worth reading. */
+export function mayHaveBeenEmptied(local: LocalBranch, ownCount: number, evidence: Evidence): boolean {
+  const { reflog } = local.branch;
+  const hasLost = ownCount === 0 || reflog.filter((entry) => local.isMaking(entry)).length > ownCount;
+  return hasLost && reflog.length > 1 && !local.isTrunk && !isMergedByAncestry(local, evidence);
+}
+
 /**
- * The layer that a branch was stacked on, where commits cannot show it since that layer was empty at some time.
+ * The layer that a branch is stacked on, where commits cannot show it since that layer was empty at some time.
  * `siblings` are the branches that commits put beside it. The link lasts until the user moves the branch.
  */
 export function emptyParentOf(
+  local: LocalBranch,
+  siblings: readonly LocalBranch[],
+  emptied: readonly LocalBranch[],
+  cuts: Cuts,
+  evidence: Evidence,
+): LocalBranch | undefined {
+  if (local.isTrunk) return undefined;
+  const isOn = (upper: LocalBranch, lower: LocalBranch) =>
+    upper !== lower && stayedOn(upper, lower, cuts, evidence);
+  const start = startedOnEmpty(local, siblings, cuts, evidence);
+  const below = [...emptied.filter((each) => isOn(local, each)), ...(start ? [start] : [])];
+  return below.find((each) => !below.some((other) => isOn(other, each)));
+}
+
+const isMove = ({ message }: ReflogEntry) => /^(move|reorder|adopt)$/.test(parseTag(message)?.command ?? "");
+const isMoveByGit = (entry: ReflogEntry) => isReset(entry) || /^rebase\b/.test(entry.message);
+
+/**
+ * `upper` stood on a patch of `lower`, and when that patch went, it still stood on `lower`.
+ *
+ *     A ─ B ─ C    →    A ─ C
+ *     a   b   c        a,b  c
+ */
+function stayedOn(upper: LocalBranch, lower: LocalBranch, cuts: Cuts, evidence: Evidence): boolean {
+  const { reflog } = upper.branch;
+  const isItsTip = (commit: Commit) =>
+    lower.history.tips.has(commit.oid) &&
+    cuts.owners.of(commit, lower) === lower &&
+    upper.indexOf(commit) < 0;
+  const parting = reflog.findLastIndex(({ from }) => evidence.chain(from).some(isItsTip));
+  if (parting < 0) return false;
+  const endsOnIt = ({ to, time, message }: ReflogEntry) => {
+    // One command may take a moment between the two branches.
+    const isAlong = (each: ReflogEntry) =>
+      each.time <= time + 1 && (each.message === message || each.message === "rewritten during rebase");
+    const tip = lower.branch.reflog.findLast((each) => each.time <= time || isAlong(each))?.to;
+    return tip === to || evidence.chain(to).some(({ parents }) => parents[0] === tip);
+  };
+  const [first, ...later] = reflog.slice(parting) as [ReflogEntry, ...ReflogEntry[]];
+  return !later.some(isMove) && [first, ...later.filter(isMoveByGit)].every(endsOnIt);
+}
+
+/** The layer that the branch was created on, if it has not been moved since. */
+function startedOnEmpty(
   local: LocalBranch,
   siblings: readonly LocalBranch[],
   cuts: Cuts,
   evidence: Evidence,
 ): LocalBranch | undefined {
   const { reflog, startedOn } = local.branch;
-  const commands = reflog.map(({ message }) => parseTag(message)?.command);
-  const wasMoved =
-    commands.some((command) => command === "move" || command === "reorder" || command === "adopt") ||
-    reflog.some((entry) => isReset(entry) || /^rebase\b/.test(entry.message));
-  if (wasMoved || !local.hasWholeReflog || local.isTrunk) return undefined;
+  if (reflog.some((entry) => isMove(entry) || isMoveByGit(entry)) || !local.hasWholeReflog) return undefined;
   const [first] = reflog;
   const start = first && local.isMaking(first) ? evidence.commit(first.to)?.parents[0] : first?.to;
   const others = siblings.filter(

@@ -3,7 +3,7 @@ import type { Commit } from "../commits/commit.ts";
 import type { Evidence } from "../evidence.ts";
 import { createdFrom, isMaking } from "../refs/reflog.ts";
 import type { Cuts } from "./cuts.ts";
-import { emptyParentOf } from "./empty-parents.ts";
+import { emptyParentOf, mayHaveBeenEmptied } from "./empty-parents.ts";
 import type { LocalBranch } from "./local-branch.ts";
 
 /** A local branch, divided into what it inherits from the branch below it and what is its own. */
@@ -35,8 +35,12 @@ export function divideBranches(
 ): StackedBranch[] {
   const forks = new Map(locals.map((local) => [local, findFork(local, cuts, evidence, new Set())]));
   for (const siblings of groupBy(locals, (local) => forks.get(local)?.parent).values()) {
-    for (const local of siblings.length > 1 ? siblings : []) {
-      const parent = emptyParentOf(local, siblings, cuts, evidence);
+    if (siblings.length < 2) continue;
+    const emptied = siblings.filter((local) =>
+      mayHaveBeenEmptied(local, local.chain.length - (forks.get(local)?.length ?? 0), evidence),
+    );
+    for (const local of siblings) {
+      const parent = emptyParentOf(local, siblings, emptied, cuts, evidence);
       if (parent) forks.set(local, { length: 0, ...forks.get(local), parent, isLinked: true });
     }
   }

@@ -56,6 +56,7 @@ export function setAsideBookmarks(
         local.createdBy === "split" || local.branch.reflog.some((entry) => local.isMaking(entry));
       const isIdle = local.top
         ? !local.isStampedOnRemote &&
+          !(hadWork && stacked.own.length === 0 && wasReplayed(local)) &&
           (copyOf !== undefined || cuts.isParked(local) || (stacked.own.length === 0 && !hadWork))
         : !isMergedByAncestry(local, evidence);
       const name = (copyOf ?? (stacked.own.length === 0 ? stacked.parent?.local : undefined))?.name;
@@ -68,6 +69,11 @@ export function setAsideBookmarks(
     needed.add(stacked).add(stacked.parent);
   }
   return { members: stackedBranches.filter((stacked) => needed.has(stacked)), leftAlone, copies };
+}
+
+/** A rebase or one of our commands moved it last. So if it is empty, the user did not put it aside. */
+function wasReplayed({ branch: { reflog } }: LocalBranch): boolean {
+  return /^(git-stack |rebase\b|rewritten during rebase)/.test(reflog.at(-1)?.message ?? "");
 }
 
 /** The branch is on trunk because its work got there, not because it has none yet. */
