@@ -1,5 +1,6 @@
 import type { Commit } from "../commits/commit.ts";
 import type { CommitId } from "../commits/ids.ts";
+import { stampOf } from "../commits/stamp.ts";
 import type { Evidence } from "../evidence.ts";
 import {
   createdFrom,
@@ -75,7 +76,11 @@ export class LocalBranch {
   /** The entry's commit came into being on this branch, by Git or by one of our commands. */
   isMaking(entry: ReflogEntry): boolean {
     const isItsName = (name: string) => name === this.name || this.branch.formerNames?.includes(name);
-    return isMaking(entry) || factsOf(parseTag(entry.message), "made").some(isItsName);
+    const tag = parseTag(entry.message);
+    if (!factsOf(tag, "made").some(isItsName)) return isMaking(entry);
+    // The new patch may have been skipped, which leaves the branch at another's.
+    const [[id], commit] = [factsOf(tag, "patch"), this.evidence.snapshot.commits.get(entry.to)];
+    return !id || !commit || stampOf(commit).id === id;
   }
 
   /** The reflog entry by which this patch came into being on this branch. */

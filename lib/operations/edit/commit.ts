@@ -76,7 +76,10 @@ export async function saveNewPatch(
   if (view.graph.head.branch === undefined) edit.layout.checkout ??= { detached: slot };
   await saveEdit(session, view, edit, {
     consumes: slot.commit.tree,
-    facts: [["made", list.branch ?? ""]],
+    facts: [
+      ["made", list.branch ?? ""],
+      ["patch", slot.stamp?.id ?? ""],
+    ],
   });
   if (!session.dryRun) await runCommitHook(session.repo, "post-commit");
   return session.report;
