@@ -1,6 +1,7 @@
 import kleur from "kleur";
 import { short } from "../../lib/model/commits/ids.ts";
 import type { ListedLayer, Listing } from "../../lib/operations/look/listing.ts";
+import { droppedLine } from "../../lib/session/emptied.ts";
 import { headline } from "../../lib/session/headline.ts";
 import type { PullReport, Report } from "../../lib/session/report.ts";
 import { printable } from "../../lib/text/printable.ts";
@@ -122,7 +123,7 @@ function commitLines(report: Report): string[] {
   const verb = tense(report);
   return report.commits.flatMap(({ subject, from, to }) => {
     const patch = `${from ? `${short(from)} ` : ""}"${subject}"`;
-    if (to === null) return [prose(`${verb("Dropped", "drop")} ${patch}, which adds nothing here.`)];
+    if (to === null) return [prose(droppedLine({ subject, from, to }, report.dryRun))];
     if (from === null) return [prose(`${verb("Committed", "commit")} ${patch}`)];
     return report.dryRun ? [prose(`Would rewrite ${patch}`)] : [];
   });

@@ -45,7 +45,7 @@ export async function handOff(
     ...sources.values(),
     ...steps.flatMap((step) => step.fixups ?? []),
     stash,
-    plan.consumes,
+    ending.taken?.commit,
   ];
   await repo.objects.publish(needed.filter((oid) => typeof oid === "string"));
 
@@ -59,8 +59,10 @@ export async function handOff(
   const signer = new CommitWriter(repo, signing);
   const signs = (await Promise.all(steps.map((step) => signer.wouldSign(step.commit, step)))).includes(true);
   const hasMarks = marks.intended.length + marks.assumed.length > 0;
-  const todo = await writeTodo(repo.objects, plan, replayed, sources, {
+  const newPatch = sources.get(plan.steps.findIndex(({ isNew }) => isNew));
+  const todo = await writeTodo(repo, plan, replayed, sources, {
     ...ending,
+    taken: ending.taken && { ...ending.taken, newPatch },
     stash,
     marks: hasMarks ? marks : undefined,
   });

@@ -35,7 +35,9 @@ export interface Operation {
   /** Where HEAD was and where it went, if that matters to undoing it. */
   readonly left?: Checkout;
   readonly went?: Checkout;
+  /** The tree with the uncommitted changes that it took, and the commit that they were made on. */
   readonly consumed?: TreeId;
+  readonly over?: CommitId;
   readonly renamed?: readonly string[];
   /** The earlier names of the branches that it deleted. */
   readonly former: readonly string[];
@@ -87,7 +89,7 @@ export function tagFor(
   }
   for (const { branch } of plan.moves.filter((move) => !move.from)) facts.push(["new", branch]);
   if (plan.checkout || plan.consumes) facts.push(["left", place(head)], ["went", place(after)]);
-  if (plan.consumes) facts.push(["consumed", plan.consumes]);
+  if (plan.consumes) facts.push(["consumed", plan.consumes], ["over", head.oid]);
   return newTag(command, facts);
 }
 
@@ -170,6 +172,7 @@ function decode(tag: Tag, time: number): Operation {
     left,
     went,
     consumed: fact("consumed") as TreeId,
+    over: fact("over") as CommitId,
     renamed: fact("renamed")?.split(":"),
     goal: fact("goal")?.split(":"),
     of: fact("of"),
@@ -197,7 +200,7 @@ function sortOut(operations: readonly Operation[]): Journal {
     if (operation.of) {
       const index = from.findIndex((each) => each.id === operation.of);
       if (index >= 0) to.push(...from.splice(index, 1));
-    } else if (operation.updates.length > 0 || operation.renamed) {
+    } else if (operation.updates.length > 0 || operation.renamed || operation.consumed) {
       const isNextStep = operation.run !== undefined && journal.done.at(-1)?.run === operation.run;
       journal.done.push(isNextStep ? joined(journal.done.pop() as Operation, operation) : operation);
       journal.undone.length = 0;

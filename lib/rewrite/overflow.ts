@@ -1,6 +1,9 @@
 import { groupBy } from "../collections/group-by.ts";
+import { scratchCommit } from "../git/objects/merge-tree.ts";
 import { updateRefs } from "../git/refs/refs.ts";
 import type { Repository } from "../git/repository.ts";
+import { keepInReflog } from "../git/worktree/head-reflog.ts";
+import type { TreeId } from "../model/commits/ids.ts";
 import type { Tag } from "../model/refs/reflog.ts";
 import { factsOf, formatTag, parseTag } from "../model/refs/reflog.ts";
 
@@ -16,7 +19,9 @@ const RANKS = [
   "left",
   "went",
   "consumed",
+  "over",
   "made",
+  "patch",
   "onto",
   "for",
   "followed",
@@ -57,10 +62,19 @@ export function messagesFor(repo: Repository, tag: Tag): [string, ...string[]] {
   ];
 }
 
-export async function writeOverflow({ git }: Repository, messages: readonly string[]): Promise<void> {
+export async function writeOverflow(repo: Repository, messages: readonly string[]): Promise<void> {
   if (messages.length === 0) return;
-  const oid = await git.text(["rev-parse", "HEAD"]);
-  for (const message of messages) await updateRefs(git, [{ ref: "HEAD", from: oid, to: oid }], message);
+  const [oid = "", tree, ref] = await repo.git.lines([
+    "rev-parse",
+    "HEAD",
+    "HEAD^{tree}",
+    "--symbolic-full-name",
+    "HEAD",
+  ]);
+  for (const message of messages) {
+    if (ref === "HEAD") await keepInReflog(repo, scratchCommit(repo, tree as TreeId, oid), message);
+    else await updateRefs(repo.git, [{ ref: "HEAD", from: oid, to: oid }], message);
+  }
 }
 
 /** By operation: its tag with all its facts. */

@@ -10,15 +10,15 @@ const FEWEST_PICKS = 3;
 
 /**
  * After a stop in a todo of ours, makes the picks that come next in memory, as far as they are clean. Git picks one
- * by one through the working files, and is left with what needs a person.
+ * by one through the working files, and is left with what needs a person. Returns the picks that came to nothing.
  */
 export async function pickAhead(
   repo: Repository,
   { done, todo, isEditing }: Rebase,
   options: ReplayOptions,
-): Promise<void> {
+): Promise<Step[]> {
   // After any other line, Git has yet to commit.
-  if (!isEditing && done.at(-1)?.command !== "pick") return;
+  if (!isEditing && done.at(-1)?.command !== "pick") return [];
   const labelAt = (index: number) => {
     const { command, argument = "" } = todo[index] ?? {};
     return command === "label" && /^git-stack-\d+$/.test(argument) ? argument : undefined;
@@ -28,15 +28,15 @@ export async function pickAhead(
   // The first line labels the commit that was stopped at, and is left to Git.
   const picks: TodoLine[] = [];
   for (let index = 1; labelAt(0) && isPickAt(index); index += 2) picks.push(todo[index] as TodoLine);
-  if (picks.length < FEWEST_PICKS) return;
+  if (picks.length < FEWEST_PICKS) return [];
 
   const names = ["HEAD", ...picks.map(({ argument }) => argument), ""].join("\n");
   const found = await repo.git.lines(["cat-file", "--batch-check=%(objectname) %(objecttype)"], names);
   // Someone has edited the todo, and Git says best what is wrong with it.
-  if (!found.every((line) => line.endsWith(" commit"))) return;
+  if (!found.every((line) => line.endsWith(" commit"))) return [];
   const [head, ...commits] = found.map((line) => line.split(" ")[0] as CommitId);
   // Nothing was changed at the stop, and Git keeps the commits as they are.
-  if ((await repo.reader.commit(commits[0] as CommitId)).parents[0] === head) return;
+  if ((await repo.reader.commit(commits[0] as CommitId)).parents[0] === head) return [];
   const steps = commits.map(
     (commit, index): Step => ({
       commit,
@@ -45,7 +45,7 @@ export async function pickAhead(
     }),
   );
   const made = (await replay(repo, steps, options)).results.filter((oid) => oid !== undefined);
-  if (made.length === 0) return;
+  if (made.length === 0) return [];
   await repo.objects.publish(made);
   await recordProgress(repo, {
     kept: 1,
@@ -54,4 +54,5 @@ export async function pickAhead(
     rewrites: made.map((oid, index) => [commits[index] as CommitId, oid]),
     head: made.at(-1) as CommitId,
   });
+  return steps.filter((_, index) => index < made.length && made[index] === (made[index - 1] ?? head));
 }

@@ -1,10 +1,12 @@
-import type { ObjectStore } from "../git/objects/object-store.ts";
 import { updateCommand, updateRefArgs } from "../git/refs/refs.ts";
+import type { Repository } from "../git/repository.ts";
+import { visitCommands } from "../git/worktree/head-reflog.ts";
 import type { IndexMarks } from "../git/worktree/index-marks.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import type { Plan, Target } from "../plan/plan.ts";
 import { shellQuote } from "../text/shell-quote.ts";
 import type { Replayed } from "./replay.ts";
+import type { Taken } from "./taken-changes.ts";
 
 export interface Ending {
   /** Where HEAD ends. */
@@ -14,11 +16,34 @@ export interface Ending {
   /** Replaces the stash that Git made at the start: another commit, or none. */
   readonly stash?: CommitId | null;
   readonly marks?: IndexMarks;
+  readonly taken?: Taken;
+}
+
+const git = (...args: string[]) => ["git", ...args].map(shellQuote).join(" ");
+const stateFile = (name: string) => `"$(git rev-parse --git-path rebase-merge/${name})"`;
+
+/**
+ * Where a pick was skipped or came to nothing, Git would fold its fixups into the commit below. This gives them an
+ * empty commit with the patch's message. Its last part makes notes follow the patch past this line.
+ */
+function holdPlace(source: CommitId, onto: string): string {
+  const commit = git(
+    "commit",
+    "-q",
+    "-n",
+    "--allow-empty",
+    "--allow-empty-message",
+    "--cleanup=verbatim",
+    "-C",
+    source,
+  );
+  const isPicked = `test "$(git rev-parse HEAD)" != "$(git rev-parse ${onto})"`;
+  return `exec ${isPicked} || GIT_REFLOG_ACTION=rebase ${commit} && echo ${source} >>${stateFile("rewritten-pending")}`;
 }
 
 /** The rest of a plan in the language of `git rebase -i`. `sources` has the commit to pick for each step. */
 export async function writeTodo(
-  objects: ObjectStore,
+  { objects, reader }: Repository,
   plan: Plan,
   { results }: Replayed,
   sources: ReadonlyMap<number, CommitId>,
@@ -45,9 +70,12 @@ export async function writeTodo(
     if (position !== undefined && position !== nameOf(onto)) lines.push(reset(onto));
     const command =
       other === undefined ? `${stops ? "edit" : "pick"} ${source}` : `merge -C ${source} ${labelOf(other)} #`;
-    const commands = [command, ...fixups.map((fixup) => `fixup ${fixup}`)];
+    const titled = (line: string) => `${line} ${subject.replace(/\p{Cc}/gu, " ")}`;
+    const mayVanish = fixups.length > 0 && (await reader.commit(source)).parents[0] !== nameOf(onto);
     lines.push(
-      ...commands.map((each) => `${each} ${subject.replace(/\p{Cc}/gu, " ")}`),
+      titled(command),
+      ...(mayVanish ? [holdPlace(source, nameOf(onto))] : []),
+      ...fixups.map((fixup) => titled(`fixup ${fixup}`)),
       `label git-stack-${index}`,
     );
     position = nameOf(index);
@@ -58,14 +86,17 @@ export async function writeTodo(
   const updates = plan.moves.map(({ branch, from, to }) =>
     updateCommand({ ref: `refs/heads/${branch}`, from, to: to === undefined ? undefined : nameOf(to) }),
   );
-  const git = (...args: string[]) => ["git", ...args].map(shellQuote).join(" ");
-  const stateFile = (name: string) => `"$(git rev-parse --git-path rebase-merge/${name})"`;
+  // For undo, which needs the changes and a reflog entry even where they were skipped and no branch moves.
+  const visit = ending.taken ? visitCommands(ending.taken.commit, nameOf(ending.target)) : [];
   // Lists go through blobs, since a command line has room for only so much.
-  const list = objects.write("blob", Buffer.from(["start", ...updates, "commit", ""].join("\n")));
-  const marks = ending.marks && objects.write("blob", Buffer.from(JSON.stringify(ending.marks)));
-  await objects.publish([list, ...(marks ? [marks] : [])]);
+  const list = objects.write("blob", Buffer.from(["start", ...updates, "commit", ...visit, ""].join("\n")));
+  const attached = Object.entries({ "index-marks": ending.marks, taken: ending.taken }).flatMap(
+    ([name, value]) =>
+      value ? { name, blob: objects.write("blob", Buffer.from(JSON.stringify(value))) } : [],
+  );
+  await objects.publish([list, ...attached.map(({ blob }) => blob)]);
   const last = [
-    ...(marks ? [`: index-marks ${marks}`] : []),
+    ...attached.map(({ name, blob }) => `: ${name} ${blob}`),
     `updates=$(${git("cat-file", "blob", list)})`,
     `printf '%s\\n' "$updates" | ${git(...updateRefArgs(ending.reflogMessage))}`,
     // The branch has been moved already, so Git must not move it again as it finishes.

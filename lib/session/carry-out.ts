@@ -8,10 +8,13 @@ import type { Plan, Step } from "../plan/plan.ts";
 import { handOff } from "../rewrite/hand-off.ts";
 import { writeOverflow } from "../rewrite/overflow.ts";
 import { resolveTarget } from "../rewrite/replay.ts";
+import { shortfallOf, takenBy } from "../rewrite/taken-changes.ts";
 import type { Transaction } from "../rewrite/transaction.ts";
 import { commitTransaction, movesHead } from "../rewrite/transaction.ts";
 import { plural } from "../text/plural.ts";
 import { shellQuote } from "../text/shell-quote.ts";
+import { emptiedLines } from "./emptied.ts";
+import { noteShortfall } from "./give-back.ts";
 import type { Prepared } from "./prepare.ts";
 import { prepare } from "./prepare.ts";
 import type { LayerConflict } from "./report.ts";
@@ -25,7 +28,7 @@ export async function carryOut(session: Session, view: View, plan: Plan, mayLeav
 
 export async function apply(session: Session, prepared: Prepared): Promise<void> {
   const { repo, report } = session;
-  const { plan, replayed, transaction, notes } = prepared;
+  const { plan, replayed, notes } = prepared;
   notes.forEach(session.note);
   reportConflicts(session, prepared);
   const {
@@ -45,24 +48,41 @@ export async function apply(session: Session, prepared: Prepared): Promise<void>
       : [];
   });
   const rewrites = written.flatMap(({ from, to }): Rewrite[] => (from && to ? [[from, to]] : []));
-  const { after, updates, reflogMessage } = transaction;
+  const { before, after, updates, reflogMessage, overflow } = prepared.transaction;
+  const { checkout, moves } = plan;
+  const target =
+    (checkout && "detached" in checkout
+      ? checkout.detached
+      : moves.find((move) => move.branch === after.branch)?.to) ?? after.oid;
+  const taken = takenBy(repo, plan, before.oid, target);
+  const amended = plan.steps.flatMap(({ fixups }, index) => (fixups && results[index]) || []);
+  const emptied = await emptiedLines(session, amended);
 
   if (stop) {
     const { commit, subject } = plan.steps[stop.step] as Step;
-    if (session.dryRun) report.conflict = { commit, subject, files: stop.conflicts ?? [] };
-    if (session.dryRun) return;
-    const { checkout, moves } = plan;
-    const target =
-      checkout && "detached" in checkout
-        ? checkout.detached
-        : moves.find((move) => move.branch === after.branch)?.to;
-    const ending = { target: target ?? after.oid, branch: after.branch, reflogMessage };
-    await writeOverflow(repo, transaction.overflow);
-    return reportStop(session, () => handOff(repo, plan, replayed, ending, rewrites, signingIn(session)));
+    report.commits.push(...written.filter(({ to }) => !to));
+    if (session.dryRun) {
+      report.conflict = { commit, subject, files: stop.conflicts ?? [] };
+      return emptied.forEach(session.note);
+    }
+    const ending = { target, branch: after.branch, reflogMessage, taken };
+    await writeOverflow(repo, overflow);
+    return reportStop(
+      session,
+      () => handOff(repo, plan, replayed, ending, rewrites, signingIn(session)),
+      emptied,
+    );
   }
 
+  const holder = updates.find(({ branch }) => branch === taken?.away?.branch)?.to ?? taken?.away?.from;
+  const shortfall = taken?.into === "patches" ? await shortfallOf(repo, taken, after.oid, holder) : undefined;
+  const transaction = shortfall
+    ? { ...prepared.transaction, files: { from: plan.consumes, to: shortfall.tree } }
+    : prepared.transaction;
   if (session.dryRun) session.planned = { view: prepared.view, transaction };
   else await commitTransaction(repo, transaction);
+  emptied.forEach(session.note);
+  if (shortfall) noteShortfall(session, shortfall);
   report.commits.push(...written);
   report.branches.push(
     ...updates.map(({ branch, from, to }) => ({ name: branch, from: from ?? null, to: to ?? null })),

@@ -1,27 +1,37 @@
 import type { Outcome } from "../git/git.ts";
+import { readReflog } from "../git/refs/reflogs.ts";
 import { listRefs, refsUnder, resolveCommit } from "../git/refs/refs.ts";
 import type { Repository } from "../git/repository.ts";
+import { isAmending } from "../git/worktree/head-reflog.ts";
 import { conflictedFiles, type Rebase, readRebase } from "../git/worktree/rebase-state.ts";
+import { DROPPING } from "../git/worktree/sequencer.ts";
 import { followSubmodules } from "../git/worktree/submodules.ts";
-import { subjectOf } from "../model/commits/commit.ts";
-import { short } from "../model/commits/ids.ts";
+import { type CommitId, short } from "../model/commits/ids.ts";
+import type { ReflogEntry } from "../model/refs/reflog.ts";
 import { StackError } from "../model/stack-error.ts";
+import { type StoppedLine, stoppedLine } from "../rewrite/stopped-line.ts";
+import { droppedLine, emptiedLines } from "./emptied.ts";
 import type { Session } from "./session.ts";
 
-const GO_ON = "`git stack continue --skip` leaves this patch out; `git stack abort` puts everything back.";
-
-/** The patch that is being picked. A fixup is part of the pick before it. */
-async function patchAtStop(repo: Repository, { done }: Rebase): Promise<{ commit: string; subject: string }> {
-  const line = done.findLast(({ command }) => /^(p|pick|e|edit|r|reword|m|merge)$/.test(command));
-  const oid = await resolveCommit(repo.git, line?.argument ?? "REBASE_HEAD");
-  const subject = oid ? subjectOf(await repo.reader.commit(oid)) : line?.rest;
-  return { commit: oid ?? line?.argument ?? "", subject: subject || "(no subject)" };
+/** What a skip leaves out at this stop. */
+function skipMeans({ patch, applying, own, awaits }: StoppedLine): string {
+  if (own === "patch") return "makes no commit, and gives your changes back";
+  if (own) return "leaves this patch as it was, and gives your changes back";
+  if (!applying) return "discards what is not committed, and goes on";
+  if (applying.commit !== patch.commit)
+    return `leaves out "${applying.subject}", which was to be squashed into it`;
+  if (awaits === "own") return "leaves this patch out, and gives back your changes to it";
+  return awaits ? "leaves out this patch's own change, and squashes the others" : "leaves this patch out";
 }
 
-function whereEditsWent({ autostash }: Rebase): string[] {
-  return autostash
-    ? [`Your uncommitted changes are set aside in ${short(autostash)}, and come back when this ends.`]
-    : [];
+function waysOut({ autostash }: Rebase, line: StoppedLine): string[] {
+  const which = line.taken ? "those that go into no commit come" : "come";
+  return [
+    `\`git stack continue --skip\` ${skipMeans(line)}; \`git stack abort\` puts everything back.`,
+    ...(autostash
+      ? [`Your uncommitted changes are set aside in ${short(autostash)}, and ${which} back when this ends.`]
+      : []),
+  ];
 }
 
 export async function conflictError(
@@ -30,7 +40,8 @@ export async function conflictError(
   files: readonly string[],
   hasMarkers = false,
 ): Promise<StackError> {
-  const { commit, subject } = await patchAtStop(repo, rebase);
+  const line = await stoppedLine(repo, rebase);
+  const { commit, subject } = line.patch;
   const [what, next] = hasMarkers
     ? [
         "Conflict markers are left in",
@@ -43,7 +54,7 @@ export async function conflictError(
   return new StackError(
     "conflict",
     [`${what} ${short(commit)} "${subject}":`, ...files.map((file) => `  ${file}`)].join("\n"),
-    [next, GO_ON, ...whereEditsWent(rebase)],
+    [next, ...waysOut(rebase, line)],
     { conflict: { commit, subject, files } },
   );
 }
@@ -59,16 +70,58 @@ export async function withSubmodules<Result>(
   return result;
 }
 
-/** Lets Git's sequencer run, and reports the branches that it moved or else why it stopped. */
-export async function reportStop(session: Session, run: () => Promise<Outcome>): Promise<void> {
+/**
+ * Lets Git's sequencer run, and reports the branches that it moved or else why it stopped. Either way it names the
+ * patches that came to nothing, and says the `notes`.
+ */
+export async function reportStop(
+  session: Session,
+  run: () => Promise<Outcome>,
+  notes: readonly string[] = [],
+): Promise<void> {
+  const { repo, report } = session;
+  const [before, { length: logged }] = await Promise.all([branchesOf(repo), readReflog(repo, "HEAD")]);
+  const outcome = await withSubmodules(session, run);
+  const entries = (await readReflog(repo, "HEAD")).slice(logged);
+  for (const [, from = "", subject = ""] of outcome.stderr.matchAll(DROPPING)) {
+    // A patch with fixups keeps its place.
+    if (!entries.some(({ message }) => message === `rebase: ${subject}`))
+      report.commits.push({ subject, from, to: null });
+  }
+  const said = [...notes, ...(await emptiedLines(session, amendedIn(entries)))];
+  said.forEach(session.note);
+  await reportOutcome(session, outcome, before).catch((error) => {
+    // An error is all that is printed.
+    const dropped = report.commits.filter(({ to }) => !to).map((each) => droppedLine(each, false));
+    throw error instanceof StackError
+      ? Object.assign(error, { hints: [...error.hints, ...dropped, ...said] })
+      : error;
+  });
+}
+
+async function branchesOf({ git }: Repository): Promise<Map<string, CommitId>> {
+  return refsUnder(await listRefs(git, ["refs/heads"]), "refs/heads/");
+}
+
+/** The last version of each commit that these entries of HEAD's reflog may have amended. */
+function amendedIn(entries: readonly ReflogEntry[]): CommitId[] {
+  const mayAmend = (entry?: ReflogEntry) =>
+    entry && (isAmending(entry) || /^[^:]*\(continue\): /.test(entry.message));
+  return entries
+    .filter((entry, index) => mayAmend(entry) && !mayAmend(entries[index + 1]))
+    .map(({ to }) => to);
+}
+
+async function reportOutcome(
+  session: Session,
+  { status, stderr }: Outcome,
+  before: ReadonlyMap<string, CommitId>,
+) {
   const { repo } = session;
-  const branches = async () => refsUnder(await listRefs(repo.git, ["refs/heads"]), "refs/heads/");
-  const before = await branches();
-  const { status, stderr } = await withSubmodules(session, run);
   const rebase = readRebase(repo);
   const files = await conflictedFiles(repo);
   if (!rebase) {
-    const after = await branches();
+    const after = await branchesOf(repo);
     for (const name of new Set([...before.keys(), ...after.keys()])) {
       const [from = null, to = null] = [before.get(name), after.get(name)];
       if (from !== to) session.report.branches.push({ name, from, to });
@@ -80,19 +133,20 @@ export async function reportStop(session: Session, run: () => Promise<Outcome>):
     return;
   }
   if (files.length > 0) throw await conflictError(repo, rebase, files);
+  const line = await stoppedLine(repo, rebase);
   if (status === 0) {
     session.note(
-      `Stopped at "${(await patchAtStop(repo, rebase)).subject}". Make your changes and stage them, then run \`git stack continue\`.`,
+      `Stopped at "${line.patch.subject}". Make your changes and stage them, then run \`git stack continue\`.`,
     );
     return;
   }
   const said = stderr
+    .replace(DROPPING, "")
     .replace(/^(hint:|Executing:|warning: execution failed|Rebasing \().*[\r\n]/gm, "")
     .trim();
   const resolved = /using previous resolution/.test(said);
   throw new StackError(resolved ? "conflict" : "failed", `Git's rebase stopped: ${said}`, [
     `${resolved ? "Check the result" : "Mend that"}, then run \`git stack continue\`.`,
-    GO_ON,
-    ...whereEditsWent(rebase),
+    ...waysOut(rebase, line),
   ]);
 }

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import type { CommitId } from "../../model/commits/ids.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { Repository } from "../repository.ts";
 import { branchBeingRebased, readState } from "./other-worktrees.ts";
@@ -13,6 +14,9 @@ export interface TodoLine {
 /** A stopped rebase, ours or the user's own, read from Git's files. */
 export interface Rebase {
   readonly branch?: string;
+  /** Where HEAD was before it, and the commit that its first line builds on. */
+  readonly startedAt?: CommitId;
+  readonly onto?: string;
   readonly done: readonly TodoLine[];
   readonly todo: readonly TodoLine[];
   readonly autostash?: string;
@@ -36,6 +40,10 @@ export function readRebase({ gitDir }: Repository): Rebase | undefined {
   const last = done.at(-1)?.command ?? "";
   return {
     branch: branchBeingRebased(gitDir),
+    startedAt: readState(gitDir, `${isApply ? "rebase-apply" : "rebase-merge"}/orig-head`) as
+      | CommitId
+      | undefined,
+    onto: readState(gitDir, "rebase-merge/onto"),
     done,
     todo: lines("git-rebase-todo"),
     autostash: readState(gitDir, "rebase-merge/autostash"),
@@ -43,6 +51,24 @@ export function readRebase({ gitDir }: Repository): Rebase | undefined {
     isEditing:
       /^b(reak)?$/.test(last) || (/^e(dit)?$/.test(last) && existsSync(join(gitDir, "rebase-merge/amend"))),
   };
+}
+
+/** What the last line of a todo of ours carries under this name, as a blob of JSON. */
+export async function attachedTo<Value>(
+  { objects }: Repository,
+  { todo }: Rebase,
+  name: "index-marks" | "taken",
+): Promise<Value | undefined> {
+  const oid = new RegExp(`(?:^|&& : )${name} ([0-9a-f]{40,}) `).exec(todo.at(-1)?.rest ?? "")?.[1];
+  const blob = oid ? await objects.find(oid) : undefined;
+  return blob && JSON.parse(blob.content.toString());
+}
+
+/** Our todo's last line may swap the stash for one without the changes that went into commits. */
+export const STASH_SWAP = / && (?:echo (\w+) >|rm -f )"[^"]*autostash\)"/;
+
+export function keepsWholeStash({ todo }: Rebase): boolean {
+  return !STASH_SWAP.test(todo.at(-1)?.rest ?? "");
 }
 
 export async function conflictedFiles({ git }: Repository): Promise<string[]> {

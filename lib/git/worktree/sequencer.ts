@@ -8,7 +8,7 @@ import { mergeTrees } from "../objects/merge-tree.ts";
 import type { Repository } from "../repository.ts";
 import type { IndexMarks } from "./index-marks.ts";
 import { clearMarks, restoreMarks } from "./index-marks.ts";
-import { type Rebase, readRebase } from "./rebase-state.ts";
+import { attachedTo, type Rebase, readRebase, STASH_SWAP } from "./rebase-state.ts";
 import { whereUserIs } from "./working-files.ts";
 
 const PLAIN_REBASE = ["rebase.missingCommitsCheck=ignore", "rebase.abbreviateCommands=false"];
@@ -21,6 +21,20 @@ async function rebase(repo: Repository, args: readonly string[], env = {}): Prom
   if (outcome.status !== 0 && !readRebase(repo)) throw failure(["rebase"], outcome);
   return outcome;
 }
+
+/** In English, since Git tells only in words what it dropped. It goes on where our fixup has emptied a patch. */
+async function runTodo(repo: Repository, args: readonly string[], env = {}): Promise<Outcome> {
+  const outcome = await rebase(repo, args, { LANGUAGE: "en", ...env });
+  const isEmptied = outcome.status !== 0 && /doing so would make\s+it empty/.test(outcome.stderr);
+  const state = isEmptied ? readRebase(repo) : undefined;
+  if (state?.done.at(-1)?.command !== "fixup" || !/'git-stack /.test(state.todo.at(-1)?.rest ?? ""))
+    return outcome;
+  const rest = await runTodo(repo, ["--continue"]);
+  return { ...rest, stderr: [...(outcome.stderr.match(DROPPING) ?? []), rest.stderr].join("\n") };
+}
+
+/** How Git reports a pick that came to nothing. */
+export const DROPPING = /dropping ([0-9a-f]{40,}) (.*) -- patch contents already upstream/g;
 
 export interface Start {
   readonly onto: CommitId;
@@ -48,7 +62,7 @@ export async function startRebase(repo: Repository, { onto, todo, done, signs, m
     "HEAD",
   ];
   await clearMarks(repo.git, marks);
-  const outcome = await rebase(repo, args, { GIT_SEQUENCE_EDITOR: `cp ${shellQuote(file)}` }).finally(
+  const outcome = await runTodo(repo, args, { GIT_SEQUENCE_EDITOR: `cp ${shellQuote(file)}` }).finally(
     () => readRebase(repo) || restoreMarks(repo.git, marks),
   );
   if (readRebase(repo) && done.length > 0)
@@ -64,7 +78,7 @@ export async function continueRebase(
 ): Promise<Outcome> {
   const args = [skip ? "--skip" : "--continue"];
   const outcome = await keepingStaged(repo, stashAtEnd(state), () =>
-    atTerminal && mayAskForMessages(state) ? rebaseAtTerminal(repo, args) : rebase(repo, args),
+    atTerminal && mayAskForMessages(state) ? rebaseAtTerminal(repo, args) : runTodo(repo, args),
   );
   await markAgain(repo, state);
   return outcome;
@@ -76,15 +90,13 @@ export async function abortRebase(repo: Repository, state: Rebase): Promise<void
   await markAgain(repo, state);
 }
 
-async function markAgain(repo: Repository, { todo }: Rebase): Promise<void> {
-  const oid = /^index-marks (\w+)/.exec(todo.at(-1)?.rest ?? "")?.[1];
-  const blob = oid && !readRebase(repo) ? await repo.objects.find(oid) : undefined;
-  if (blob) await restoreMarks(repo.git, JSON.parse(blob.content.toString()));
+async function markAgain(repo: Repository, state: Rebase): Promise<void> {
+  const marks = !readRebase(repo) && (await attachedTo<IndexMarks>(repo, state, "index-marks"));
+  if (marks) await restoreMarks(repo.git, marks);
 }
 
-/** Our todo's last line may swap the stash for one without the changes that went into commits. */
 function stashAtEnd({ autostash, todo }: Rebase): string | undefined {
-  const swap = /(?:echo (\w+) >|rm -f )"[^"]*autostash\)"/.exec(todo.at(-1)?.rest ?? "");
+  const swap = STASH_SWAP.exec(todo.at(-1)?.rest ?? "");
   return swap ? swap[1] : autostash;
 }
 
@@ -101,12 +113,16 @@ async function rebaseAtTerminal(repo: Repository, args: readonly string[]): Prom
   };
 }
 
+export async function isNothingStaged({ git }: Pick<Repository, "git">): Promise<boolean> {
+  return (await git.optional(["diff-index", "--cached", "--quiet", "HEAD", "--"])) !== undefined;
+}
+
 /** Git would commit it too, but would strip lines that start with `#` from the message. */
 export async function commitResolution(
   { git }: Repository,
   { done, isEditing, signOption }: Rebase,
 ): Promise<void> {
-  if ((await git.optional(["diff-index", "--cached", "--quiet", "HEAD", "--"])) !== undefined) return;
+  if (await isNothingStaged({ git })) return;
   const verbatim = ["commit", "--quiet", "--no-verify", "--allow-empty-message", "--cleanup=verbatim"];
   if (signOption) verbatim.push(signOption);
   if (isEditing) await git.bytes([...verbatim, "--amend", "--allow-empty", "--no-edit"]);

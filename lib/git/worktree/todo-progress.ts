@@ -3,6 +3,7 @@ import { join } from "node:path";
 import type { CommitId } from "../../model/commits/ids.ts";
 import { formatRewrites, type Rewrite } from "../hooks.ts";
 import type { Repository } from "../repository.ts";
+import { STASH_SWAP } from "./rebase-state.ts";
 
 /** Lines of a rebase's todo that were carried out without Git. */
 export interface Progress {
@@ -26,10 +27,24 @@ export async function recordProgress(
   const refs = [...labels].map(([label, oid]) => [`refs/rewritten/${label}`, oid]);
   appendFileSync(pathOf("refs-to-delete"), refs.map(([ref]) => `${ref}\n`).join(""));
   await git.bytes(["update-ref", "--stdin"], refs.map(([ref, oid]) => `update ${ref} ${oid}\n`).join(""));
-  const lines = readFileSync(pathOf("git-rebase-todo"), "latin1").match(/^[a-z].*\n?/gm) ?? [];
-  const done = lines.splice(kept, count, `reset ${head}\n`);
-  writeFileSync(pathOf("git-rebase-todo.new"), lines.join(""), "latin1");
-  renameSync(pathOf("git-rebase-todo.new"), pathOf("git-rebase-todo"));
+  const done = editTodo(gitDir, (lines) => lines.splice(kept, count, `reset ${head}\n`));
   appendFileSync(pathOf("done"), done.join(""), "latin1");
   appendFileSync(pathOf("rewritten-list"), formatRewrites(rewrites));
+}
+
+/** Takes the next lines out of our todo, and has Git bring back all that it stashed at the start. */
+export function leaveUncommitted({ gitDir }: Repository, count: number): void {
+  editTodo(gitDir, (lines) => {
+    lines.splice(0, count);
+    lines.push((lines.pop() ?? "").replace(STASH_SWAP, ""));
+  });
+}
+
+function editTodo<Result>(gitDir: string, edit: (lines: string[]) => Result): Result {
+  const path = join(gitDir, "rebase-merge/git-rebase-todo");
+  const lines = readFileSync(path, "latin1").match(/^[a-z].*\n?/gm) ?? [];
+  const result = edit(lines);
+  writeFileSync(`${path}.new`, lines.join(""), "latin1");
+  renameSync(`${path}.new`, path);
+  return result;
 }

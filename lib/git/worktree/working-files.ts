@@ -6,7 +6,7 @@ import type { Git, Outcome } from "../git.ts";
 import { mergeTrees } from "../objects/merge-tree.ts";
 import { lockError } from "../refs/refs.ts";
 import type { Repository } from "../repository.ts";
-import { clearMarks, intendedFiles, readMarks, restoreMarks } from "./index-marks.ts";
+import { asInput, clearMarks, intendedFiles, pathsIn, readMarks, restoreMarks } from "./index-marks.ts";
 
 const MERGE = ["read-tree", "--no-recurse-submodules", "-m"];
 let copies = 0;
@@ -60,6 +60,17 @@ export async function workingTree(
   await clearMarks(git, { intended: await intendedFiles(git), assumed });
   await git.bytes(["add", "--update"]);
   return { tree: (await git.text(["write-tree"])) as TreeId, git };
+}
+
+/** The index and the tracked files of a stopped rebase. A file that is still in conflict counts as it is on disk. */
+export async function treesAtStop(repo: Repository): Promise<{ staged: TreeId; working: TreeId }> {
+  const git = withIndexCopy(repo);
+  const unmerged = pathsIn(await git.bytes(["diff-files", "--diff-filter=U", "--name-only", "-z"]));
+  if (unmerged.length > 0)
+    await git.bytes(["update-index", "--add", "--remove", "--replace", "-z", "--stdin"], asInput(unmerged));
+  const staged = (await git.text(["write-tree"])) as TreeId;
+  await git.bytes(["add", "--update"]);
+  return { staged, working: (await git.text(["write-tree"])) as TreeId };
 }
 
 /** Git spares the folder that it is started in, so whatever removes files is started where the user is. */

@@ -1,5 +1,7 @@
 import type { Outcome } from "../../git/git.ts";
 import { signingIn } from "../../git/objects/commit-writer.ts";
+import { resolveCommit } from "../../git/refs/refs.ts";
+import { committedAtStops } from "../../git/worktree/head-reflog.ts";
 import type { Rebase } from "../../git/worktree/rebase-state.ts";
 import {
   conflictedFiles,
@@ -7,13 +9,23 @@ import {
   readRebase,
   requireIdle,
 } from "../../git/worktree/rebase-state.ts";
-import { abortRebase, commitResolution, continueRebase } from "../../git/worktree/sequencer.ts";
+import {
+  abortRebase,
+  commitResolution,
+  continueRebase,
+  isNothingStaged,
+} from "../../git/worktree/sequencer.ts";
+import { leaveUncommitted } from "../../git/worktree/todo-progress.ts";
 import { withIndexCopy } from "../../git/worktree/working-files.ts";
+import { type CommitId, short } from "../../model/commits/ids.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { pickAhead } from "../../rewrite/pick-ahead.ts";
+import { restOfStep, type StoppedLine, stoppedLine } from "../../rewrite/stopped-line.ts";
+import { giveBack } from "../../session/give-back.ts";
 import type { Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
 import { conflictError, reportStop, withSubmodules } from "../../session/stopped.ts";
+import { keepEdits, nameCommits } from "./discards.ts";
 
 async function nothingStopped(session: Session): Promise<Report> {
   await requireIdle(session.repo);
@@ -48,25 +60,59 @@ async function requireResolved(
   const marked = allowMarkers ? [] : await filesWithMarkers(staged);
   if (marked.length > 0) throw await conflictError(repo, rebase, marked, true);
   if (all && !dryRun) await repo.git.bytes(["add", "--update"]);
+  return { isEmpty: await isNothingStaged(staged) };
 }
 
 async function goOn(session: Session, rebase: Rebase, skip: boolean): Promise<Outcome> {
-  const { repo } = session;
+  const { repo, report } = session;
   if (!skip) await commitResolution(repo, rebase);
   const onStep = (done: number) => session.progress(`Writing commit ${done + 1}`);
-  await pickAhead(repo, rebase, { signing: signingIn(session), onStep });
+  const dropped = await pickAhead(repo, rebase, { signing: signingIn(session), onStep });
+  report.commits.push(...dropped.map(({ subject, commit }) => ({ subject, from: commit, to: null })));
   session.progress("Finishing the rebase");
   return continueRebase(repo, rebase, skip, session.prompts !== undefined);
 }
 
+/** Says what a skip leaves out, and sees to it that the user's own changes are not among that. */
+async function prepareSkip(session: Session, rebase: Rebase, line: StoppedLine): Promise<string[]> {
+  const { repo, dryRun } = session;
+  const { patch, applying, own, awaits } = line;
+  const edits = await keepEdits(session, rebase, (await resolveCommit(repo.git, "HEAD")) as CommitId);
+  if ((own || awaits === "own") && !dryRun) leaveUncommitted(repo, restOfStep(rebase.todo));
+  const what = own
+    ? `your changes out of "${patch.subject}"`
+    : applying && `out ${short(applying.commit)} "${applying.subject}"`;
+  return [...(what ? [`${dryRun ? "Would leave" : "Left"} ${what}.`] : []), ...edits];
+}
+
 export async function resume(session: Session, options: ResumeOptions): Promise<Report> {
-  const { repo, report } = session;
+  const { repo, report, note, dryRun } = session;
   const { skip = false } = options;
   const rebase = readRebase(repo);
   if (!rebase) return nothingStopped(session);
-  if (!skip) await requireResolved(session, rebase, options);
-  if (session.dryRun) session.note(`Would ${skip ? "skip this patch and " : ""}go on with the rebase.`);
-  else await reportStop(session, () => goOn(session, rebase, skip));
+  const line = await stoppedLine(repo, rebase);
+  const { applying, own, awaits, taken } = line;
+  // Without its commit the command has no point, and the changes do not apply where it would end.
+  if (skip && own === "patch" && (await committedAtStops(repo, rebase)).length === 0) {
+    await abort(session);
+    note(
+      `"${line.patch.subject}" ${dryRun ? "would not be" : "was not"} committed. Your changes stay in the files.`,
+    );
+    return report;
+  }
+  const resolution = skip ? undefined : await requireResolved(session, rebase, options);
+  // Git commits a merge even if it changes nothing.
+  const mayVanish = applying && !own && !awaits && !/^m/.test(rebase.done.at(-1)?.command ?? "");
+  if (resolution?.isEmpty && mayVanish)
+    report.commits.push({ subject: applying.subject, from: applying.commit, to: null });
+  const notes = skip ? await prepareSkip(session, rebase, line) : [];
+  if (dryRun) {
+    [`Would ${skip ? "skip this patch and " : ""}go on with the rebase.`, ...notes].forEach(note);
+    return report;
+  }
+  const ending = readRebase(repo) as Rebase;
+  await reportStop(session, () => goOn(session, ending, skip), notes);
+  if (taken?.into === "patches" && !readRebase(repo)) await giveBack(session, ending, taken);
 
   const wanted = rebase.todo
     .map((line) => /'git-stack (submit|push|land) /.exec(line.rest)?.[1])
@@ -79,9 +125,18 @@ export async function resume(session: Session, options: ResumeOptions): Promise<
 export async function abort(session: Session): Promise<Report> {
   const rebase = readRebase(session.repo);
   if (!rebase) return nothingStopped(session);
+  const discards = [
+    ...(await keepEdits(
+      session,
+      rebase,
+      rebase.startedAt ?? ((await resolveCommit(session.repo.git, "HEAD")) as CommitId),
+    )),
+    ...(await nameCommits(session, rebase)),
+  ];
   if (!session.dryRun) await withSubmodules(session, () => abortRebase(session.repo, rebase));
   session.note(
     session.dryRun ? "Would give up the rebase." : "Gave up the rebase. The branches are as they were.",
   );
+  discards.forEach(session.note);
   return session.report;
 }

@@ -1,8 +1,8 @@
 import { stagedTree } from "../../git/worktree/working-files.ts";
-import { short } from "../../model/commits/ids.ts";
+import { type CommitId, short } from "../../model/commits/ids.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { Checkout, Move, Plan } from "../../plan/plan.ts";
-import { type Operation, readJournal } from "../../rewrite/journal.ts";
+import { logInHead, newTag, type Operation, readJournal } from "../../rewrite/journal.ts";
 import { Picker } from "../../rewrite/picker.ts";
 import { carryOut } from "../../session/carry-out.ts";
 import type { Report } from "../../session/report.ts";
@@ -68,6 +68,7 @@ async function travel(session: Session, direction: "back" | "forward"): Promise<
   const tipOf = (name: string | undefined) =>
     view.loader.snapshot.branches.find((branch) => branch.name === name)?.tip;
 
+  let isRestaged = false;
   if (operation.renamed) {
     const [from = "", to = ""] = isBack ? operation.renamed.toReversed() : operation.renamed;
     if (!tipOf(from) || tipOf(to)) throw changedSince(session, operation, from, undefined);
@@ -78,7 +79,7 @@ async function travel(session: Session, direction: "back" | "forward"): Promise<
     const changed = needed.find(({ branch, from }) => tipOf(branch) !== from);
     if (changed) throw changedSince(session, operation, changed.branch, changed.from);
     const checkout = whereTo(view, operation, needed, isBack);
-    const files = await stagedChanges(session, view, operation, isBack);
+    const files = await stagedChanges(session, view, operation, isBack, endOf(view, checkout, needed));
     await carryOut(session, view, {
       steps: [],
       moves: needed,
@@ -88,6 +89,8 @@ async function travel(session: Session, direction: "back" | "forward"): Promise<
       asked: { branches: needed.map((move) => move.branch) },
       ...files,
     });
+    isRestaged = files.restages !== undefined;
+    if (needed.length === 0 && !session.dryRun) await logInHead(session.repo, newTag(session.command, facts));
   }
   if (operation.isIncomplete) {
     session.note(
@@ -96,7 +99,7 @@ async function travel(session: Session, direction: "back" | "forward"): Promise<
   }
   const verb = isBack ? ["Undid", "Would undo"] : ["Redid", "Would redo"];
   session.note(
-    `${verb[session.dryRun ? 1 : 0]} ${operation.command}${isBack && operation.consumed ? "; its changes are staged again" : ""}.`,
+    `${verb[session.dryRun ? 1 : 0]} ${operation.command}${isRestaged ? "; its changes are staged again" : ""}.`,
   );
   if (isBack && operation.landed.length > 0)
     session.note(
@@ -120,15 +123,36 @@ function whereTo(
   return isDeleted ? { detached: graph.head.oid } : undefined;
 }
 
+/** The commit that HEAD will be at. */
+function endOf({ graph, loader }: View, checkout: Checkout | undefined, moves: readonly Move[]): CommitId {
+  if (checkout && "detached" in checkout) return checkout.detached as CommitId;
+  const branch = checkout?.branch ?? graph.head.branch;
+  const moved = moves.find((move) => move.branch === branch)?.to as CommitId | undefined;
+  return moved ?? loader.snapshot.branches.find(({ name }) => name === branch)?.tip ?? graph.head.oid;
+}
+
 async function stagedChanges(
-  { repo }: Session,
+  session: Session,
   { graph }: View,
-  { consumed }: Operation,
+  operation: Operation,
   isBack: boolean,
+  end: CommitId,
 ): Promise<Partial<Plan>> {
+  const { repo } = session;
+  const { consumed, over = end, left } = operation;
   if (!consumed || !(await repo.objects.find(consumed))) return {};
-  if (isBack) return { restages: consumed };
   const picker = new Picker(repo);
+  if (isBack) {
+    // A branch that the operation did not move may have got commits since.
+    const { tree, conflicts } = await picker.merge(
+      await picker.treeOf(over),
+      await picker.treeOf(end),
+      consumed,
+    );
+    if (conflicts)
+      throw changedSince(session, operation, left && "branch" in left ? left.branch : "HEAD", over);
+    return { restages: tree };
+  }
   const staged = await stagedTree(repo);
   const isStillStaged =
     (await picker.merge(await picker.treeOf(graph.head.oid), staged, consumed)).tree === staged;
