@@ -7,7 +7,7 @@ export default defineCommand({
   group: "Recover",
   summary: "Give up at a conflict, and put everything back",
   description:
-    "Ends the stopped rebase. Branches, files and staged changes are as they were before the command that stopped.",
+    "Ends the stopped rebase. Branches, files and staged changes are as they were before the command that stopped. Edits and commits made at its stops are named, with a command that gets them back.",
   examples: [["abort", "instead of resolving"]],
   parameters: {},
   changes: "local",

@@ -8,7 +8,7 @@ export default defineCommand({
   group: "Recover",
   summary: "Go on after resolving a conflict",
   description:
-    "Commits what is staged, replays the rest and moves the branches. `git rebase --continue` works too, but strips message lines that start with # and brings staged changes back unstaged.",
+    "Commits what is staged, replays the rest and moves the branches. It names each patch that comes to nothing, and gives back uncommitted changes that went into no commit. `git rebase --continue` works too, but strips message lines that start with # and brings staged changes back unstaged.",
   examples: [["continue", "after `git add` of the resolved files"]],
   parameters: {
     all: staging.all,
@@ -16,7 +16,7 @@ export default defineCommand({
     skip: {
       type: "boolean",
       excludes: ["all", "allowMarkers"],
-      describe: "Leave out the patch that conflicts",
+      describe: "Leave out the patch that conflicts; uncommitted changes that conflict are given back",
     },
   },
   changes: "local",
