@@ -56,7 +56,7 @@ export function setAsideBookmarks(
         local.createdBy === "split" || local.branch.reflog.some((entry) => local.isMaking(entry));
       const isIdle = local.top
         ? !local.isStampedOnRemote &&
-          !(hadWork && stacked.own.length === 0 && wasReplayed(local)) &&
+          !(hadWork && stacked.own.length === 0 && wasEmptied(local, evidence)) &&
           (copyOf !== undefined || cuts.isParked(local) || (stacked.own.length === 0 && !hadWork))
         : !isMergedByAncestry(local, evidence);
       const name = (copyOf ?? (stacked.own.length === 0 ? stacked.parent?.local : undefined))?.name;
@@ -71,9 +71,12 @@ export function setAsideBookmarks(
   return { members: stackedBranches.filter((stacked) => needed.has(stacked)), leftAlone, copies };
 }
 
-/** A rebase or one of our commands moved it last. So if it is empty, the user did not put it aside. */
-function wasReplayed({ branch: { reflog } }: LocalBranch): boolean {
-  return /^(git-stack |rebase\b|rewritten during rebase)/.test(reflog.at(-1)?.message ?? "");
+/** A rebase or one of our commands took its work away. The user did not put it aside, or merge it down. */
+function wasEmptied(local: LocalBranch, evidence: Evidence): boolean {
+  const { reflog } = local.branch;
+  if (!/^(git-stack |rebase\b|rewritten during rebase)/.test(reflog.at(-1)?.message ?? "")) return false;
+  const work = evidence.commit(reflog.findLast((entry) => local.isMaking(entry))?.to);
+  return !work || !local.holdsMerged(work);
 }
 
 /** The branch is on trunk because its work got there, not because it has none yet. */
