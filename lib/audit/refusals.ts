@@ -8,7 +8,7 @@ import type { Verdict } from "./branches.ts";
 import type { Finding } from "./overwriting.ts";
 
 const OUR_FAULT =
-  "Nothing was changed. This is a fault in git stack: please report it, and use plain Git for this step.";
+  "No branch was changed. This is a fault in git stack: please report it, and use plain Git for this step.";
 
 function refusal(
   message: string,
@@ -23,21 +23,22 @@ function refusal(
 
 const withAuthor = (commit: Commit) => `${describe(commit)} by ${commit.author.name}`;
 
+export function miswrittenError(source: Commit | "staged"): StackError {
+  const [commits, what] = source === "staged" ? [[], "the staged changes"] : [[source], describe(source)];
+  return refusal(
+    `This would lose work: what was written for ${what} is not what Git's merge gives.`,
+    commits,
+    [],
+    [OUR_FAULT],
+  );
+}
+
 /** Throws if the verdict has a fault. `cite` says what a branch was taken for. */
 export function refuseBranches(
   { miswritten, departures, arrivals }: Verdict,
   cite: (branch: string) => string[],
 ): void {
-  if (miswritten) {
-    const [commits, what] =
-      miswritten === "staged" ? [[], "the staged changes"] : [[miswritten], describe(miswritten)];
-    throw refusal(
-      `This would lose work: what was written for ${what} is not what Git's merge gives.`,
-      commits,
-      [],
-      [OUR_FAULT],
-    );
-  }
+  if (miswritten) throw miswrittenError(miswritten);
   const lost = departures.filter(({ receipt }) => !receipt);
   if (lost[0]) {
     const oid = short(lost[0].commit.oid);

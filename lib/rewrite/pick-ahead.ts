@@ -16,6 +16,7 @@ export async function pickAhead(
   repo: Repository,
   { done, todo, isEditing }: Rebase,
   options: ReplayOptions,
+  audit: (steps: readonly Step[], results: readonly CommitId[]) => Promise<void>,
 ): Promise<Step[]> {
   // After any other line, Git has yet to commit.
   if (!isEditing && done.at(-1)?.command !== "pick") return [];
@@ -46,6 +47,7 @@ export async function pickAhead(
   );
   const made = (await replay(repo, steps, options)).results.filter((oid) => oid !== undefined);
   if (made.length === 0) return [];
+  await audit(steps, made);
   await repo.objects.publish(made);
   await recordProgress(repo, {
     kept: 1,

@@ -1,12 +1,13 @@
 import { auditBranches } from "../audit/branches.ts";
 import { auditPushes } from "../audit/pushes.ts";
 import type { Refs } from "../audit/refs.ts";
-import { refuseBranches, refusePushes } from "../audit/refusals.ts";
+import { miswrittenError, refuseBranches, refusePushes } from "../audit/refusals.ts";
+import { findMiswritten } from "../audit/written.ts";
 import { describe, isMerge } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import type { Doubt, Graph, Layer } from "../model/graph.ts";
 import { cite, explainDoubt } from "../plan/doubts.ts";
-import type { Plan } from "../plan/plan.ts";
+import type { Plan, Step } from "../plan/plan.ts";
 import type { Replayed } from "../rewrite/replay.ts";
 import type { BranchUpdate } from "../rewrite/transaction.ts";
 import { listed } from "../text/listed.ts";
@@ -61,6 +62,16 @@ export function auditPlan(
     );
     return listed([...shown.values()], ({ commit, receipt }) => `Left out ${describe(commit)}, ${receipt}.`);
   };
+}
+
+/** For the picks that `continue` makes in memory, of which the todo has been audited already. */
+export async function auditPicks(
+  { repo }: Session,
+  steps: readonly Step[],
+  results: readonly CommitId[],
+): Promise<void> {
+  const step = await findMiswritten(repo, steps, results);
+  if (step) throw miswrittenError(await repo.reader.commit(step.commit));
 }
 
 /** Refuses pushes that would erase or revive what they should not. `local` moves first. Returns what to say of patches that go. */

@@ -4,6 +4,7 @@ import type { CommitId, TreeId } from "../../model/commits/ids.ts";
 import { shellQuote } from "../../text/shell-quote.ts";
 import { failure, type Outcome } from "../git.ts";
 import { formatRewrites, type Rewrite } from "../hooks.ts";
+import { mergingWith } from "../objects/merge-drivers.ts";
 import { mergeTrees } from "../objects/merge-tree.ts";
 import type { Repository } from "../repository.ts";
 import type { IndexMarks } from "./index-marks.ts";
@@ -16,7 +17,7 @@ const PLAIN_REBASE = ["rebase.missingCommitsCheck=ignore", "rebase.abbreviateCom
 async function rebase(repo: Repository, args: readonly string[], env = {}): Promise<Outcome> {
   const settings = PLAIN_REBASE.flatMap((setting) => ["-c", setting]);
   const outcome = await whereUserIs(repo)
-    .with({ GIT_EDITOR: "true", ...env })
+    .with({ GIT_EDITOR: "true", ...mergingWith(repo, "guarded"), ...env })
     .attempt([...settings, "rebase", ...args]);
   if (outcome.status !== 0 && !readRebase(repo)) throw failure(["rebase"], outcome);
   return outcome;
@@ -107,7 +108,9 @@ function mayAskForMessages({ done, todo }: Rebase): boolean {
 
 async function rebaseAtTerminal(repo: Repository, args: readonly string[]): Promise<Outcome> {
   return {
-    status: await whereUserIs(repo).interactive(["rebase", ...args]),
+    status: await whereUserIs(repo)
+      .with(mergingWith(repo, "guarded"))
+      .interactive(["rebase", ...args]),
     stdout: Buffer.alloc(0),
     stderr: "",
   };

@@ -1,3 +1,4 @@
+import { mergingWith } from "../../git/objects/merge-drivers.ts";
 import { scratchCommit } from "../../git/objects/merge-tree.ts";
 import { readRebase } from "../../git/worktree/rebase-state.ts";
 import { stagedTree, whereUserIs, workingTree } from "../../git/worktree/working-files.ts";
@@ -36,7 +37,7 @@ export async function edit(session: Session, { selector }: { selector?: string }
   const { oid } = view.graph.head;
   const stash = scratchCommit(repo, working, oid, scratchCommit(repo, staged, oid));
   await repo.objects.publish([stash]);
-  const git = whereUserIs(repo);
+  const git = whereUserIs(repo).with(mergingWith(repo, "guarded"));
   if ((await git.optional(["stash", "apply", "--quiet", "--index", stash])) === undefined)
     await git.bytes(["stash", "apply", "--quiet", stash]);
   return session.report;

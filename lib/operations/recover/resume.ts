@@ -21,6 +21,7 @@ import { type CommitId, short } from "../../model/commits/ids.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { pickAhead } from "../../rewrite/pick-ahead.ts";
 import { restOfStep, type StoppedLine, stoppedLine } from "../../rewrite/stopped-line.ts";
+import { auditPicks } from "../../session/audited.ts";
 import { giveBack } from "../../session/give-back.ts";
 import type { Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
@@ -67,7 +68,9 @@ async function goOn(session: Session, rebase: Rebase, skip: boolean): Promise<Ou
   const { repo, report } = session;
   if (!skip) await commitResolution(repo, rebase);
   const onStep = (done: number) => session.progress(`Writing commit ${done + 1}`);
-  const dropped = await pickAhead(repo, rebase, { signing: signingIn(session), onStep });
+  const dropped = await pickAhead(repo, rebase, { signing: signingIn(session), onStep }, (steps, results) =>
+    auditPicks(session, steps, results),
+  );
   report.commits.push(...dropped.map(({ subject, commit }) => ({ subject, from: commit, to: null })));
   session.progress("Finishing the rebase");
   return continueRebase(repo, rebase, skip, session.prompts !== undefined);
