@@ -22,6 +22,7 @@ export class Copies {
   /** Finds and reads the copies that these branches have of these commits. */
   async load(open: ReadonlyMap<Change, readonly Commit[]>): Promise<void> {
     const { books, refs, all } = this.outcome;
+    await books.load(all.flatMap((change) => this.#remoteTipsOf(change)));
     for (const [change, commits] of open) {
       const homes = new Set(commits.flatMap((commit) => books.homesOf(commit, change.tip)));
       const line = all.filter(
@@ -44,10 +45,14 @@ export class Copies {
     if (other === change || hasEnded || outcome.isAbove(change, other) || outcome.isAbove(other, change))
       return true;
     const [before, after] = [outcome.before(change).commits, outcome.after(change).commits];
-    // The branch takes a commit from the other, or goes from under it.
-    return [...outcome.before(other).commits].some((commit) =>
-      before.has(commit) ? !change.to : after.has(commit),
-    );
+    if (!change.to) return [...outcome.before(other).commits].some((commit) => before.has(commit));
+    // The branch takes a commit from the other, as that is here or on the remote.
+    const offered = outcome.books.under([other.tip, ...this.#remoteTipsOf(other)]).commits;
+    return [...offered].some((commit) => after.has(commit) && !before.has(commit));
+  }
+
+  #remoteTipsOf(change: Change): (CommitId | undefined)[] {
+    return namesOf(change).map((name) => this.outcome.refs.remoteTips.get(name));
   }
 
   #remote(name: string): Promise<Account> {

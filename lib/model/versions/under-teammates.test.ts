@@ -236,3 +236,16 @@ scenario("after a gc, a teammate's layer does not ask for a patch that was split
   await repo.stack("adopt", "t");
   t.same([repo.subjects("main..a"), repo.subjects("a..b")], ["A", "Moved"]);
 });
+
+scenario("an edit that a teammate pushes only under their layer reaches ours", async ({ t, repo, world }) => {
+  repo.branches("a");
+  await repo.stack("push");
+  await teammateBuildsOn(world, "a", "t");
+  const teammate = world.clone();
+  teammate.git("switch", "t");
+  teammate.editBottom({ edit: "1\n" });
+  teammate.git("push", "--force");
+  world.commitOnRemote("main", "New");
+  await repo.stack("sync");
+  t.same([repo.git("show", "a:edit"), repo.subjects("main..a")], ["1", "A"]);
+});
