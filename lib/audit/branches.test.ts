@@ -145,3 +145,12 @@ scenario("after a conflict, the picks that are left to Git have to be all of the
   t.same(await faultsOf(scene, { steps, moves: { a: 1 } }), []);
   t.same(await faultsOf(scene, { steps, moves: { a: 0 } }), ["A2 leaves a"]);
 });
+
+scenario("a pick that comes to nothing brings nothing back", async ({ t, repo }) => {
+  repo.branches("a");
+  repo.commit("Undo", { "A.txt": null });
+  await repo.stack("split", "--at", "2", "--name", "b");
+  repo.branches("c");
+  t.match(await repo.stack("drop", "1"), /"Undo", which adds nothing here/);
+  t.equal(repo.subjects("main..c"), "C");
+});

@@ -7,8 +7,9 @@ import { type Arrival, findArrivals } from "./arriving.ts";
 import { Books } from "./books.ts";
 import { type Claims, type Recut, sourcesOf } from "./claims.ts";
 import { Copies } from "./copies.ts";
-import { type Departure, findDepartures } from "./leaving.ts";
+import { findDepartures } from "./leaving.ts";
 import { type Change, Outcome } from "./outcome.ts";
+import type { Departure } from "./receipts.ts";
 import type { Refs } from "./refs.ts";
 import { changesOf, findMiswritten, holdAsPicked, resolve, withStandIns } from "./written.ts";
 
@@ -54,8 +55,13 @@ export function auditBranches(
     }
 
     const results = await withStandIns(repo, steps, written);
-    const isWritten = (oid: CommitId, index: number) => oid !== resolve(steps[index]?.onto, results);
-    const made = new Set([...results.filter(isWritten), ...recuts.flatMap(({ parts }) => parts)]);
+    // What has been checked is no arrival, and neither is a pick that came to nothing.
+    const made = new Set([
+      ...steps.flatMap((step, index) =>
+        results[index] === resolve(step.onto, results) ? sourcesOf(step) : (results[index] as CommitId),
+      ),
+      ...recuts.flatMap(({ parts }) => parts),
+    ]);
     const accounts = new Map(refs.branches.map((each) => [each.name, each]));
     const moved = moves.map(({ branch: name, from, to }): Change => {
       return { name, reflog: [], ...accounts.get(name), tip: from, to: resolve(to, results) };

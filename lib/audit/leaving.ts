@@ -1,20 +1,14 @@
-import { groupBy } from "../collections/group-by.ts";
+import { spanOf } from "../git/history/diffs.ts";
+import { proverOf } from "../git/proof/prover.ts";
 import type { Commit } from "../model/commits/commit.ts";
-import type { CommitId } from "../model/commits/ids.ts";
-import type { Books, Holding } from "./books.ts";
+import type { Holding } from "./books.ts";
 import type { Copies } from "./copies.ts";
 import { landedUnclaimed, provenLanded } from "./landings.ts";
 import { isBy, trailerOf } from "./marks.ts";
 import { isAutomatic } from "./merges.ts";
 import type { Change, Outcome } from "./outcome.ts";
-import { type Account, isMarker, namesOf, pastOf } from "./refs.ts";
-
-export interface Departure {
-  readonly branch: string;
-  readonly commit: Commit;
-  /** Why it may go, for the user to read. Absent if nothing says that it may. */
-  readonly receipt?: string;
-}
+import { type Departure, withReceipts } from "./receipts.ts";
+import { isMarker, namesOf, pastOf } from "./refs.ts";
 
 type Open = Map<Change, Commit[]>;
 
@@ -39,8 +33,8 @@ export async function findDepartures(outcome: Outcome, copies: Copies): Promise<
   ))
     open.set(change, [...(await takenBy(outcome, change)), ...outcome.leaving(change)]);
   await close((commit, change) => excused.hasChange(commit) || outcome.after(change).hasChange(commit));
-  const halfLanded = await books.settle(() => measuredFromUnlanded(outcome, landed));
-  if (open.size === 0) return halfLanded;
+  const partlyLost = await measuredFromLost(outcome, landed);
+  if (open.size === 0) return partlyLost;
 
   // Other branches, old versions and trunk's own commits are read only while something is left open.
   await books.load(outcome.unmoved.map(({ to }) => to));
@@ -51,27 +45,33 @@ export async function findDepartures(outcome: Outcome, copies: Copies): Promise<
   for (const merge of new Set([...open.values()].flat().filter(({ parents }) => parents.length > 1)))
     if (await isAutomatic(books.repo, merge)) await close((commit) => commit === merge);
   await copies.load(open);
-  const judge = () => books.settle(() => withReceipts(outcome, copies, open));
+  const judge = () => books.settle(() => withReceipts(outcome, copies, landed, open));
   const lost = (await judge()).flatMap(({ commit, receipt }) => (receipt ? [] : commit));
   const onTrunk = new Set(lost.length > 0 ? await landedUnclaimed(outcome, lost) : []);
   await close((commit) => onTrunk.has(commit));
   const accounted = books.of(kept.commits, excused.commits);
   const departures = await judge();
   return books.settle(() => [
-    ...halfLanded,
+    ...partlyLost,
     ...departures.filter(({ commit, receipt }) => !receipt || !accounted.hasSuccessor(commit)),
   ]);
 }
 
-/** A replay that keeps only what a patch adds to an earlier version loses the rest, unless that version has landed. */
-function measuredFromUnlanded(outcome: Outcome, landed: Holding): Departure[] {
+/** A replay that keeps only what a patch adds to an earlier version loses the rest, unless that has landed or is in the branch. */
+async function measuredFromLost(outcome: Outcome, landed: Holding): Promise<Departure[]> {
   const { books, claims, moved } = outcome;
-  return claims.steps.flatMap((step) => {
+  const lost: Departure[] = [];
+  for (const step of claims.steps.filter(({ against }) => against)) {
     const [commit, earlier] = [step.commit, step.against].map((oid) => oid && books.commits.get(oid));
-    const isMeasured = commit && earlier && !landed.hasChange(earlier);
-    const change = isMeasured && moved.find((each) => outcome.after(each).commits.has(commit));
-    return change ? { branch: change.name, commit } : [];
-  });
+    const change = commit && moved.find((each) => outcome.after(each).commits.has(commit));
+    if (!change || !earlier || (await books.settle(() => landed.hasChange(earlier)))) continue;
+    const isHeld =
+      change.tip &&
+      !outcome.before(change).commits.has(commit) &&
+      (await proverOf(books.repo).isIn(change.tip, spanOf(earlier)));
+    if (!isHeld) lost.push({ branch: change.name, commit });
+  }
+  return lost;
 }
 
 /** The commits of the branch's own remote branches that it is said to have taken in, and has never had. */
@@ -117,67 +117,4 @@ function staysInStack(outcome: Outcome, kept: Holding, commit: Commit, change: C
     kept.hasChange(commit) &&
     outcome.all.some((other) => isHeir(other) && outcome.after(other).hasChange(commit))
   );
-}
-
-function withReceipts(outcome: Outcome, copies: Copies, open: Open): Departure[] {
-  const direct = [...open].flatMap(([change, commits]) =>
-    commits.map((commit) => ({ change, commit, receipt: receiptFor(outcome, copies, commit, change) })),
-  );
-  const excused = groupBy(
-    direct.filter(({ receipt }) => receipt),
-    ({ commit }) => commit,
-  );
-  // What a branch lets go of in this very command, those that are built on it let go of too.
-  return direct.map(({ change, commit, receipt }) => ({
-    branch: change.name,
-    commit,
-    receipt: receipt ?? excused.get(commit)?.find((each) => outcome.isAbove(change, each.change))?.receipt,
-  }));
-}
-
-function receiptFor(outcome: Outcome, copies: Copies, commit: Commit, change: Change): string | undefined {
-  const { books, refs, claims } = outcome;
-  const trunk = refs.trunks.find(({ purged }) => purged.has(commit.oid));
-  if (trunk) return `which has been removed from ${trunk.name}`;
-  const copy = copies
-    .of(change)
-    .find((each) => copies.hasLetGo(each, commit) && !wasRescued(change, commit, each, books));
-  if (copy) return `which ${copy.name} no longer has`;
-  const isPushedBelow = (other: Change) =>
-    other !== change &&
-    (outcome.isAbove(change, other) || !books.commits.has(other.to as CommitId)) &&
-    !outcome.after(other).hasChange(commit) &&
-    namesOf(other).some((name) => books.under([refs.remoteTips.get(name)]).hasChange(commit));
-  if (outcome.all.some((other) => copies.of(change).includes(other) && isPushedBelow(other)))
-    return "which stays on the remote";
-  const remote = refs.remoteTips.get(change.name);
-  const followsRemote = change.to ? change.to === remote : claims.landed?.some(({ to }) => to === remote);
-  if (followsRemote && !isBy(commit, refs.email)) return `which the remote's ${change.name} no longer has`;
-  const marker = outcome.unmoved.find((each) => isMarker(each) && outcome.before(each).commits.has(commit));
-  if (marker) return `which stays on ${marker.name}`;
-  return refs.chosen.some((oid) => overrules(oid, commit, copies.of(change), books))
-    ? "as --keep asked"
-    : undefined;
-}
-
-/**
- * The branch has done nothing but mark this commit, and the user meant to keep it there: it was put on the commit
- * after the copy had replaced that, or the copy then gave the change up altogether.
- */
-function wasRescued({ name, tip, reflog }: Change, commit: Commit, copy: Account, books: Books): boolean {
-  const [placed, ...later] = reflog;
-  if (commit.oid !== tip || later.length > 0 || !placed?.message.startsWith("branch: ")) return false;
-  if (placed.message.endsWith(`/${name}`)) return false;
-  const left = copy.reflog.findLast(({ from }) => books.under([from]).commits.has(commit));
-  if (!left) return false;
-  const treeOf = (oid: CommitId | undefined) => oid && books.commits.get(oid)?.tree;
-  const isHandedOver =
-    left.from === tip && left.message.startsWith("reset: ") && treeOf(left.to) !== commit.tree;
-  return left.time < placed.time || (isHandedOver && !books.under([copy.tip]).hasPatch(commit));
-}
-
-/** The chosen commit is another version of this one, or the tip of a copy that lacks it. */
-function overrules(chosen: CommitId, commit: Commit, copies: readonly Account[], books: Books): boolean {
-  if (books.under([chosen]).commits.has(commit)) return false;
-  return books.of([chosen]).versionsOf(commit).length > 0 || copies.some(({ tip }) => tip === chosen);
 }

@@ -33,10 +33,11 @@ export function miswrittenError(source: Commit | "staged"): StackError {
   );
 }
 
-/** Throws if the verdict has a fault. `cite` says what a branch was taken for. */
+/** Throws if the verdict has a fault. `cite` says what a branch was taken for, and `settling` is the command that takes `--keep`. */
 export function refuseBranches(
   { miswritten, departures, arrivals }: Verdict,
   cite: (branch: string) => string[],
+  settling: string,
 ): void {
   if (miswritten) throw miswrittenError(miswritten);
   const lost = departures.filter(({ receipt }) => !receipt);
@@ -59,7 +60,7 @@ export function refuseBranches(
     arrivals.map(({ commit }) => commit),
     listed(arrivals, ({ commit, branch }) => `${withAuthor(commit)}, to ${branch}`),
     [
-      `Nothing was changed. If you want it there, run \`git stack sync ${keeps}\`.`,
+      `Nothing was changed. If you want it there, run \`git stack ${settling} ${keeps}\`.`,
       ...cite(arrivals[0].branch),
     ],
   );

@@ -55,8 +55,9 @@ export function auditPlan(
     const isAtStake = (doubt: Doubt) =>
       lost.includes((doubt.kind === "diverged" ? doubt.theirs : doubt.commit).oid);
     const doubt = graph.doubts.find(isAtStake);
-    if (doubt) throw explainDoubt(doubt, session.command === "sync" ? "sync" : "restack");
-    refuseBranches(verdict, (branch) => cite(layerOn(graph, branch)));
+    const settling = session.command === "sync" ? "sync" : "restack";
+    if (doubt) throw explainDoubt(doubt, settling);
+    refuseBranches(verdict, (branch) => cite(layerOn(graph, branch)), settling);
     const shown = new Map(
       verdict.departures.filter(({ commit }) => !isMerge(commit)).map((each) => [each.commit.oid, each]),
     );

@@ -3,6 +3,7 @@ import { proverOf } from "../../git/proof/prover.ts";
 import { otherWorktrees } from "../../git/worktree/other-worktrees.ts";
 import { findAbsorbed } from "../../landed/search.ts";
 import { type Commit, describe, isMerge } from "../../model/commits/commit.ts";
+import type { CommitId } from "../../model/commits/ids.ts";
 import type { Layer, Patch } from "../../model/graph.ts";
 import { isMerged, type Landing, type Landings, landedBy, proofsIn } from "../../model/landing.ts";
 import { changesOf, firstParentLine, reaches, upstack } from "../../model/queries.ts";
@@ -20,6 +21,7 @@ import type { Prepared } from "../../session/prepare.ts";
 import { prepare } from "../../session/prepare.ts";
 import type { Session } from "../../session/session.ts";
 import type { View } from "../../session/view.ts";
+import { squashedVersions } from "./squashed-versions.ts";
 
 export interface SyncState {
   /** With what is on the remote taken in, and the same layers before that. */
@@ -75,7 +77,9 @@ export async function prepareSync(
   const newBases = newBasesIn(graph, news, loader.snapshot);
   const absorbed = new Map<Patch, Landing>();
   const takenIn = new Map<Layer | undefined, Commit[]>();
-  for (const { name, remote, patches } of news) {
+  const squashed = new Map<Commit, CommitId>();
+  for (const fetched of news) {
+    const { name, remote, patches } = fetched;
     const layer = layers.find((each) => each.name === name);
     const above = layer ? upstack(graph, [layer]).slice(1) : [];
     const isNews = (commit: Commit) =>
@@ -86,6 +90,7 @@ export async function prepareSync(
       (commit) => isNews(commit) && !patches.some((patch) => patch.commit === commit),
     );
     takenIn.set(layer, arrived);
+    for (const pair of await squashedVersions(session.repo, view, fetched, arrived)) squashed.set(...pair);
     for (const [patch, landing] of await findAbsorbed(session.repo, graph, above, arrived))
       absorbed.set(patch, landing);
   }
@@ -101,7 +106,10 @@ export async function prepareSync(
   const attempt = async (rewritten: readonly Commit[] = []) => {
     const layout = await layOutRestack(session, view, layers, { landings, absorbed, takesInRemote: true });
     for (const base of newBases) seatOn(layout, base);
-    for (const slot of layout.slots) slot.mustRewrite ||= rewritten.includes(slot.commit);
+    for (const slot of layout.slots) {
+      slot.mustRewrite ||= rewritten.includes(slot.commit);
+      slot.against ??= squashed.get(slot.commit);
+    }
     for (const layer of layers.filter((each) => !isMerged(each, landings))) {
       const [branch, top] = [holderOf(graph, layer), layer.patches.at(-1)];
       const hasNews = edited.includes(layer.name) || taken.some((each) => each.branch === branch);
