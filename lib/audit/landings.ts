@@ -20,14 +20,23 @@ export async function provenLanded(outcome: Outcome): Promise<Commit[]> {
   const kept = outcome.holdingOfAll().commits;
   const held = landed.filter(({ by }) => !books.commits.has(by) || kept.has(books.commits.get(by) as Commit));
   const prover = proverOf(books.repo);
-  const areIn = await prover.areIn(held);
+  const haveLanded = await prover.haveLanded(held);
+  const proven = held.filter((_, index) => haveLanded[index]);
+  const gone = books.of(proven.flatMap((proof) => books.within(proof)));
+  // What undoes or redoes a change that stays below it is in `by` only for lack of that.
   const proofs: typeof held = [];
-  for (const proof of held.filter((_, index) => areIn[index])) {
-    const under = [...books.under([proof.from]).commits];
-    const [footing = proof.from] = books.footing([proof.from]);
-    const restsOnKept = under.some((commit) => kept.has(commit));
-    if (!restsOnKept || (await prover.isStillIn(proof.by, proof, { from: footing, to: proof.from })))
-      proofs.push(proof);
+  for (const proof of proven) {
+    const under = books.under([proof.by]);
+    const staying = await books.settle(() =>
+      [...books.under([proof.from]).commits].filter(
+        (commit) =>
+          commit.parents.length === 1 &&
+          kept.has(commit) &&
+          !gone.hasPatch(commit) &&
+          !under.hasPatch(commit),
+      ),
+    );
+    if (await prover.outlasts(proof.by, proof, staying.reverse().map(spanOf))) proofs.push(proof);
   }
   const found = new Set(proofs.flatMap((proof) => books.within(proof)));
   // After a split, a patch is measured against its share of a version that landed.

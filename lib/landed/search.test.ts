@@ -168,3 +168,55 @@ onGitHub(
     t.match(repo.git("show", "a:jobs.yml"), /job1:\n.*\n +timeout/);
   },
 );
+
+for (const [count, left] of [
+  [1, "b<main:On c<b:Again"],
+  [2, "c<main:Again"],
+  [3, ""],
+])
+  scenario(`of off, on and off again, ${count} have landed`, async ({ t, repo, world }) => {
+    repo.commit("Jobs", stanzas(1));
+    repo.git("push");
+    for (const [name, subject, ...jobs] of [
+      ["a", "Off"],
+      ["b", "On", 1],
+      ["c", "Again"],
+    ]) {
+      repo.git("switch", "-c", name);
+      repo.commit(subject, stanzas(...jobs));
+    }
+    // Trunk edits the file in between, or its search would pass over a change that is exactly undone.
+    const trunk = [[], [3], [1, 3], [1, 3, 4], [3, 4]].slice(0, 2 * count);
+    for (const jobs of trunk) world.commitOnRemote("main", "Squash", stanzas(...jobs));
+    await repo.stack("sync");
+    t.same([await repo.shape(), repo.read("jobs.yml")], [left, stanzas(3, count > 1 ? 4 : 0)["jobs.yml"]]);
+  });
+
+scenario("restack --trunk names a patch that it leaves out", async ({ t, repo, world }) => {
+  repo.branches("a:A1,A2");
+  world.commitOnRemote("main", "A1");
+  repo.git("fetch");
+  t.match(await repo.stack("restack", "--trunk"), /Left out \w+ "A1", which has landed/);
+});
+
+scenario("a rename has landed though trunk edited the file before and after", async ({ t, repo, world }) => {
+  const moved = (...jobs) => ({ "ci.yml": stanzas(...jobs)["jobs.yml"] });
+  repo.commit("Jobs", stanzas());
+  repo.git("push");
+  repo.git("switch", "-c", "a");
+  repo.commit("A", { "jobs.yml": null, ...moved(1) });
+  world.commitOnRemote("main", "Before", stanzas(4));
+  world.commitOnRemote("main", "Squash", { "jobs.yml": null, ...moved(1, 4) });
+  world.commitOnRemote("main", "After", moved(4));
+  t.same((await repo.json("sync")).merged, ["a"]);
+});
+
+scenario("a line that the union driver has put on trunk has landed", async ({ t, repo, world }) => {
+  repo.commit("Log", { log: "old\n", ".gitattributes": "log merge=union\n" });
+  repo.git("push");
+  repo.git("switch", "-c", "a");
+  repo.commit("A", { log: "old\nmine\n" });
+  for (const log of ["old\nfirst\n", "old\nfirst\nmine\n", "old\nfirst\nmine\nlast\n"])
+    world.commitOnRemote("main", "Entry", { log });
+  t.same((await repo.json("sync")).merged, ["a"]);
+});

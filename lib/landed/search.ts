@@ -26,6 +26,7 @@ import { hasOwnChange } from "../rewrite/hand-merges.ts";
 import type { Suspects, Watched } from "./candidates.ts";
 import { findCandidates } from "./candidates.ts";
 import { type FormerVersion, formerVersions, type VersionSources } from "./former-versions.ts";
+import { keepInOrder } from "./in-order.ts";
 import { matchRuns } from "./match-runs.ts";
 
 export interface LandingOptions extends Omit<VersionSources, "fromReflog"> {
@@ -141,7 +142,7 @@ class LandingSearch {
       [...places].map(([layer, candidates]) => ({ candidates, runs: runsOf(layer) })),
     );
     for (const patch of groups.flatMap(({ layers }) => layers.flatMap((layer) => layer.patches))) {
-      const proof = current.get(patch.commit.oid);
+      const [proof] = current.get(patch.commit.oid) ?? [];
       if (proof) this.found.set(patch, landedBy(proof));
     }
 
@@ -154,18 +155,18 @@ class LandingSearch {
     );
     for (const version of versions) {
       const byForge = await this.#proofIn(version.mergedBy, version.commits);
-      await this.#compare(version, (commit) => byForge ?? former.get(commit.oid));
+      await this.#compare(version, (commit) => byForge ?? former.get(commit.oid)?.[0]);
     }
     for (const layer of left.filter((each) => !isMerged(each, this.found)))
       await this.#byContainment(layer, versions, candidatesOf(layer));
+    await keepInOrder(this.repo, this.found, groups, (patch) => current.get(patch.commit.oid));
     for (const layer of places.keys()) if (isMerged(layer, this.found)) await this.#checkMerges(layer);
   }
 
   async #proofIn(by: CommitId | undefined, commits: readonly Commit[]): Promise<Proof | undefined> {
     const run = runOf(commits);
-    return by && run && (await proverOf(this.repo).isIn(by, run))
-      ? { from: run.from, to: run.to, by }
-      : undefined;
+    const proof = by && run && { from: run.from, to: run.to, by };
+    return proof && (await proverOf(this.repo).haveLanded([proof])).includes(true) ? proof : undefined;
   }
 
   /** A merge of trunk is no patch, but what else was changed in it has to land too. */
@@ -225,11 +226,12 @@ class LandingSearch {
   ): Promise<void> {
     const prover = proverOf(this.repo);
     const patches = changesOf(layer);
-    const paths = patches.flatMap(({ commit }) => this.files.pathsOf(commit));
+    const files = patches.flatMap(({ commit }) => this.files.of(commit));
     const covers = (commit: Commit) =>
       this.options.thorough &&
-      patches.length > 1 &&
-      paths.every((path) => this.files.pathsOf(commit).includes(path));
+      // The lines of a file that is renamed differ with whatever trunk has done to it.
+      (patches.length > 1 || files.some(({ after }) => !after)) &&
+      files.every(({ path }) => this.files.pathsOf(commit).includes(path));
     const nominees = candidates.filter(
       (commit) => patches.some((patch) => mentions(commit, patch)) || covers(commit),
     );
@@ -238,10 +240,8 @@ class LandingSearch {
       if (!run || nominees.length === 0) return undefined;
       const { from, to } = run;
       if ((await prover.diff(run)).length === 0) return undefined;
-      const below = { from: layer.base, to: from };
-      for (const { oid: by } of nominees.slice(0, 20))
-        if ((await prover.isIn(by, run)) && (await prover.isStillIn(by, run, below))) return { from, to, by };
-      return undefined;
+      const proofs = nominees.slice(0, 20).map(({ oid: by }) => ({ from, to, by }));
+      return proofs[(await prover.areIn(proofs)).indexOf(true)];
     };
     const isOpen = () =>
       patches.every((patch) => (this.found.get(patch)?.kind ?? "nominated") === "nominated");

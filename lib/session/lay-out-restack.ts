@@ -1,10 +1,11 @@
 import { draftCommit } from "../git/objects/commit-writer.ts";
 import { shareOutLanded } from "../landed/shares.ts";
+import { describe } from "../model/commits/commit.ts";
 import { toBytes } from "../model/commits/ids.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import type { Landings } from "../model/landing.ts";
 import { isMerged } from "../model/landing.ts";
-import { currentLayer } from "../model/queries.ts";
+import { changesOf, currentLayer } from "../model/queries.ts";
 import { Layout } from "../plan/layout.ts";
 import { layOutMerges } from "../plan/merges.ts";
 import { dropLanded, moveOntoTrunk } from "../plan/restack.ts";
@@ -53,4 +54,23 @@ export function noteTheirs(session: Session, graph: Graph, layers: readonly Laye
     session.note(
       `${current.name} is a teammate's layer, so it only follows the remote. ${current.ruling.hint}`,
     );
+}
+
+/** The report lists whole layers that have landed. Patches that go in any other way are named here. */
+export function noteGone(
+  session: Session,
+  layers: readonly Layer[],
+  landings: Landings,
+  absorbed?: Landings,
+): void {
+  for (const layer of layers) {
+    for (const patch of changesOf(layer)) {
+      const landing = landings.get(patch);
+      const leftOut = (why: string) => session.note(`Left out ${describe(patch.commit)}, which ${why}.`);
+      if (landing?.kind !== "landed") {
+        if (absorbed?.get(patch)?.kind === "landed") leftOut("has been merged into a layer below");
+      } else if (!landing.proof) leftOut("has landed in a later version");
+      else if (!isMerged(layer, landings)) leftOut("has landed");
+    }
+  }
 }

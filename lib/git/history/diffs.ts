@@ -103,14 +103,14 @@ export function spanOf({ oid, parents: [from = oid] }: Pick<Commit, "oid" | "par
 }
 
 /**
- * Paths, modes and changed bytes, with the one line of context that a clean rebase leaves alone. The same edit in two
+ * Paths, modes and changed bytes, by default with the one line of context that a clean rebase leaves alone. The same edit in two
  * like places has one digest, so it only nominates a change for the `Prover`. Pull requests and trailers store it.
  */
-export async function digestDiffs(repo: Repository, spans: readonly Span[]): Promise<string[]> {
+export async function digestDiffs(repo: Repository, spans: readonly Span[], context = 1): Promise<string[]> {
   if (spans.length === 0) return [];
   const hashes: Hash[] = [];
   let blobs = "";
-  for (const line of linesIn(await patchText(repo, spans, 1))) {
+  for (const line of linesIn(await patchText(repo, spans, context))) {
     const start = line.toString("latin1", 0, 160);
     if (/^[0-9a-f]{40}/.test(start)) hashes.push(createHash("sha256"));
     else if (start.startsWith("index ")) blobs = start;

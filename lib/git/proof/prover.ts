@@ -1,7 +1,7 @@
 import { groupBy } from "../../collections/group-by.ts";
 import type { FileChange, FileVersion } from "../../model/commits/hunks.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
-import type { Span } from "../history/diffs.ts";
+import { digestDiffs, type Span, spanOf } from "../history/diffs.ts";
 import { diffTrees } from "../objects/diff-trees.ts";
 import type { Drivers } from "../objects/merge-drivers.ts";
 import { mergeTrees, scratchCommit } from "../objects/merge-tree.ts";
@@ -68,18 +68,38 @@ class Prover {
   }
 
   /**
-   * A change that undoes some of the work `below` it is in every commit that lacks both. So it counts only if it is
-   * still in `by` once that has the work too, or if `by` is what made it.
+   * For each, whether the commit `by` has the change. Where only a merge driver could put it there, as at the end of
+   * a changelog, `by` has to be just what that makes of it, with every line that the change adds or removes.
    */
-  async isStillIn(by: CommitId, change: Span, below: Span): Promise<boolean> {
-    const [own, lower] = await Promise.all([this.diff(change), this.diff(below)]);
-    const paths = new Set(own.map(({ path }) => path));
-    if (!lower.some(({ path }) => paths.has(path))) return true;
-    const withBelow = await this.#pick(below, by, "plain");
-    if (withBelow && (await this.isIn(withBelow, change))) return true;
-    const [from = by] = (await this.repo.reader.commit(by)).parents;
-    const to = await this.#pick(change, from, "plain");
-    return to !== undefined && this.isSame(change, { from, to });
+  async haveLanded(changes: readonly (Span & { readonly by: CommitId })[]): Promise<boolean[]> {
+    const answers = await this.areIn(changes);
+    const open = changes.filter((_, index) => !answers[index]);
+    const made = await Promise.all(open.map(async ({ by }) => spanOf(await this.repo.reader.commit(by))));
+    const digests = await digestDiffs(this.repo, [...open, ...made], 0);
+    for (const [index, change] of open.entries()) {
+      const picks = { onto: (made[index] as Span).from, changes: [change], result: change.by };
+      if (digests[index] === digests[open.length + index])
+        answers[changes.indexOf(change)] = await this.byTrees(picks, "guarded");
+    }
+    return answers;
+  }
+
+  /** Whether a change that `by` has is still there once some others have been made to it too. */
+  async outlasts(by: CommitId, change: Span, others: readonly Span[]): Promise<boolean> {
+    const { objects } = this.repo;
+    const edits = (await Promise.all(others.map((other) => this.diff(other)))).flat();
+    const files = (await this.diff(change)).map(async (edit) => {
+      const theirs = edits.filter(({ path }) => path === edit.path);
+      if (theirs.length === 0) return true;
+      const record = await recordAt(objects, await objects.treeOf(by), edit.path);
+      const without = await this.#edited(record ? decodeEntry(record) : undefined, theirs);
+      const withIt =
+        typeof without === "string" || (!without && !edit.after)
+          ? without
+          : await this.#edited(without, [edit]);
+      return typeof without !== "string" && typeof withIt !== "string" && isAlike(without, withIt);
+    });
+    return (await Promise.all(files)).every(Boolean);
   }
 
   async hold(all: readonly Picks[]): Promise<boolean[]> {
@@ -142,22 +162,29 @@ class Prover {
     const arrived = new Set(paths.flatMap(({ start, edits, end }) => (start || edits[0] ? [] : end?.oid)));
     const verdicts = await Promise.all(
       paths.map(async ({ start, edits, end }) => {
-        let version = start;
-        for (const { before, after } of edits) {
-          if (isAlike(version, before)) version = after;
-          else if (after && isAlike(version, after)) continue;
-          else if (isFile(before) && isFile(version) && isFile(after)) {
-            version = await this.#files.merge(before, version, after);
-            if (!version) return "wrong";
-          } else return before ? "open" : "wrong";
-        }
+        const version = await this.#edited(start, edits);
+        if (typeof version === "string") return version;
         if (isAlike(version, end)) return "right";
-        if (edits.length === 0) return "unexplained";
         // A new file goes along with its folder, if that has been renamed.
-        return !start && !end && arrived.has(version?.oid) ? "open" : "wrong";
+        if (!start && !end && arrived.has(version?.oid)) return "open";
+        return edits[0]?.before ? "wrong" : "unexplained";
       }),
     );
     if (verdicts.includes("wrong")) return false;
     return verdicts.includes("open") ? undefined : !verdicts.includes("unexplained");
+  }
+
+  /** A file after these edits, or why that is not known. Only a rename elsewhere can explain an `unexplained` one. */
+  async #edited(start: FileVersion | undefined, edits: readonly FileChange[]) {
+    let version = start;
+    for (const { before, after } of edits) {
+      if (isAlike(version, before)) version = after;
+      else if (after && isAlike(version, after)) continue;
+      else if (isFile(before) && isFile(version) && isFile(after)) {
+        version = await this.#files.merge(before, version, after);
+        if (!version) return "wrong";
+      } else return before ? "open" : "unexplained";
+    }
+    return version;
   }
 }

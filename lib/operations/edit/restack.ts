@@ -5,7 +5,7 @@ import { compile } from "../../plan/compile.ts";
 import { requireSettled } from "../../plan/doubts.ts";
 import { leaving } from "../../plan/hold-back.ts";
 import { carryOut } from "../../session/carry-out.ts";
-import { layOutRestack, noteTheirs } from "../../session/lay-out-restack.ts";
+import { layOutRestack, noteGone, noteTheirs } from "../../session/lay-out-restack.ts";
 import type { Report } from "../../session/report.ts";
 import { resolveScope, type ScopeOptions } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
@@ -39,6 +39,7 @@ export async function restack(session: Session, options: RestackOptions): Promis
     layout.branches.delete(layer.localBranch);
     session.note(`${layer.name} has landed, and was left as it is. \`git stack sync --all\` deletes it.`);
   }
+  if (landings) noteGone(session, layers, landings);
   noteTheirs(session, graph, layers);
   const plan = {
     ...compile(layout, view.loader.snapshot),

@@ -16,7 +16,7 @@ import { editedUnder } from "../../plan/sync/followers.ts";
 import { newBasesIn, seatOn } from "../../plan/sync/new-bases.ts";
 import { tidyBranches } from "../../plan/sync/tidy-branches.ts";
 import { resolveTarget } from "../../rewrite/replay.ts";
-import { layOutRestack } from "../../session/lay-out-restack.ts";
+import { layOutRestack, noteGone } from "../../session/lay-out-restack.ts";
 import type { Prepared } from "../../session/prepare.ts";
 import { prepare } from "../../session/prepare.ts";
 import type { Session } from "../../session/session.ts";
@@ -162,18 +162,4 @@ export async function prepareSync(
       session.note(`Put ${layer.name} on ${describe(commit)}, as it is on the remote.`);
   noteGone(session, synced, landings, absorbed);
   return prepared;
-}
-
-/** The report lists whole layers that have landed. Patches that go in any other way are named here. */
-function noteGone(session: Session, layers: readonly Layer[], landings: Landings, absorbed: Landings): void {
-  for (const layer of layers) {
-    for (const patch of changesOf(layer)) {
-      const landing = landings.get(patch);
-      const leftOut = (why: string) => session.note(`Left out ${describe(patch.commit)}, which ${why}.`);
-      if (landing?.kind !== "landed") {
-        if (absorbed.get(patch)?.kind === "landed") leftOut("has been merged into a layer below");
-      } else if (!landing.proof) leftOut("has landed in a later version");
-      else if (!isMerged(layer, landings)) leftOut("has landed");
-    }
-  }
 }
