@@ -1,4 +1,5 @@
 import { onGitHub, scenario } from "../../fixtures/scenario.ts";
+import { stanzas } from "../../fixtures/stanzas.ts";
 
 /** A teammate adds the file `edit` to `a`, which is then merged. */
 async function landWithEdit({ world, forge }) {
@@ -73,3 +74,26 @@ scenario("keeping an older version from above does not undo the one that landed"
   await laptop.followHint(await refuses(laptop, ["sync"], 6, /is on b but not on a/), /--keep/);
   t.equal(laptop.git("diff", "--name-status", "origin/main", "b"), "A\tB.txt");
 });
+
+scenario(
+  "where another version is merged and its branch kept, a clone with no reflog asks",
+  async (scene) => {
+    const { t, repo, world, refuses } = scene;
+    repo.commit("Jobs", stanzas());
+    repo.git("push");
+    repo.git("switch", "-c", "a");
+    repo.commit("A", stanzas(1));
+    repo.branches("b");
+    await repo.stack("push");
+    const teammate = world.clone();
+    teammate.amend("a", stanzas(2));
+    teammate.git("push", "--force", "origin", "a", "a:main");
+    repo.git("fetch");
+    repo.git("reflog", "expire", "--expire=all", "--all");
+    await repo.followHint(
+      await refuses(repo, ["sync"], 6, /has landed on main in another version/),
+      /--keep/,
+    );
+    t.same([await repo.shape(), repo.read("jobs.yml")], ["b<main:B", stanzas(2)["jobs.yml"]]);
+  },
+);

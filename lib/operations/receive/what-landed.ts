@@ -71,7 +71,10 @@ async function headsMergedIntoTrunk(
   return heads;
 }
 
-/** The layers whose remote branch has gone, each with what that was last seen to hold. A teammate's under ours came from there. */
+/**
+ * The layers whose remote branch is on trunk or has gone, each with what a branch that has gone was last seen to hold.
+ * A teammate's under ours came from there.
+ */
 async function sentAndGone(
   { loader }: View,
   layers: readonly Layer[],
@@ -84,7 +87,11 @@ async function sentAndGone(
     (layer.foreign && builtOn.has(layer) ? layer.tip : undefined);
   const gone = layers.filter((layer) => !layer.remote.tip && (layer.remote.isGone || tipOf(layer)));
   await loader.load(gone.flatMap((layer) => tipOf(layer) ?? []));
-  return new Map(
-    gone.map((layer) => [layer, firstParentLine(loader.snapshot.commits, tipOf(layer) as CommitId)]),
-  );
+  return new Map([
+    ...layers.filter(({ remote }) => remote.isOnTrunk).map((layer): [Layer, Commit[]] => [layer, []]),
+    ...gone.map((layer): [Layer, Commit[]] => [
+      layer,
+      firstParentLine(loader.snapshot.commits, tipOf(layer) as CommitId),
+    ]),
+  ]);
 }

@@ -13,7 +13,7 @@ import { StackError } from "../../model/stack-error.ts";
 export function settleLeftovers(
   { lineageOf }: Graph,
   landings: Map<Patch, Landing>,
-  /** The layers whose remote branch has gone, each with what it was last seen to hold. */
+  /** The layers whose remote branch has gone or is on trunk, each with what it was last seen to hold. */
   sent: ReadonlyMap<Layer, readonly Commit[]>,
   keep: readonly CommitId[] = [],
 ): void {
