@@ -23,9 +23,7 @@ export async function findArrivals(
   const { books, claims, refs } = outcome;
   const named = new Set([...written, ...(claims.asked?.picks ?? []), ...refs.chosen]);
   const gained = new Map<Change, Commit[]>();
-  for (const change of outcome.moved.filter(
-    ({ name, tip }) => tip && !claims.asked?.branches?.includes(name),
-  )) {
+  for (const change of outcome.changed) {
     const before = outcome.before(change).commits;
     const commits = [...outcome.after(change).commits].filter(
       (each) => !before.has(each) && !named.has(each.oid),

@@ -31,8 +31,12 @@ export class Copies {
       const held = this.outcome.after(change).commits;
       const satOn = [...refs.remoteTips].filter(([, tip]) => held.has(books.commits.get(tip) as Commit));
       const names = new Set([...homes, ...line.flatMap(namesOf), ...satOn.map(([name]) => name)]);
+      // Those below come first, since the answer is usually there.
+      const isBelow = (other: Change) => Number(this.outcome.isAbove(change, other));
       this.#of.set(change, [
-        ...line.filter((other) => other === change || !isMarker(other) || homes.has(other.name)),
+        ...line
+          .filter((other) => other === change || !isMarker(other) || homes.has(other.name))
+          .sort((a, b) => isBelow(b) - isBelow(a)),
         ...(await Promise.all([...names].map((name) => this.#remote(name)))),
       ]);
     }
@@ -42,7 +46,12 @@ export class Copies {
   #isInLine(change: Change, other: Change): boolean {
     const { outcome } = this;
     const hasEnded = !other.to || (!outcome.books.commits.has(other.to) && !isMarker(other));
-    if (other === change || hasEnded || outcome.isAbove(change, other) || outcome.isAbove(other, change))
+    if (
+      other === change ||
+      hasEnded ||
+      outcome.isAbove(change, other) ||
+      outcome.above(change).includes(other)
+    )
       return true;
     const [before, after] = [outcome.before(change).commits, outcome.after(change).commits];
     if (!change.to) return [...outcome.before(other).commits].some((commit) => before.has(commit));

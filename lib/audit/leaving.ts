@@ -28,9 +28,7 @@ export async function findDepartures(outcome: Outcome, copies: Copies): Promise<
     open = new Map(left.filter(([, commits]) => commits.length > 0));
   };
 
-  for (const change of outcome.moved.filter(
-    ({ name, tip }) => tip && !claims.asked?.branches?.includes(name),
-  ))
+  for (const change of outcome.changed)
     open.set(change, [...(await takenBy(outcome, change)), ...outcome.leaving(change)]);
   await close((commit, change) => excused.hasChange(commit) || outcome.after(change).hasChange(commit));
   const partlyLost = await measuredFromLost(outcome, landed);
@@ -111,7 +109,7 @@ function staysInStack(outcome: Outcome, kept: Holding, commit: Commit, change: C
   const isHeir = (other: Change) => {
     // A branch that is deleted leaves its work to those below it. One above would have it in the wrong review.
     if (!change.to) return other.tip === change.tip || !outcome.wasAbove(other, change);
-    return !other.tip || !books.commits.has(change.to) || outcome.isAbove(other, change);
+    return !other.tip || !books.commits.has(change.to) || outcome.above(change).includes(other);
   };
   return (
     kept.hasChange(commit) &&

@@ -19,6 +19,7 @@ export class Outcome {
   readonly #sources: ReadonlyMap<CommitId, readonly { readonly source: CommitId }[]>;
   /** Commits whose changes are all in parts that have been picked. */
   readonly recut: readonly Commit[];
+  readonly #parts: ReadonlySet<CommitId>;
   #all?: Holding;
 
   constructor(
@@ -34,7 +35,8 @@ export class Outcome {
       sourcesOf(step).map((source) => ({ source, result: results[index] as CommitId })),
     );
     this.#sources = groupBy(picks, ({ result }) => result);
-    const picked = new Set(this.holdingOf(moved.map(({ to }) => to)).commits);
+    this.#parts = new Set(recuts.flatMap(({ parts }) => parts));
+    const picked = this.holdingOf(recuts.length > 0 ? moved.map(({ to }) => to) : []).commits;
     this.recut = recuts.flatMap((recut) => {
       const whole = books.within(recut);
       // A part that was not picked hands its share back to the commit that it is a version of.
@@ -64,6 +66,33 @@ export class Outcome {
 
   readonly after = memoized(({ to }: Change): Holding => this.holdingOf([to]));
 
+  /**
+   * The branches to check. One that only has each of its own commits written anew is left out: on trunk it loses and
+   * gains nothing, and on another branch just what that one does. So a tall stack is walked once.
+   */
+  get changed(): Change[] {
+    const { asked, taken = [] } = this.claims;
+    const takers = new Set(taken.map(({ branch }) => branch));
+    const checked = this.moved.filter(({ name, tip }) => tip && !asked?.branches?.includes(name));
+    const ends = new Set(checked.map(({ tip, to }) => `${tip} ${to}`));
+    const isOnlyRewritten = ({ tip, to }: Change) => {
+      let [old, fresh] = [tip, to].map((oid) => oid && this.books.commits.get(oid));
+      while (old && fresh && this.#isWrittenFrom(fresh, old)) {
+        [old, fresh] = [old, fresh].map(({ parents }) => this.books.commits.get(parents[0] as CommitId));
+        if (old === fresh || ends.has(`${old?.oid} ${fresh?.oid}`)) return true;
+      }
+      return false;
+    };
+    return checked.filter((change) => takers.has(change.name) || !isOnlyRewritten(change));
+  }
+
+  /** From that commit alone, or with some of the staged changes. */
+  #isWrittenFrom(fresh: Commit, old: Commit): boolean {
+    const [first, ...others] = this.#sources.get(fresh.oid) ?? [];
+    const isPlain = old.parents.length === 1 && fresh.parents.length === 1;
+    return isPlain && first?.source === old.oid && others.every(({ source }) => this.#parts.has(source));
+  }
+
   holdingOfAll(): Holding {
     this.#all ??= this.holdingOf(this.all.map(({ to }) => to));
     return this.#all;
@@ -74,6 +103,17 @@ export class Outcome {
     const after = this.after(change).commits;
     return [...this.before(change).commits].filter((commit) => !after.has(commit));
   }
+
+  /** The branches that will be built on this one, or be at the same commit. */
+  readonly above = memoized(({ to }: Change): Change[] => {
+    const links = [...this.books.commits.values()].flatMap(({ oid, parents }) =>
+      parents.map((parent) => ({ oid, parent })),
+    );
+    const children = groupBy(links, ({ parent }) => parent);
+    const reached = new Set(to && this.books.commits.has(to) ? [to] : []);
+    for (const parent of reached) for (const { oid } of children.get(parent) ?? []) reached.add(oid);
+    return this.all.filter((other) => other.to && reached.has(other.to));
+  });
 
   wasAbove(upper: Change, { tip }: Change): boolean {
     return this.before(upper).commits.has(this.books.commits.get(tip as CommitId) as Commit);

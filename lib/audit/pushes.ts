@@ -40,7 +40,7 @@ export async function auditPushes(repo: Repository, refs: Refs, pushes: readonly
 
   const changes: RemoteChange[] = [];
   for (const push of pushes) {
-    const { seenBy, below } = lineOf(books, refs, push);
+    const { seenBy, below } = push.from ? lineOf(books, refs, push) : { seenBy: [], below: [] };
     await read(below);
     changes.push({
       ...(remotes.get(push.branch) as Account),
