@@ -1,6 +1,7 @@
 import { spanOf } from "../git/history/diffs.ts";
 import { proverOf } from "../git/proof/prover.ts";
 import type { Commit } from "../model/commits/commit.ts";
+import type { CommitId } from "../model/commits/ids.ts";
 import type { Holding } from "./books.ts";
 import type { Copies } from "./copies.ts";
 import { landedUnclaimed, provenLanded } from "./landings.ts";
@@ -32,7 +33,8 @@ export async function findDepartures(outcome: Outcome, copies: Copies): Promise<
     open.set(change, [...(await takenBy(outcome, change)), ...outcome.leaving(change)]);
   await close((commit, change) => excused.hasChange(commit) || outcome.after(change).hasChange(commit));
   const partlyLost = await measuredFromLost(outcome, landed);
-  if (open.size === 0) return partlyLost;
+  const unmerged = await books.settle(() => passedOverByMerges(outcome, excused));
+  if (open.size + unmerged.length === 0) return partlyLost;
 
   // Other branches, old versions and trunk's own commits are read only while something is left open.
   await books.load(outcome.unmoved.map(({ to }) => to));
@@ -42,6 +44,7 @@ export async function findDepartures(outcome: Outcome, copies: Copies): Promise<
   await close((commit, change) => staysInStack(outcome, kept, commit, change));
   for (const merge of new Set([...open.values()].flat().filter(({ parents }) => parents.length > 1)))
     if (await isAutomatic(books.repo, merge)) await close((commit) => commit === merge);
+  for (const [change, commits] of unmerged) open.set(change, [...(open.get(change) ?? []), ...commits]);
   await copies.load(open);
   const judge = () => books.settle(() => withReceipts(outcome, copies, landed, open));
   const lost = (await judge()).flatMap(({ commit, receipt }) => (receipt ? [] : commit));
@@ -70,6 +73,23 @@ async function measuredFromLost(outcome: Outcome, landed: Holding): Promise<Depa
     if (!isHeld) lost.push({ branch: change.name, commit });
   }
   return lost;
+}
+
+/** A new merge that is given a base takes what lies under that from its other side alone, so that has to have it. */
+function passedOverByMerges(outcome: Outcome, excused: Holding): [Change, Commit[]][] {
+  const { books, claims, results, moved } = outcome;
+  return claims.steps.flatMap(({ merging }, index): [Change, Commit[]][] => {
+    const merge = merging?.base && books.commits.get(results[index] as CommitId);
+    const change = merge && moved.find((each) => outcome.after(each).commits.has(merge));
+    if (!change) return [];
+    const other = books.under(merge.parents.slice(1));
+    const commits: Commit[] = [];
+    // An earlier merge has answered for what lies under it.
+    let commit = books.commits.get(merging.base);
+    for (; commit?.parents.length === 1; commit = books.commits.get(commit.parents[0] as CommitId))
+      if (!other.hasChange(commit) && !excused.hasChange(commit)) commits.push(commit);
+    return commits.length > 0 ? [[change, commits]] : [];
+  });
 }
 
 /** The commits of the branch's own remote branches that it is said to have taken in, and has never had. */

@@ -26,7 +26,7 @@ export class Outcome {
     readonly books: Books,
     readonly refs: Refs,
     readonly claims: Claims,
-    results: readonly CommitId[],
+    readonly results: readonly CommitId[],
     recuts: readonly Recut[],
     readonly moved: readonly Change[],
     readonly unmoved: readonly Change[],
