@@ -1,29 +1,13 @@
+import { withRefs } from "../../fixtures/audit-refs.ts";
 import { scenario } from "../../fixtures/scenario.ts";
 import { stanzas } from "../../fixtures/stanzas.ts";
-import { readReflog } from "../git/refs/reflogs.ts";
-import { openRepository } from "../git/repository.ts";
 import { subjectOf } from "../model/commits/commit.ts";
 import { auditBranches } from "./branches.ts";
 
 /** Audits claims that are written by hand, with no model and no planner. Returns the faults. */
-async function faultsOf({ repo, world }, { steps = [], results = [], moves, ...claims }) {
-  const opened = await openRepository(repo.path, world.env);
-  try {
-    const branches = [];
-    for (const name of repo.localBranches().split(" "))
-      branches.push({ name, tip: repo.tip(name), reflog: await readReflog(opened, `refs/heads/${name}`) });
-    const trunk = { name: "main", oid: repo.tip("main"), purged: new Set() };
-    const refs = {
-      head: repo.tip(),
-      branches,
-      remoteTips: new Map(),
-      remoteReflog: async () => [],
-      mergedBranches: new Map(),
-      trunks: [trunk],
-      trunkOf: () => trunk,
-      email: "author@example.com",
-      chosen: [],
-    };
+async function faultsOf(scene, { steps = [], results = [], moves, ...claims }) {
+  const { repo } = scene;
+  return withRefs(scene, async (opened, refs) => {
     const all = Object.entries(moves).map(([branch, to]) => ({ branch, from: repo.tip(branch), to }));
     const verdict = await auditBranches(opened, refs, { ...claims, steps, moves: all })(results);
     return [
@@ -33,9 +17,7 @@ async function faultsOf({ repo, world }, { steps = [], results = [], moves, ...c
       ),
       ...verdict.arrivals.map(({ commit, branch, kind }) => `${subjectOf(commit)} is ${kind} on ${branch}`),
     ];
-  } finally {
-    opened.objects.close();
-  }
+  });
 }
 
 /** A commit that no branch has. */

@@ -5,7 +5,16 @@ import type { CommitId } from "../model/commits/ids.ts";
 import { Books } from "./books.ts";
 import { isSamePatch, trailerOf } from "./marks.ts";
 import { type Finding, findOverwritten, isOwnPush, type RemoteChange } from "./overwriting.ts";
-import { type Account, namesOf, pastOf, type Refs, remoteAccount, valuesIn } from "./refs.ts";
+import {
+  type Account,
+  isMarker,
+  type LocalAccount,
+  namesOf,
+  pastOf,
+  type Refs,
+  remoteAccount,
+  valuesIn,
+} from "./refs.ts";
 import { holdAsPicked } from "./written.ts";
 
 export interface Push {
@@ -80,10 +89,10 @@ function lineOf(
     ),
   );
   const held = books.under([own?.tip]).commits;
+  const isUnder = (each: LocalAccount) =>
+    each.tip !== own?.tip && !isMarker(each) && held.has(books.commits.get(each.tip) as Commit);
   const lower = refs.branches.filter(
-    (each) =>
-      each !== own &&
-      (held.has(books.commits.get(each.tip) as Commit) || namesOf(each).some((name) => named.has(name))),
+    (each) => each !== own && (isUnder(each) || namesOf(each).some((name) => named.has(name))),
   );
   // A branch that is deleted with no layer left here has no past of its own. Only what is here now has been seen.
   const seenBy = source

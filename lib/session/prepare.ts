@@ -1,8 +1,5 @@
 import { signingIn } from "../git/objects/commit-writer.ts";
-import type { Repository } from "../git/repository.ts";
 import { filesMatch, otherWorktrees } from "../git/worktree/other-worktrees.ts";
-import { describe } from "../model/commits/commit.ts";
-import { heldInConflict } from "../model/commits/conflicted.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { movedBy, upstack } from "../model/queries.ts";
@@ -18,6 +15,7 @@ import { messagesFor } from "../rewrite/overflow.ts";
 import { type Replayed, replay, resolveTarget } from "../rewrite/replay.ts";
 import type { BranchUpdate, Transaction } from "../rewrite/transaction.ts";
 import { auditPlan } from "./audited.ts";
+import { layersInConflict } from "./jj-conflicts.ts";
 import { requireNoMergeInTheWay } from "./merge-in-the-way.ts";
 import { requireDistinctInCase } from "./naming.ts";
 import type { LayerConflict } from "./report.ts";
@@ -52,21 +50,8 @@ export async function prepare(
     view,
     plan.moves.flatMap(({ branch, from }) => (from ? [] : branch)),
   );
-  const conflicted = await conflictedIn(repo, view.graph, plan);
-  const stuck = conflicted.find(({ layer }) => !layer || !mayLeave?.(layer));
-  if (stuck) throw heldInConflict([stuck.commit], "replayed");
-  if (conflicted.length > 0) {
-    const layers = conflicted.flatMap(({ layer }) => layer ?? []);
-    const rest = await prepare(
-      session,
-      view,
-      holdingBack(view.graph, view.loader.snapshot, plan, layers),
-      mayLeave,
-    );
-    for (const { layer, commit } of conflicted)
-      session.note(`Left ${layer?.name} as it is: jj holds ${describe(commit)} as an unresolved conflict.`);
-    return { ...rest, left: [...movedBy(view.graph, layers), ...rest.left] };
-  }
+  const inConflict = await layersInConflict(session, view.graph, plan, mayLeave);
+  if (inConflict.length > 0) return prepareWithout(session, view, plan, inConflict, mayLeave);
   const onStep = (done: number) => session.progress(`Writing commit ${done + 1} of ${plan.steps.length}`);
   const steps = await withResolutions(repo, plan.steps, view.graph.lineageOf);
   const audit = auditPlan(session, view, { ...plan, steps });
@@ -81,17 +66,8 @@ export async function prepare(
   const leavable = stops.filter(({ layer }) => mayLeave?.(layer));
   if (leavable.length > 0) {
     const layers = leavable.map(({ layer }) => layer);
-    const rest = await prepare(
-      session,
-      view,
-      holdingBack(view.graph, view.loader.snapshot, plan, layers),
-      mayLeave,
-    );
-    return {
-      ...rest,
-      conflicts: [...leavable.map(({ conflict }) => conflict), ...(rest.conflicts ?? [])],
-      left: [...movedBy(view.graph, layers), ...rest.left],
-    };
+    const rest = await prepareWithout(session, view, plan, layers, mayLeave);
+    return { ...rest, conflicts: [...leavable.map(({ conflict }) => conflict), ...(rest.conflicts ?? [])] };
   }
   await requireNoMergeInTheWay(repo, view.graph, { ...plan, steps }, replayed);
   const resolve = (target: Plan["moves"][number]["to"]) =>
@@ -136,16 +112,21 @@ export async function prepare(
   };
 }
 
-/** The commits that jj holds as conflicted, among those that the plan replays or builds on. */
-async function conflictedIn({ reader }: Repository, graph: Graph, plan: Plan) {
-  const found = plan.steps.map(async ({ commit, fixups = [], onto, merges = [] }, index) => {
-    const picked = await Promise.all([commit, ...fixups].map(reader.commit));
-    const under = [onto, ...merges, ...picked.flatMap(({ parents }) => parents.slice(0, 1))];
-    const others = await Promise.all(under.filter((each) => typeof each === "string").map(reader.commit));
-    const held = [...picked, ...others].find(({ isConflicted }) => isConflicted);
-    return held ? { commit: held, layer: layerOfStep(graph, plan, index) } : [];
-  });
-  return (await Promise.all(found)).flat();
+/** The same, with these layers and all that builds on them left as they are. */
+async function prepareWithout(
+  session: Session,
+  view: View,
+  plan: Plan,
+  layers: readonly Layer[],
+  mayLeave?: MayLeave,
+): Promise<Prepared> {
+  const rest = await prepare(
+    session,
+    view,
+    holdingBack(view.graph, view.loader.snapshot, plan, layers),
+    mayLeave,
+  );
+  return { ...rest, left: [...movedBy(view.graph, layers), ...rest.left] };
 }
 
 function skipping(session: Session, graph: Graph, plan: Plan, branch: string, path: string): Plan {
