@@ -18,7 +18,12 @@ export async function provenLanded(outcome: Outcome): Promise<Commit[]> {
     ...outcome.unmoved.map(({ to }) => to),
   ]);
   const kept = outcome.holdingOfAll().commits;
-  const held = landed.filter(({ by }) => !books.commits.has(by) || kept.has(books.commits.get(by) as Commit));
+  // A commit that is replayed leaves behind what it sat on, so the change has to be in what was written from it.
+  const written = new Map(steps.map(({ commit }, index) => [commit, outcome.results[index]]));
+  const held = landed.flatMap((proof) => {
+    const by = books.commits.get(proof.by);
+    return !by ? proof : kept.has(by) ? { ...proof, by: written.get(by.oid) ?? by.oid } : [];
+  });
   const prover = proverOf(books.repo);
   const haveLanded = await prover.haveLanded(held);
   const proven = held.filter((_, index) => haveLanded[index]);
