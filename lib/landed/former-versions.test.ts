@@ -97,3 +97,25 @@ scenario(
     t.same([await repo.shape(), repo.read("jobs.yml")], ["b<main:B", stanzas(2)["jobs.yml"]]);
   },
 );
+
+scenario(
+  "a line that was moved before the merge does not come back by way of an older version",
+  async (scene) => {
+    const { t, repo, world, refuses } = scene;
+    repo.commit("Jobs", stanzas());
+    repo.git("push");
+    repo.git("switch", "-c", "a");
+    repo.commit("A", stanzas(1));
+    await repo.stack("push");
+    repo.amend("a", stanzas(1, 2));
+    await repo.stack("push");
+    const teammate = world.clone();
+    teammate.amend("a", stanzas(1, 3));
+    teammate.git("push", "origin", "a:main", ":a");
+    await repo.followHint(
+      await refuses(repo, ["sync"], 6, /has landed on main in another version/),
+      /--keep/,
+    );
+    t.same([repo.localBranches(), repo.read("jobs.yml")], ["main", stanzas(1, 3)["jobs.yml"]]);
+  },
+);

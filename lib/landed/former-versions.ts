@@ -2,11 +2,12 @@ import { groupBy } from "../collections/group-by.ts";
 import { memoized } from "../collections/memoized.ts";
 import { listCommits } from "../git/history/commits.ts";
 import type { TrunkWalk } from "../git/history/trunk-walk.ts";
+import { proverOf } from "../git/proof/prover.ts";
 import type { Repository } from "../git/repository.ts";
 import type { Commit } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import type { Graph, Layer } from "../model/graph.ts";
-import { layerWithin } from "../model/landing.ts";
+import { layerWithin, runOf } from "../model/landing.ts";
 import { Picker } from "../rewrite/picker.ts";
 
 /** A layer as it once was, here or on the remote. */
@@ -95,4 +96,26 @@ export async function formerVersions(
     return Promise.all(completed);
   });
   return (await Promise.all(byTrunk)).flat();
+}
+
+/**
+ * Of our versions, newest first, those back to the one that was last pushed. A commit may hold an older one and more
+ * because someone took something out of what was pushed, and measuring from the older one would put that back.
+ */
+export async function sinceSent(
+  repo: Repository,
+  layer: Layer,
+  versions: readonly FormerVersion[],
+  sent: CommitId | undefined,
+): Promise<readonly FormerVersion[]> {
+  if (!sent || versions.length === 0 || !(await repo.objects.find(sent))) return versions;
+  const prover = proverOf(repo);
+  if ((await prover.diff({ from: sent, to: layer.tip })).length === 0) return [];
+  const run = runOf(versions.find(({ oid }) => oid === sent)?.commits ?? []);
+  if (!run) return versions;
+  const all = [layer.patches.map(({ commit }) => commit), ...versions.map(({ commits }) => commits)];
+  const areSent = await prover.areSame(
+    all.map((commits) => [runOf(commits) ?? { from: sent, to: sent }, run]),
+  );
+  return versions.slice(0, areSent.indexOf(true));
 }

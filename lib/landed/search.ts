@@ -25,7 +25,7 @@ import { changesOf } from "../model/queries.ts";
 import { hasOwnChange } from "../rewrite/hand-merges.ts";
 import type { Suspects, Watched } from "./candidates.ts";
 import { findCandidates } from "./candidates.ts";
-import { type FormerVersion, formerVersions, type VersionSources } from "./former-versions.ts";
+import { type FormerVersion, formerVersions, sinceSent, type VersionSources } from "./former-versions.ts";
 import { keepInOrder } from "./in-order.ts";
 import { matchRuns } from "./match-runs.ts";
 
@@ -252,7 +252,9 @@ class LandingSearch {
       patches.every((patch) => (this.found.get(patch)?.kind ?? "nominated") === "nominated");
     const whole = isOpen() && (await proofFor(layer.patches.map((patch) => patch.commit)));
     for (const patch of whole ? layer.patches : []) this.found.set(patch, landedBy(whole as Proof));
-    for (const version of versions.filter((each) => each.layer === layer && each.isOurs)) {
+    const ours = nominees.length > 0 ? versions.filter((each) => each.layer === layer && each.isOurs) : [];
+    const sent = this.options.formerTips?.get(layer.name) ?? layer.remote.lastSeen;
+    for (const version of await sinceSent(this.repo, layer, ours, sent)) {
       const proof = isOpen() && (await proofFor(version.commits));
       if (proof) await this.#compare(version, () => proof);
     }

@@ -20,6 +20,12 @@ export function settleLeftovers(
   for (const [layer, commits] of sent) {
     const patches = changesOf(layer);
     if (patches.some(({ commit }) => keep.includes(commit.oid))) continue;
+    // The fetch that led to the question may have pruned the evidence for it. The answer holds all the same.
+    for (const patch of patches) {
+      const landing = landings.get(patch);
+      if (landing?.kind === "amended" && keep.includes(landing.proof.by))
+        landings.set(patch, replacedBy(landing.proof.by));
+    }
     const found = patches.flatMap((patch) => landings.get(patch) ?? []);
     const [by] = found.flatMap((each) => (each.kind === "amended" ? [] : each.by));
     const lineages = new Set(commits.map(lineageOf));
