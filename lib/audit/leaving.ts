@@ -63,8 +63,10 @@ async function measuredFromLost(outcome: Outcome, landed: Holding): Promise<Depa
   const { books, claims, moved } = outcome;
   const lost: Departure[] = [];
   for (const step of claims.steps.filter(({ against }) => against)) {
-    const [commit, earlier] = [step.commit, step.against].map((oid) => oid && books.commits.get(oid));
-    const change = commit && moved.find((each) => outcome.after(each).commits.has(commit));
+    const [commit, source, earlier] = [step.commit, step.source ?? step.commit, step.against].map(
+      (oid) => oid && books.commits.get(oid),
+    );
+    const change = commit && source && moved.find((each) => outcome.after(each).commits.has(source));
     if (!change || !earlier || (await books.settle(() => landed.hasChange(earlier)))) continue;
     const isHeld =
       change.tip &&
