@@ -19,6 +19,8 @@ export class Outcome {
   readonly #sources: ReadonlyMap<CommitId, readonly { readonly source: CommitId }[]>;
   /** Commits whose changes are all in parts that have been picked. */
   readonly recut: readonly Commit[];
+  readonly all: readonly Change[];
+  readonly changed: readonly Change[];
   readonly #parts: ReadonlySet<CommitId>;
   #all?: Holding;
 
@@ -36,6 +38,8 @@ export class Outcome {
     );
     this.#sources = groupBy(picks, ({ result }) => result);
     this.#parts = new Set(recuts.flatMap(({ parts }) => parts));
+    this.all = [...moved, ...unmoved];
+    this.changed = this.#findChanged();
     const picked = this.holdingOf(recuts.length > 0 ? moved.map(({ to }) => to) : []).commits;
     this.recut = recuts.flatMap((recut) => {
       const whole = books.within(recut);
@@ -44,10 +48,6 @@ export class Outcome {
       const isWhole = loose.every((part) => whole.some((commit) => isSamePatch(commit, part)));
       return isWhole ? whole.filter((commit) => !loose.some((part) => isSamePatch(commit, part))) : [];
     });
-  }
-
-  get all(): Change[] {
-    return [...this.moved, ...this.unmoved];
   }
 
   /** The commits under these tips, and those that they were written from. */
@@ -70,7 +70,7 @@ export class Outcome {
    * The branches to check. One that only has each of its own commits written anew is left out: on trunk it loses and
    * gains nothing, and on another branch just what that one does. So a tall stack is walked once.
    */
-  get changed(): Change[] {
+  #findChanged(): Change[] {
     const { asked, taken = [] } = this.claims;
     const takers = new Set(taken.map(({ branch }) => branch));
     const checked = this.moved.filter(({ name, tip }) => tip && !asked?.branches?.includes(name));

@@ -1,6 +1,6 @@
 import { withRefs } from "../../fixtures/audit-refs.ts";
 import { scenario } from "../../fixtures/scenario.ts";
-import { stanzas } from "../../fixtures/stanzas.ts";
+import { pushJobs, stanzas } from "../../fixtures/stanzas.ts";
 import { subjectOf } from "../model/commits/commit.ts";
 import { auditPushes } from "./pushes.ts";
 
@@ -14,8 +14,7 @@ function findingsOf(scene, to = scene.repo.tip("a")) {
 }
 
 async function pushLayer({ repo }) {
-  repo.commit("Jobs", stanzas());
-  repo.git("push");
+  pushJobs(repo);
   repo.git("switch", "-c", "a");
   repo.commit("A", stanzas(1));
   await repo.stack("push");

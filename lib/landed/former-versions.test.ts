@@ -1,5 +1,5 @@
 import { onGitHub, scenario } from "../../fixtures/scenario.ts";
-import { stanzas } from "../../fixtures/stanzas.ts";
+import { pushJobs, stanzas } from "../../fixtures/stanzas.ts";
 
 /** A teammate adds the file `edit` to `a`, which is then merged. */
 async function landWithEdit({ world, forge }) {
@@ -79,8 +79,7 @@ scenario(
   "where another version is merged and its branch kept, a clone with no reflog asks",
   async (scene) => {
     const { t, repo, world, refuses } = scene;
-    repo.commit("Jobs", stanzas());
-    repo.git("push");
+    pushJobs(repo);
     repo.git("switch", "-c", "a");
     repo.commit("A", stanzas(1));
     repo.branches("b");
@@ -102,8 +101,7 @@ scenario(
   "a line that was moved before the merge does not come back by way of an older version",
   async (scene) => {
     const { t, repo, world, refuses } = scene;
-    repo.commit("Jobs", stanzas());
-    repo.git("push");
+    pushJobs(repo);
     repo.git("switch", "-c", "a");
     repo.commit("A", stanzas(1));
     await repo.stack("push");

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { lines, onGitHub, scenario, teammatePushes } from "../../fixtures/scenario.ts";
-import { stanzas } from "../../fixtures/stanzas.ts";
+import { pushJobs, stanzas } from "../../fixtures/stanzas.ts";
 
 /** Leaves a branch behind at each of trunk's merges. Of every two, one lands as a copy inside a later merge. */
 function forgetBranches(repo, names) {
@@ -138,8 +138,7 @@ scenario("a layer stays while trunk lacks what was changed in its merge", async 
 });
 
 scenario("undoing a patch below has not landed while that patch has not", async ({ t, repo, world }) => {
-  repo.commit("Jobs", stanzas());
-  repo.git("push");
+  pushJobs(repo);
   repo.git("switch", "-c", "a");
   repo.commit("A", stanzas(1));
   repo.git("switch", "-c", "b");
@@ -154,8 +153,7 @@ scenario("undoing a patch below has not landed while that patch has not", async 
 onGitHub(
   "the forge's word that it merged a layer is not enough",
   async ({ t, repo, remote, world, forge }) => {
-    repo.commit("Jobs", stanzas());
-    repo.git("push");
+    pushJobs(repo);
     repo.git("switch", "-c", "a");
     repo.commit("A", { ...stanzas(1), more: "1\n" });
     await repo.stack("submit");
@@ -201,8 +199,7 @@ scenario("restack --trunk names a patch that it leaves out", async ({ t, repo, w
 
 scenario("a rename has landed though trunk edited the file before and after", async ({ t, repo, world }) => {
   const moved = (...jobs) => ({ "ci.yml": stanzas(...jobs)["jobs.yml"] });
-  repo.commit("Jobs", stanzas());
-  repo.git("push");
+  pushJobs(repo);
   repo.git("switch", "-c", "a");
   repo.commit("A", { "jobs.yml": null, ...moved(1) });
   world.commitOnRemote("main", "Before", stanzas(4));

@@ -69,8 +69,8 @@ export interface Plan {
   /** It also moves stacks to trunk's tip. */
   readonly isOntoTrunk?: boolean;
   readonly facts?: Tag["facts"];
-  /** The remote commits that it answers, each with the branch that takes it in and the start of its ID. */
-  readonly taken?: readonly { readonly branch: string; readonly commit: CommitId; readonly prefix: string }[];
+  /** The remote commits that it answers, each with the branch that takes it in. */
+  readonly taken?: readonly { readonly branch: string; readonly commit: CommitId }[];
   /** The patches that it splits. */
   readonly recut?: Recut;
   /** Commits that the remote has. One that differs from a step's result only in its committer is used instead. */

@@ -76,7 +76,8 @@ export function tagFor(
 ): Tag {
   const place = ({ branch, oid }: Snapshot["head"]) => branch ?? `:${oid}`;
   const facts = [...(run ? [["run", run] as const] : []), ...(plan.facts ?? [])];
-  for (const prefix of new Set(plan.taken?.map((each) => each.prefix))) facts.push(["took", prefix]);
+  for (const prefix of new Set(plan.taken?.map(({ commit }) => commit.slice(0, 12))))
+    facts.push(["took", prefix]);
   for (const { branch, from } of plan.moves.filter((move) => move.to === undefined)) {
     facts.push(["deleted", `${branch}:${from}`]);
     const { reflog = [], formerNames = [] } = branches.find(({ name }) => name === branch) ?? {};

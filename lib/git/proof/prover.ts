@@ -93,11 +93,10 @@ class Prover {
       if (theirs.length === 0) return true;
       const record = await recordAt(objects, await objects.treeOf(by), edit.path);
       const without = await this.#edited(record ? decodeEntry(record) : undefined, theirs);
-      const withIt =
-        typeof without === "string" || (!without && !edit.after)
-          ? without
-          : await this.#edited(without, [edit]);
-      return typeof without !== "string" && typeof withIt !== "string" && isAlike(without, withIt);
+      if (typeof without === "string") return false;
+      if (!without && !edit.after) return true;
+      const withIt = await this.#edited(without, [edit]);
+      return typeof withIt !== "string" && isAlike(without, withIt);
     });
     return (await Promise.all(files)).every(Boolean);
   }

@@ -96,7 +96,7 @@ export async function prepareSync(
   }
   const answers = answersIn(graph, loader.snapshot, unsynced, view.options.keep);
   const taken = [...answers].flatMap(([layer, commits]) =>
-    commits.map((commit) => ({ branch: holderOf(graph, layer), commit, prefix: commit.slice(0, 12) })),
+    commits.map((commit) => ({ branch: holderOf(graph, layer), commit })),
   );
   const edited = unsynced.flatMap((layer) => editedUnder(layer, loader.snapshot)).map(({ name }) => name);
   const pushed = layers.flatMap(({ remote: { tip } }) =>
