@@ -19,6 +19,10 @@ export const keep = {
   keep: { type: "list", value: "commit", describe: "Where two versions have diverged, let this one win" },
 } as const satisfies Parameters;
 
+export const resolve = {
+  resolve: { type: "boolean", describe: "Where two edits of one patch conflict, stop in the files" },
+} as const satisfies Parameters;
+
 export const keepGoing = {
   keepGoing: { type: "boolean", describe: "Leave what conflicts as it is, and move the rest" },
 } as const satisfies Parameters;

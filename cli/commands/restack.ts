@@ -1,6 +1,6 @@
 import { restack } from "../../lib/operations/edit/restack.ts";
 import { defineCommand } from "../command.ts";
-import { keep, keepGoing, scope, strategy } from "../parameters.ts";
+import { keep, keepGoing, resolve, scope, strategy } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";
 
 export default defineCommand({
@@ -19,6 +19,7 @@ export default defineCommand({
     ...keepGoing,
     ...strategy,
     ...keep,
+    ...resolve,
   },
   changes: "local",
   run: restack,

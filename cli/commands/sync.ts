@@ -1,6 +1,6 @@
 import { sync } from "../../lib/operations/receive/sync.ts";
 import { defineCommand } from "../command.ts";
-import { keep, keepGoing, scope, strategy } from "../parameters.ts";
+import { keep, keepGoing, resolve, scope, strategy } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";
 
 export default defineCommand({
@@ -20,12 +20,13 @@ export default defineCommand({
     restack: {
       type: "boolean",
       negated: true,
-      excludes: ["push", "keepGoing", "strategy"],
+      excludes: ["push", "keepGoing", "strategy", "resolve"],
       describe: "Only fetch, move trunk and delete merged branches",
     },
     ...keepGoing,
     ...strategy,
     ...keep,
+    ...resolve,
   },
   changes: "remote",
   run: sync,

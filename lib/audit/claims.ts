@@ -14,6 +14,8 @@ export interface StepClaim {
   /** The files that a command of the user's made of the commit. */
   readonly tree?: TreeId;
   readonly merges?: readonly Target[];
+  /** Edits of the patch from other copies, each from one version to another or to nothing. */
+  readonly edits?: readonly { readonly from: CommitId; readonly to?: CommitId }[];
   readonly merging?: { readonly base?: CommitId };
   readonly dissolves?: boolean;
   readonly isNew?: boolean;
@@ -59,8 +61,9 @@ export function sourcesOf({
   commit,
   source = commit,
   fixups = [],
+  edits = [],
   merging,
   dissolves,
 }: StepClaim): CommitId[] {
-  return merging || dissolves ? [] : [source, ...fixups];
+  return merging || dissolves ? [] : [source, ...edits.flatMap(({ to }) => to ?? []), ...fixups];
 }

@@ -115,6 +115,20 @@ async function takenBy(outcome: Outcome, change: Change): Promise<Commit[]> {
   return books.settle(() => commits.filter((commit) => !had.hasChange(commit)));
 }
 
+/** A sync may follow a move that was made elsewhere. The change then has to be in the layer that its trailer names. */
+function isInItsLayer(outcome: Outcome, kept: Holding, commit: Commit): boolean {
+  const { books } = outcome;
+  const written = books.under(outcome.all.map(({ to }) => to));
+  return (
+    kept.hasChange(commit) &&
+    written.versionsOf(commit).some((version) => {
+      const name = trailerOf(version, "Stack-Branch");
+      const home = outcome.all.find((each) => name && namesOf(each).includes(name));
+      return home ? outcome.after(home).hasChange(commit) : name !== undefined;
+    })
+  );
+}
+
 /** The change goes to a branch above, or to a new one. Where the user has asked to rearrange, any branch will do. */
 function staysInStack(outcome: Outcome, kept: Holding, commit: Commit, change: Change): boolean {
   const { books, claims, refs } = outcome;
@@ -128,6 +142,7 @@ function staysInStack(outcome: Outcome, kept: Holding, commit: Commit, change: C
     });
   }
   if (claims.asked?.rearranging) return outcome.holdingOfAll().hasChange(commit);
+  if (claims.taken?.length && isInItsLayer(outcome, kept, commit)) return true;
   const isHeir = (other: Change) => {
     // A branch that is deleted leaves its work to those below it. One above would have it in the wrong review.
     if (!change.to) return other.tip === change.tip || !outcome.wasAbove(other, change);

@@ -121,10 +121,13 @@ function othersRewritten(books: Books, change: RemoteChange, email: string): Com
   );
 }
 
-/** All that the branch held before others' pushes which no push or sync of ours has answered. */
+/** All that the branch held before others' pushes which no push, get or sync of ours has answered. */
 function removedFromBranch(books: Books, change: RemoteChange): Holding {
   const wasTaken = tookIn(change.seenBy);
-  const answered = change.reflog.findLastIndex((entry) => isOwnPush(entry) || wasTaken(entry.to));
+  const got = change.seenBy[0]?.reflog.filter(({ message }) => message.startsWith("git-stack get ")) ?? [];
+  const answered = change.reflog.findLastIndex(
+    (entry) => isOwnPush(entry) || wasTaken(entry.to) || got.some(({ to }) => to === entry.to),
+  );
   const tips = change.reflog.slice(answered + 1).flatMap(({ from }) => from ?? []);
   // A tip that is on trunk, and is not what those were built on, has been merged.
   const isMerged = change.tip && !books.commits.has(change.tip) && !books.footing(tips).includes(change.tip);

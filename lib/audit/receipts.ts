@@ -32,11 +32,13 @@ export function withReceipts(
     direct.filter(({ receipt }) => receipt),
     ({ commit }) => commit,
   );
+  const isBuiltOn = (upper: Change, lower: Change) =>
+    upper.to && upper.to !== lower.to ? outcome.isAbove(upper, lower) : outcome.wasAbove(upper, lower);
   // What a branch lets go of in this very command, those that are built on it let go of too.
   return direct.map(({ change, commit, receipt }) => ({
     branch: change.name,
     commit,
-    receipt: receipt ?? excused.get(commit)?.find((each) => outcome.isAbove(change, each.change))?.receipt,
+    receipt: receipt ?? excused.get(commit)?.find((each) => isBuiltOn(change, each.change))?.receipt,
   }));
 }
 

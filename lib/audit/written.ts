@@ -1,9 +1,9 @@
 import { type Span, spanOf } from "../git/history/diffs.ts";
-import { mergeCommits, mergeTrees, scratchCommit } from "../git/objects/merge-tree.ts";
+import { mergeCommits, scratchCommit } from "../git/objects/merge-tree.ts";
+import { spanOfEdit } from "../git/proof/edits.ts";
 import { type Picks, proverOf } from "../git/proof/prover.ts";
 import type { Repository } from "../git/repository.ts";
-import type { Commit } from "../model/commits/commit.ts";
-import type { CommitId, TreeId } from "../model/commits/ids.ts";
+import type { CommitId } from "../model/commits/ids.ts";
 import { type StepClaim, sourcesOf, type Target } from "./claims.ts";
 import { isSameMerge } from "./merges.ts";
 
@@ -57,19 +57,11 @@ async function checkFor(
   }
   const source = await repo.reader.commit(step.source ?? step.commit);
   if (other) return isSameMerge(repo, source, written);
-  const change = step.against ? await beyond(repo, source, step.against) : spanOf(source);
-  return { onto, changes: [change, ...(await changesOf(repo, step.fixups ?? []))], result };
-}
-
-/** What a commit adds to an earlier version of it. */
-async function beyond(repo: Repository, commit: Commit, earlier: CommitId): Promise<Span> {
-  const { from } = spanOf(await repo.reader.commit(earlier));
-  const trees = [from, spanOf(commit).from, earlier].map((oid) => repo.objects.treeOf(oid));
-  const { tree, conflicts } = await mergeTrees(
-    repo,
-    ...((await Promise.all(trees)) as [TreeId, TreeId, TreeId]),
-  );
-  return { from: conflicts ? earlier : scratchCommit(repo, tree), to: commit.oid };
+  const change = step.against
+    ? await spanOfEdit(repo, { from: step.against, to: source.oid })
+    : spanOf(source);
+  const edits = await Promise.all((step.edits ?? []).map((edit) => spanOfEdit(repo, edit)));
+  return { onto, changes: [change, ...edits, ...(await changesOf(repo, step.fixups ?? []))], result };
 }
 
 function parentsOf({ onto, merges = [] }: StepClaim, results: Results): (CommitId | undefined)[] {

@@ -34,6 +34,8 @@ function snapshotOf(commits, branches, extra = {}) {
     settled: new Map([[oid("T"), undefined]]),
     remoteReflogs: new Map(),
     sameness: new Map(),
+    inclusions: new Map(),
+    fits: new Map(),
     trunksUnder: new Map(),
     learnt: nothingLearnt(),
     ...extra,

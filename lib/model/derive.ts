@@ -1,25 +1,28 @@
-import { groupBy } from "../collections/group-by.ts";
+import { memoized } from "../collections/memoized.ts";
 import type { Commit } from "./commits/commit.ts";
 import type { CommitId } from "./commits/ids.ts";
 import { Evidence } from "./evidence.ts";
-import type { Doubt, Graph, Remote } from "./graph.ts";
+import type { Doubt, Graph } from "./graph.ts";
 import { type Basis, resolveBases } from "./layers/bases.ts";
 import { Cuts } from "./layers/cuts.ts";
-import { type Cutting, cutLayers, draftsUpTo, type LayerDraft } from "./layers/drafts.ts";
+import { type Cutting, cutLayers, draftsUpTo, type LayerDraft, tipOf } from "./layers/drafts.ts";
 import { type LayerFacts, linkLayers } from "./layers/link.ts";
 import { LocalBranch } from "./layers/local-branch.ts";
-import { divideBranches, type StackedBranch } from "./layers/stacked-branches.ts";
+import { divideBranches } from "./layers/stacked-branches.ts";
 import { setAsideBookmarks, setAsideReviewCopies } from "./roles/bookmarks.ts";
 import { LayerRoles } from "./roles/layer-roles.ts";
 import type { Snapshot, Wants } from "./snapshot.ts";
+import { mergeCopiesAbove } from "./versions/copies-above.ts";
 import { type Assignments, Identity } from "./versions/identity.ts";
-import { isBuiltAsPushed, remoteOf, tipOf } from "./versions/remote-state.ts";
-import { SeenVersions } from "./versions/seen-versions.ts";
-import { Versions } from "./versions/versions.ts";
+import { Past } from "./versions/past.ts";
+import { RemoteStates } from "./versions/remote-state.ts";
+import { TakeIn } from "./versions/take-in.ts";
 
 export interface DeriveOptions {
   /** Commits that the user chose, to settle doubts. */
   readonly keep?: readonly CommitId[];
+  /** Merge two edits of a patch even where they conflict. */
+  readonly resolve?: boolean;
   readonly assigned?: Assignments;
   /** Merge what is on the remote branches into the layers, as `sync` does. */
   readonly takeInRemote?: boolean;
@@ -29,7 +32,14 @@ export interface DeriveOptions {
 export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph: Graph; wants: Wants } {
   const evidence = new Evidence(snapshot);
   const identity = new Identity(evidence, options.assigned);
-  const seen = new SeenVersions(evidence, identity, new Set(options.keep));
+  const past = new Past(evidence, identity);
+  const context = {
+    evidence,
+    identity,
+    past,
+    keep: new Set(options.keep),
+    resolves: options.resolve ?? false,
+  };
   const { locals, reviewCopies } = setAsideReviewCopies(
     snapshot.branches.map((branch) => new LocalBranch(branch, evidence, identity)),
     identity,
@@ -41,78 +51,75 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
   const cuts = new Cuts(locals, evidence, identity);
   const stackedBranches = divideBranches(locals, cuts, evidence);
   const { members, leftAlone, copies } = setAsideBookmarks(stackedBranches, cuts, evidence, identity);
-  const cutting = cutLayers(members, locals, evidence, identity);
-  const facts = describeLayers(cutting.drafts, copies, evidence, identity, seen);
-  const factsOf = (draft: LayerDraft) => facts.get(draft) as LayerFacts;
-
-  const draftsOf = groupBy(cutting.drafts, (draft) => draft.stacked);
-  const versions = new Versions(evidence, identity, seen, (draft) => factsOf(draft).foreign);
-  for (const stacked of members.filter((each) => each.parent)) {
-    const first = draftsOf.get(stacked)?.[0];
-    versions.takeFromBranch(
-      stacked,
-      first ? first.parent : cutting.topOf.get(stacked),
-      first,
-      cutting.drafts,
+  const cut = cutLayers(members, locals, evidence, identity);
+  const states = new RemoteStates(context, resolveBases(cut.drafts, evidence, identity));
+  const standings = new Map(
+    cut.drafts.map((draft) => [draft, { tip: tipOf(draft), remote: states.of(draft) }]),
+  );
+  const rolesIn = ({ drafts }: Cutting, isChangedHere: (draft: LayerDraft) => boolean) =>
+    new LayerRoles(
+      drafts,
+      new Map(drafts.map((draft) => [draft, standingOf(draft).remote])),
+      isChangedHere,
+      context,
     );
-  }
-  for (const draft of options.takeInRemote ? cutting.drafts : []) {
-    const {
-      remote: { state, tip },
-      foreign,
-    } = factsOf(draft);
-    if (tip && (state === "ahead" || state === "diverged" || (foreign && state === "changed")))
-      versions.takeFromRemote(draft, tip, cutting.drafts);
+  const standingOf = (draft: LayerDraft) => standings.get(draft) ?? asOnRemote(draft, snapshot);
+  let roles = rolesIn(cut, (draft) => states.isChangedHere(draft));
+  let bases = states.bases;
+  const isForeign = (draft: LayerDraft) => standings.has(draft) && roles.of(draft).foreign;
+
+  const doubts = [...mergeCopiesAbove(context, cut, isForeign), ...unclaimedCommits(cut, identity)];
+  if (cut.drafts.some((draft) => draft.isEditedAbove))
+    roles = rolesIn(cut, (draft) => states.isChangedHere(draft));
+  const intake = options.takeInRemote && states.hasMoved ? takeIn() : undefined;
+  const cutting = intake?.cutting ?? cut;
+
+  /** A layer that we restacked for a teammate is theirs again once it has moved off our edit. */
+  function takeIn(): TakeIn {
+    const merged = new RemoteStates(context, bases);
+    const taken = new TakeIn(context, cut, merged, isForeign);
+    const { drafts } = taken.cutting;
+    doubts.push(...merged.merge.doubts);
+    roles = rolesIn(taken.cutting, (draft) => taken.changed.has(draft));
+    for (const draft of drafts) if (roles.of(draft).foreign) taken.fill(draft, true);
+    bases = resolveBases(drafts, evidence, identity);
+    return taken;
   }
 
+  const factsOf = (draft: LayerDraft): LayerFacts => ({
+    ...standingOf(draft),
+    ...roles.of(draft),
+    isAsFetched: (commit) => roles.isAsFetched(draft, commit),
+    intake: intake?.intakes.get(draft),
+    formerLayers: past.removedLayers(draft.stacked.local),
+    copyOf: copies.get(draft.stacked),
+    basis: bases.get(draft) as Basis,
+  });
+  const isChosen = (commit: Commit, { stacked }: LayerDraft) =>
+    context.keep.has(commit.oid) && !stacked.local.history.held(commit);
   const graph: Graph = {
     trunks: snapshot.trunks,
     head: snapshot.head,
-    ...linkLayers(cutting, factsOf, evidence, identity),
+    ...linkLayers(cutting, memoized(factsOf), evidence, identity),
     leftAlone: [...reviewCopies, ...leftAlone],
-    doubts: [...versions.doubts, ...unclaimedCommits(cutting, identity)],
-    chosen: new Set(cutting.drafts.flatMap((draft) => seen.chosenIn(draft))),
+    doubts,
+    chosen: new Set(
+      cutting.drafts.flatMap((draft) =>
+        draft.commits.filter((each) => isChosen(each, draft)).map(({ oid }) => oid),
+      ),
+    ),
     lineageOf: (commit) => identity.lineageOfAny(commit),
   };
   return { graph, wants: evidence.wants };
 }
 
-function describeLayers(
-  drafts: readonly LayerDraft[],
-  copies: ReadonlyMap<StackedBranch, string>,
-  evidence: Evidence,
-  identity: Identity,
-  seen: SeenVersions,
-): Map<LayerDraft, LayerFacts> {
-  const facts = new Map<LayerDraft, LayerFacts>();
-  const bases = resolveBases(drafts, evidence, identity);
-  const remotes = new Map<LayerDraft, Remote>();
-  for (const [draft, basis] of bases) {
-    const isAsPushed =
-      basis.isBuilt &&
-      basis.bases.every((base) => remotes.get(base)?.state === "pushed") &&
-      isBuiltAsPushed(draft, basis, evidence, identity);
-    const tip = evidence.snapshot.remoteBranches.get(draft.reviewBranch);
-    const remote: Remote = isAsPushed
-      ? { state: "pushed", tip, incoming: [], withdrawn: [] }
-      : remoteOf(draft, drafts, evidence, identity, seen);
-    remotes.set(
-      draft,
-      basis.isBuilt && !isAsPushed && remote.state === "pushed" ? { ...remote, state: "changed" } : remote,
-    );
-  }
-  const roles = new LayerRoles(drafts, remotes, evidence, identity, seen);
-  for (const draft of drafts) {
-    facts.set(draft, {
-      tip: tipOf(draft),
-      remote: remotes.get(draft) as Remote,
-      ...roles.of(draft),
-      isAsFetched: (commit) => roles.isAsFetched(draft, commit),
-      copyOf: copies.get(draft.stacked),
-      basis: bases.get(draft) as Basis,
-    });
-  }
-  return facts;
+/** How a layer stands that is new to this clone. */
+function asOnRemote(draft: LayerDraft, { remoteBranches }: Snapshot): Pick<LayerFacts, "tip" | "remote"> {
+  const tip = remoteBranches.get(draft.reviewBranch);
+  return {
+    tip: tipOf(draft),
+    remote: { state: tip ? "pushed" : "unpushed", tip, incoming: [], withdrawn: [] },
+  };
 }
 
 function unclaimedCommits({ topOf }: Cutting, identity: Identity): Doubt[] {

@@ -2,8 +2,9 @@ import type { Commit } from "./commits/commit.ts";
 import type { CommitId, PatchId } from "./commits/ids.ts";
 import { withoutPlacement } from "./commits/stamp.ts";
 import { withoutTopic } from "./commits/subject-marks.ts";
+import type { Edit } from "./graph.ts";
 import type { ReflogEntry } from "./refs/reflog.ts";
-import { pairOf, type Snapshot, type Trunk, type Wants } from "./snapshot.ts";
+import { type Fit, pairOf, type Snapshot, type Trunk, type Wants } from "./snapshot.ts";
 
 /**
  * Questions put to a snapshot. Old versions and merges are costly and seldom needed, so a snapshot starts
@@ -14,6 +15,8 @@ export class Evidence {
     tips: new Set(),
     remoteReflogs: new Set(),
     sameness: new Map(),
+    inclusions: new Map(),
+    fits: new Map(),
     trunksUnder: new Set(),
     remoteIds: new Set(),
   };
@@ -86,6 +89,7 @@ export class Evidence {
   }
 
   sameDiff(a: Commit, b: Commit): boolean {
+    if (a === b) return true;
     if (a.tree === b.tree && this.#parentTree(a) === this.#parentTree(b)) return true;
     const isSame = this.snapshot.sameness.get(pairOf(a, b));
     if (isSame === undefined) this.wants.sameness.set(pairOf(a, b), [a, b]);
@@ -94,7 +98,26 @@ export class Evidence {
 
   /** Two versions are the same change when only their place and our trailers differ. */
   sameChange(a: Commit, b: Commit): boolean {
-    return a.oid === b.oid || (wordsOf(a) === wordsOf(b) && this.sameDiff(a, b));
+    return a.oid === b.oid || (this.sameWords(a, b) && this.sameDiff(a, b));
+  }
+
+  sameWords(a: Commit, b: Commit): boolean {
+    return a === b || wordsOf(a) === wordsOf(b);
+  }
+
+  /** Whether the files of `by` have the change that the commits from `first` to `top` make. */
+  isIn(by: CommitId | undefined, top: Commit, { parents: [from] }: Commit = top): boolean {
+    if (!by || !from || by === from) return false;
+    const key = from + top.oid + by;
+    if (!this.snapshot.inclusions.has(key)) this.wants.inclusions.set(key, { from, to: top.oid, by });
+    return this.snapshot.inclusions.get(key) ?? false;
+  }
+
+  fitOf({ from, to }: Edit, onto: Commit): Fit {
+    const key = from.oid + onto.oid + to?.oid;
+    if (!this.snapshot.fits.has(key))
+      this.wants.fits.set(key, { from: from.oid, to: to?.oid, onto: onto.oid });
+    return this.snapshot.fits.get(key) ?? "conflict";
   }
 
   #parentTree({ parents: [parent] }: Commit): string | undefined {

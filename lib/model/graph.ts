@@ -4,11 +4,25 @@ import type { Ruling } from "./roles/role-table.ts";
 import type { Snapshot, Trunk } from "./snapshot.ts";
 import type { Lineage } from "./versions/identity.ts";
 
+/** What one copy did to a patch: it turned one version into another, or with no `to` it dropped the patch. */
+export interface Edit {
+  readonly from: Commit;
+  readonly to?: Commit;
+}
+
+/** A patch's change: that of a commit, with any edits from other copies. */
+export interface Content {
+  readonly commit: Commit;
+  readonly edits: readonly Edit[];
+}
+
 export interface Patch {
   readonly id: PatchId;
   readonly lineage: Lineage;
   /** The version that counts. */
   readonly commit: Commit;
+  /** Where two copies have changed the patch: its change, for which `commit` has the message. */
+  readonly blend?: Content;
   readonly layer: Layer;
   /** What it belongs on: a patch, or a commit on trunk. */
   readonly below: Patch | CommitId;
@@ -34,6 +48,24 @@ export interface Remote {
   readonly incoming: readonly Commit[];
   /** Commits of the layer that someone has taken off the remote branch. */
   readonly withdrawn: readonly Commit[];
+  /** It has news, and the layer has no edit of a patch to send. A push leaves it for a sync, and sends the others. */
+  readonly waits?: boolean;
+  /** A sync would ask about its news. */
+  readonly isContested?: boolean;
+}
+
+/** What a sync takes in for a layer. */
+export interface Intake {
+  /** The remote commits that it answers, the tips among them. */
+  readonly commits: readonly CommitId[];
+  /** The next merge would go wrong without a reflog entry that says so. */
+  readonly mustRecord: boolean;
+  /** The review branches of the layers that this changes. */
+  readonly reaches: readonly string[];
+  /** Another clone has put the layer on another parent. */
+  readonly isMoved?: boolean;
+  /** Another clone has folded the layer into others. */
+  readonly isFolded?: boolean;
 }
 
 export interface Layer {
@@ -61,6 +93,9 @@ export interface Layer {
   readonly patches: readonly Patch[];
   readonly needsRestack: boolean;
   readonly remote: Remote;
+  readonly intake?: Intake;
+  /** The layers that were dropped from under it or folded into it, whose remote branches may still get news for it. */
+  readonly formerLayers: readonly string[];
   /** Where it has ended before, newest first. */
   readonly formerTips: readonly CommitId[];
   /** Those of them that it was made from, and did not go back on. */
@@ -91,14 +126,29 @@ export interface Head {
 
 /** Something that the evidence does not settle. Reading goes on; changing the layer is refused. */
 export type Doubt = { readonly layer: string } & (
-  | { readonly kind: "diverged"; readonly ours: Commit; readonly theirs: Commit; readonly where: string }
+  | {
+      readonly kind: "diverged";
+      readonly ours: Commit;
+      readonly theirs: Commit;
+      readonly where: string;
+      /** Their edits conflict in the files. Otherwise the messages do, or no version is known that both had. */
+      readonly conflicts?: boolean;
+    }
   | {
       readonly kind: "missing";
       readonly commit: Commit;
       readonly without: CommitId;
       readonly has: string;
       readonly lacks: string;
+      /** One side has dropped it, and the side that has it has changed it. */
+      readonly isChanged?: boolean;
     }
+  | ({
+      readonly kind: "arranged";
+      readonly field: "parent" | "order" | "layer";
+      readonly commit?: Commit;
+      readonly where: string;
+    } & Readonly<Record<"ours" | "theirs", { readonly keep: CommitId; readonly place?: string }>>)
   | { readonly kind: "unclaimed"; readonly commit: Commit; readonly sharedWith: string }
 );
 

@@ -49,6 +49,8 @@ export interface Branch {
   readonly reflog: readonly ReflogEntry[];
   /** The reflog has lost entries, or may have, as `git gc` prunes those of rewritten commits after 30 days. */
   readonly hasGaps?: boolean;
+  /** How the remote commits start that a sync took in, where that sync has been undone. */
+  readonly undoneTakes?: readonly string[];
   /** The branch that it was created from. */
   readonly startedOn?: string;
   /** Oldest first. */
@@ -71,6 +73,15 @@ export interface Preferences {
   /** `merge` never rewrites what has been pushed. */
   readonly strategy: "rebase" | "merge";
 }
+
+/** Whether the files of `by` have the change that leads from `from` to `to`. */
+export type Inclusion = Readonly<Record<"from" | "to" | "by", CommitId>>;
+
+/** An edit of a patch, to be tried on a commit. */
+export type Trial = Readonly<Record<"from" | "onto", CommitId> & { to?: CommitId }>;
+
+/** `exact`: the edit makes the same change there. `clean`: Git merges it, but part of it changes nothing. */
+export type Fit = "exact" | "clean" | "conflict";
 
 /** Everything that a graph is derived from. */
 export interface Snapshot {
@@ -95,6 +106,10 @@ export interface Snapshot {
   readonly remoteReflogs: ReadonlyMap<string, readonly ReflogEntry[]>;
   /** By pair of commits: whether Git's merge shows the two to make the same change. */
   readonly sameness: ReadonlyMap<string, boolean>;
+  /** By `Inclusion`'s commits: whether the one has the change. */
+  readonly inclusions: ReadonlyMap<string, boolean>;
+  /** By the commits of a `Trial`. */
+  readonly fits: ReadonlyMap<string, Fit>;
   /** With several trunks: the one under a commit. A key is the commit, then the names that speak for a trunk. */
   readonly trunksUnder: ReadonlyMap<string, Trunk>;
   /** The remote branches by the ID of their tips, to find those that another tool pushed. */
@@ -106,6 +121,8 @@ export interface Wants {
   readonly tips: Set<CommitId>;
   readonly remoteReflogs: Set<string>;
   readonly sameness: Map<string, readonly [Commit, Commit]>;
+  readonly inclusions: Map<string, Inclusion>;
+  readonly fits: Map<string, Trial>;
   readonly trunksUnder: Set<string>;
   readonly remoteIds: Set<PatchId>;
 }

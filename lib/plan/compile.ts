@@ -23,6 +23,12 @@ export function compile(layout: Layout, snapshot: Snapshot): Plan {
   };
 }
 
+function sourcesOf({ blend, commit }: Slot): Pick<Step, "source" | "edits"> {
+  if (!blend) return {};
+  const edits = blend.edits.map(({ from, to }) => ({ from: from.oid, to: to?.oid }));
+  return { source: blend.commit === commit ? undefined : blend.commit.oid, edits };
+}
+
 class Compiler {
   readonly steps: Step[] = [];
   readonly #targets = new Map<Slot, Target>();
@@ -54,7 +60,7 @@ class Compiler {
   }
 
   #write(slot: Slot): Target {
-    const { commit, stamp, fixups, against, tree, stops, isNew, reworded, origin } = slot;
+    const { commit, stamp, fixups, against, tree, stops, isNew, reworded, origin, blend } = slot;
     const onto = this.targetOf(slot.below);
     const written = slot.message ?? commit.message;
     if (slot.merging) {
@@ -77,6 +83,7 @@ class Compiler {
       stamp ? stamped(written, { ...stamp, below: this.#branchUnder(onto, stamp) }) : written;
     const isEdited =
       written !== commit.message ||
+      blend ||
       fixups ||
       against ||
       stops ||
@@ -91,7 +98,7 @@ class Compiler {
 
     const merge = isMerge(commit) ? { merges, dissolves: this.#dissolves(slot, merges) } : {};
     const subject = subjectOf({ message: written, encoding: reworded ? undefined : commit.encoding });
-    const details = { fixups, against, tree, stops, isNew, reworded, origin, ...merge };
+    const details = { fixups, against, tree, stops, isNew, reworded, origin, ...merge, ...sourcesOf(slot) };
     return this.steps.push({ commit: commit.oid, subject, onto, message: message(), ...details }) - 1;
   }
 

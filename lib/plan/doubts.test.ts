@@ -11,7 +11,7 @@ scenario("hints that are pasted one after another answer every question", async 
     [repo, "ours"],
   ])
     for (const [index, revision] of ["HEAD~", "HEAD"].entries()) {
-      clone.stage({ [`${name}${index}`]: "1\n" });
+      clone.stage({ [`${name}${index}`]: "1\n", [`both${index}`]: name });
       await clone.stack("amend", clone.tip(revision));
     }
   await laptop.stack("push");
@@ -21,7 +21,7 @@ scenario("hints that are pasted one after another answer every question", async 
     const [, command] = new RegExp(`\`git stack (.*)\` ${answer}`).exec(run.stderr);
     run = await repo.attempt(...command.split(" "));
   }
-  t.same([run.status, repo.git("ls-files")], [0, "One.txt\nREADME.md\nTwo.txt\nours0\nours1"]);
+  t.same([run.status, repo.git("ls-files")], [0, "One.txt\nREADME.md\nTwo.txt\nboth0\nboth1\nours0\nours1"]);
   await repo.stack("push");
   t.equal(world.remote.tip("a"), repo.tip("a"));
 });

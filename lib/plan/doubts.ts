@@ -21,6 +21,11 @@ export function explainDoubt(doubt: Doubt, command: string): StackError {
         `${describe(ours)} was edited on both ${layer} and ${where}, and neither saw the other.`,
         [
           `Compare them with \`git range-diff ${short(ours.oid)}^! ${short(theirs.oid)}^!\`.`,
+          ...(doubt.conflicts
+            ? [
+                `\`git stack ${/^(sync|restack)/.test(command) ? command : "restack"} --resolve\` merges the two, and stops at their conflict.`,
+              ]
+            : []),
           `${keep(ours.oid)} keeps the version on ${layer}.`,
           `${keep(theirs.oid)} keeps the version on ${where}.`,
         ],
@@ -29,9 +34,37 @@ export function explainDoubt(doubt: Doubt, command: string): StackError {
     case "missing":
       return new StackError(
         "ambiguous",
-        `${describe(doubt.commit)} is on ${doubt.has} but not on ${doubt.lacks}, and nothing shows that you dropped it.`,
+        doubt.isChanged
+          ? `${describe(doubt.commit)} was changed on ${doubt.has}, and taken out of ${doubt.lacks}.`
+          : `${describe(doubt.commit)} is on ${doubt.has} but not on ${doubt.lacks}, and nothing shows that you dropped it.`,
         [`${keep(doubt.commit.oid)} keeps it.`, `${keep(doubt.without)} drops it.`],
       );
+    case "arranged": {
+      const { field, layer, commit, where, ours, theirs } = doubt;
+      const [here, there] = [ours.place ?? "trunk", theirs.place ?? "trunk"];
+      const [what, ...results] = {
+        parent: [
+          `${layer} is on ${here} here, and on ${there} on the remote`,
+          `leaves it on ${here}`,
+          `puts it on ${there}`,
+        ],
+        layer: [
+          `${commit && describe(commit)} is in ${here} here, and in ${there} on the remote`,
+          `leaves it in ${here}`,
+          `puts it in ${there}`,
+        ],
+        order: [
+          `${layer} and ${where} have their patches in different orders`,
+          "keeps your order",
+          "takes theirs",
+        ],
+      }[field];
+      return new StackError(
+        "ambiguous",
+        `${what}, and neither side saw the other's.`,
+        [ours, theirs].map((side, index) => `${keep(side.keep)} ${results[index]}.`),
+      );
+    }
     case "unclaimed":
       return new StackError(
         "ambiguous",

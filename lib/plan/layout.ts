@@ -21,6 +21,7 @@ export interface Slot {
   origin?: CommitId;
   message?: Bytes;
   reworded?: boolean;
+  readonly blend?: Patch["blend"];
   fixups?: CommitId[];
   against?: CommitId;
   tree?: TreeId;
@@ -109,6 +110,7 @@ function slotFor(graph: Graph, patch: Patch): Slot {
   const isFirst = patch === layer.patches[0];
   return {
     commit,
+    blend: patch.blend,
     below: oidOf(patch.below),
     stamp: catchUp || (layer.foreign && !patch.isFixed) ? undefined : stampFor(patch),
     mustStamp: isStray(graph, patch),

@@ -16,13 +16,15 @@ export interface Recut {
 /** Writes one commit: `commit`'s change, author and headers, on top of `onto`. */
 export interface Step {
   readonly commit: CommitId;
-  /** Stands in for `commit`: a version of it that has what a merge above resolved by hand. */
+  /** Stands in for `commit`: a version of it with another copy's change, or what a merge above resolved by hand. */
   readonly source?: CommitId;
   readonly subject: string;
   readonly onto: Target;
   readonly message?: Bytes;
   /** The commit that `commit` was split from. */
   readonly origin?: CommitId;
+  /** What other copies did to the patch, each from one version to another or to nothing. */
+  readonly edits?: readonly { readonly from: CommitId; readonly to?: CommitId }[];
   /** Commits whose changes are folded in after it. */
   readonly fixups?: readonly CommitId[];
   /** An earlier version that has landed. Only what `commit` adds to it is replayed. */

@@ -12,18 +12,22 @@ import { stagedTree, workingTree } from "../git/worktree/working-files.ts";
 import type { CommitId, TreeId } from "../model/commits/ids.ts";
 import type { Plan, Step } from "../plan/plan.ts";
 import { Picker } from "./picker.ts";
-import { mergeBaseOf, type Replayed, resolveTarget } from "./replay.ts";
+import { editsOf, mergeBaseOf, type Replayed, resolveTarget } from "./replay.ts";
 import { type Ending, writeTodo } from "./todo.ts";
 
 /** Gives the steps that need a person to Git's own sequencer. No branch moves until its last line runs. */
 export async function handOff(
   repo: Repository,
-  plan: Plan,
+  planned: Plan,
   replayed: Replayed,
   ending: Ending,
   done: readonly Rewrite[],
   signing: Signing,
 ) {
+  const plan = {
+    ...planned,
+    steps: await Promise.all(planned.steps.map((step) => withEditsAsFixups(repo, step))),
+  };
   const picker = new Picker(repo);
   const writer = new CommitWriter(repo);
   const sources = new Map<number, CommitId>();
@@ -67,6 +71,10 @@ export async function handOff(
     marks: hasMarks ? marks : undefined,
   });
   return startRebase(repo, { onto, todo, done, signs, marks });
+}
+
+async function withEditsAsFixups(repo: Repository, step: Step): Promise<Step> {
+  return step.edits ? { ...step, fixups: [...(await editsOf(repo, step)), ...(step.fixups ?? [])] } : step;
 }
 
 async function requireRoomFor(repo: Repository, onto: CommitId, picks: readonly CommitId[]): Promise<void> {

@@ -1,6 +1,7 @@
 import type { Signing } from "../git/objects/commit-writer.ts";
 import { CommitWriter } from "../git/objects/commit-writer.ts";
-import { type Merged, mergeCommits } from "../git/objects/merge-tree.ts";
+import { type Merged, mergeCommits, scratchCommit } from "../git/objects/merge-tree.ts";
+import { spanOfEdit } from "../git/proof/edits.ts";
 import type { Repository } from "../git/repository.ts";
 import type { CommitId, TreeId } from "../model/commits/ids.ts";
 import type { Plan, Step, Target } from "../plan/plan.ts";
@@ -74,7 +75,7 @@ export async function replay(
     let merged: Merged = step.tree
       ? { tree: step.tree }
       : await (step.merges ? remerge(repo, picker, source, parents) : picker.merge(base, start, source.tree));
-    for (const fixup of step.fixups ?? [])
+    for (const fixup of [...(await editsOf(repo, step)), ...(step.fixups ?? [])])
       if (!merged.conflicts) merged = await picker.pick(fixup, merged.tree);
     if (merged.conflicts) return merged.conflicts;
     // As in a rebase: a patch goes when its change is already there, but one that was empty or was emptied stays.
@@ -91,6 +92,15 @@ export async function replay(
       : mergeCommits(repo, ours, theirs));
     return conflicts ?? writer.rewrite(step.commit, { ...step, tree, parents: [ours, theirs] });
   }
+}
+
+/** A commit for each of a step's edits, to be folded in like a fixup. */
+export function editsOf(repo: Repository, { edits = [] }: Step): Promise<CommitId[]> {
+  const commits = edits.map(async (edit) => {
+    const { from, to } = await spanOfEdit(repo, edit);
+    return scratchCommit(repo, await repo.objects.treeOf(to), from);
+  });
+  return Promise.all(commits);
 }
 
 /** The tree that a step's change is measured from. */

@@ -63,8 +63,7 @@ export async function reviewTips(
   const tips = new Map<Layer, CommitId>();
   for (const layer of all) {
     const { bases, remote } = layer;
-    const staysOnRemote =
-      !layers.includes(layer) || layer.foreign || remote.state === "ahead" || !rebuilt.has(layer);
+    const staysOnRemote = !layers.includes(layer) || layer.foreign || remote.waits || !rebuilt.has(layer);
     if (!layer.isBuilt) tips.set(layer, layer.tip);
     else if (remote.tip && staysOnRemote) tips.set(layer, remote.tip);
     else {
@@ -87,7 +86,7 @@ async function doesNotApply(
   layer: Layer,
   commit: Commit,
 ): Promise<StackError> {
-  const ahead = withBases(layer.bases).find(({ remote }) => remote.state === "ahead");
+  const ahead = withBases(layer.bases).find(({ remote }) => remote.waits);
   if (ahead)
     return new StackError(
       "refused",

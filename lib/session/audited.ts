@@ -53,7 +53,7 @@ export function auditPlan(
     // A doubt about a layer that the command leaves alone, or that has landed, is asked only once something is at stake.
     const lost = verdict.departures.flatMap(({ commit, receipt }) => (receipt ? [] : commit.oid));
     const isAtStake = (doubt: Doubt) =>
-      lost.includes((doubt.kind === "diverged" ? doubt.theirs : doubt.commit).oid);
+      lost.some((oid) => oid === (doubt.kind === "diverged" ? doubt.theirs : doubt.commit)?.oid);
     const doubt = graph.doubts.find(isAtStake);
     const settling = session.command === "sync" ? "sync" : "restack";
     if (doubt) throw explainDoubt(doubt, settling);

@@ -19,6 +19,8 @@ export interface View {
 export interface LookOptions {
   /** Commits that win where two versions of a patch have diverged. */
   readonly keep?: readonly string[];
+  /** Two edits of one patch that conflict are not asked about, and stop the replay in the files. */
+  readonly resolve?: boolean;
   /** These stand in for the settings of the same names. */
   readonly perCommit?: boolean;
   readonly keepTags?: boolean;
@@ -27,12 +29,12 @@ export interface LookOptions {
 
 export async function look(
   session: Session,
-  { keep = [], perCommit, keepTags, strategy }: LookOptions = {},
+  { keep = [], resolve, perCommit, keepTags, strategy }: LookOptions = {},
   load: LoadOptions = {},
   mayFetch = false,
 ): Promise<View> {
   const { repo, learnt } = session;
-  const resolve = async (revision: string) => {
+  const commitOf = async (revision: string) => {
     const oid = await resolveCommit(repo.git, revision);
     if (oid) return oid;
     throw new StackError("usage", `--keep needs a commit, and "${revision}" is none.`, [
@@ -51,7 +53,7 @@ export async function look(
     await followRemoteHead(session, error.remote, mayFetch);
     return open();
   });
-  const options = { keep: await Promise.all(keep.map(resolve)) };
+  const options = { keep: await Promise.all(keep.map(commitOf)), resolve };
   if (keep.length > 0) session.answers = options.keep;
   return { loader, graph: await loader.graph(options), options };
 }

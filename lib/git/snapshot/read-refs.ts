@@ -7,6 +7,7 @@ import {
   parseTag,
   type ReflogEntry,
   sinceCopied,
+  takesIn,
   withoutUndone,
 } from "../../model/refs/reflog.ts";
 import {
@@ -122,11 +123,13 @@ async function readBranch(repo: Repository, name: string, tip: CommitId): Promis
     ? repo.config.get(`branch.${name}.merge`)?.replace("refs/heads/", "")
     : undefined;
   const reflog = sinceCopied(await readReflog(repo, `refs/heads/${name}`));
+  const standing = withoutUndone(reflog);
   return {
     name,
     tip,
     upstream,
-    reflog: withoutUndone(reflog),
+    reflog: standing,
+    undoneTakes: standing === reflog ? [] : takesIn(reflog.filter((entry) => !standing.includes(entry))),
     hasGaps: hasGaps(reflog, tip) || mayHaveBeenPruned(repo, reflog),
     formerNames: formerNamesIn(name, reflog),
   };

@@ -4,12 +4,14 @@ import { stampOf } from "../../model/commits/stamp.ts";
 import { type DeriveOptions, derive } from "../../model/derive.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import type { ReflogEntry } from "../../model/refs/reflog.ts";
-import type { Branch, Snapshot, Trunk, Wants } from "../../model/snapshot.ts";
+import type { Branch, Fit, Snapshot, Trunk, Wants } from "../../model/snapshot.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { tipsIn } from "../../model/versions/ref-history.ts";
 import { ChangedFiles } from "../history/changed-files.ts";
 import { listCommits } from "../history/commits.ts";
 import { EarlyWalk, type TrunkWalk, walkTrunks } from "../history/trunk-walk.ts";
+import { fitOf } from "../proof/edits.ts";
+import { proverOf } from "../proof/prover.ts";
 import { sameChanges } from "../proof/same-changes.ts";
 import { readReflog } from "../refs/reflogs.ts";
 import { listRefs, refsUnder } from "../refs/refs.ts";
@@ -36,6 +38,8 @@ export class SnapshotLoader {
   readonly #settled = new Map<CommitId, Commit | undefined>();
   readonly #remoteReflogs = new Map<string, readonly ReflogEntry[]>();
   readonly #sameness = new Map<string, boolean>();
+  readonly #inclusions = new Map<string, boolean>();
+  readonly #fits = new Map<string, Fit>();
   readonly #trunksUnder = new Map<string, Trunk>();
   #finder?: TrunkFinder;
   #early?: EarlyWalk;
@@ -61,6 +65,8 @@ export class SnapshotLoader {
       settled: this.#settled,
       remoteReflogs: this.#remoteReflogs,
       sameness: this.#sameness,
+      inclusions: this.#inclusions,
+      fits: this.#fits,
       trunksUnder: this.#trunksUnder,
       remoteIds: this.#remoteIds,
     };
@@ -209,7 +215,15 @@ export class SnapshotLoader {
   }
 
   /** Merges wait for the rest, since a fuller past often makes them needless. */
-  async #supply({ tips, remoteReflogs, trunksUnder, remoteIds, sameness }: Wants): Promise<boolean> {
+  async #supply({
+    tips,
+    remoteReflogs,
+    trunksUnder,
+    remoteIds,
+    sameness,
+    inclusions,
+    fits,
+  }: Wants): Promise<boolean> {
     const { repo } = this;
     // Until every tip is loaded, a commit that is merely unread looks like one on a trunk.
     const isTrunkNew = tips.size === 0 && (await this.#findTrunks([...trunksUnder]));
@@ -228,7 +242,12 @@ export class SnapshotLoader {
       return true;
     }
     for (const [pair, isSame] of await sameChanges(repo, sameness)) this.#sameness.set(pair, isSame);
-    return sameness.size > 0;
+    if (sameness.size > 0) return true;
+    const areIn = await proverOf(repo).areIn([...inclusions.values()]);
+    for (const [index, key] of [...inclusions.keys()].entries())
+      this.#inclusions.set(key, Boolean(areIn[index]));
+    for (const [key, trial] of fits) this.#fits.set(key, await fitOf(repo, trial));
+    return inclusions.size + fits.size > 0;
   }
 }
 

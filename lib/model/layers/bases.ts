@@ -27,7 +27,7 @@ export function resolveBases(
     started.add(draft);
     let below = draft.parent;
     while (below && below.commits.length === 0) below = below.parent;
-    const names = declaredBy(draft, identity);
+    const names = draft.declared === null ? undefined : (draft.declared ?? declaredBy(draft, identity));
     const near =
       names && drafts.filter((each) => each.stacked === draft.stacked).concat(draftsUpTo(draft.parent));
     const wanted = names?.map((name) =>

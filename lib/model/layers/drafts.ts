@@ -3,7 +3,7 @@ import type { CommitId } from "../commits/ids.ts";
 import { STACK_LANDED } from "../commits/stamp.ts";
 import { trailerValues } from "../commits/trailers.ts";
 import type { Evidence } from "../evidence.ts";
-import type { Layer } from "../graph.ts";
+import type { Content, Layer } from "../graph.ts";
 import type { Identity } from "../versions/identity.ts";
 import type { LocalBranch } from "./local-branch.ts";
 import { Namer } from "./namer.ts";
@@ -14,9 +14,17 @@ export interface LayerDraft {
   readonly name: string;
   readonly reviewBranch: string;
   readonly kind: Layer["kind"];
-  readonly stacked: StackedBranch;
-  readonly parent?: LayerDraft;
+  stacked: StackedBranch;
+  parent?: LayerDraft;
   commits: readonly Commit[];
+  /** For a commit that gives only its message: the change that a merge of versions has made for it. */
+  blends?: ReadonlyMap<Commit, Content>;
+  /** A rebase of ours on a branch above has changed it. */
+  isEditedAbove?: boolean;
+  /** What another clone has made it build on, in place of what its trailers say. Null is the layer below. */
+  declared?: readonly string[] | null;
+  /** On a working branch, its patches go after those of its parent, wherever they lay. */
+  isLaidAnew?: boolean;
   /** The IDs that merges on the branch say have landed, and the trunk commit that has them. */
   readonly landed?: { readonly ids: ReadonlySet<string>; readonly at?: CommitId };
 }
@@ -26,6 +34,11 @@ export interface Cutting {
   readonly drafts: LayerDraft[];
   /** The layer that each branch ends in. */
   readonly topOf: Map<StackedBranch, LayerDraft | undefined>;
+}
+
+/** Where a layer ends, before any version from elsewhere is taken in. */
+export function tipOf({ kind, stacked: { local }, commits }: LayerDraft): CommitId {
+  return kind === "branch" ? local.branch.tip : (commits.at(-1)?.oid ?? local.branch.tip);
 }
 
 export function draftsUpTo(draft: LayerDraft | undefined): LayerDraft[] {

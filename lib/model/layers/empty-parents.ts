@@ -1,6 +1,6 @@
 import type { Commit } from "../commits/commit.ts";
 import type { Evidence } from "../evidence.ts";
-import { isReset, parseTag, type ReflogEntry } from "../refs/reflog.ts";
+import { factsOf, isReset, parseTag, type ReflogEntry } from "../refs/reflog.ts";
 import { isMergedByAncestry } from "../roles/bookmarks.ts";
 import type { Cuts } from "./cuts.ts";
 import type { LocalBranch } from "./local-branch.ts";
@@ -31,7 +31,12 @@ export function emptyParentOf(
   return below.find((each) => !below.some((other) => isOn(other, each)));
 }
 
-const isMove = ({ message }: ReflogEntry) => /^(move|reorder|adopt)$/.test(parseTag(message)?.command ?? "");
+/** By a command of ours here, or in another clone that a sync has followed. */
+function isMove({ message }: ReflogEntry, { name }: LocalBranch): boolean {
+  const tag = parseTag(message);
+  return /^(move|reorder|adopt)$/.test(tag?.command ?? "") || factsOf(tag, "moved").includes(name);
+}
+
 const isMoveByGit = (entry: ReflogEntry) => isReset(entry) || /^rebase\b/.test(entry.message);
 
 /**
@@ -56,7 +61,9 @@ function stayedOn(upper: LocalBranch, lower: LocalBranch, cuts: Cuts, evidence: 
     return tip === to || evidence.chain(to).some(({ parents }) => parents[0] === tip);
   };
   const [first, ...later] = reflog.slice(parting) as [ReflogEntry, ...ReflogEntry[]];
-  return !later.some(isMove) && [first, ...later.filter(isMoveByGit)].every(endsOnIt);
+  return (
+    !later.some((entry) => isMove(entry, upper)) && [first, ...later.filter(isMoveByGit)].every(endsOnIt)
+  );
 }
 
 /** The layer that the branch was created on, if it has not been moved since. */
@@ -67,7 +74,8 @@ function startedOnEmpty(
   evidence: Evidence,
 ): LocalBranch | undefined {
   const { reflog, startedOn } = local.branch;
-  if (reflog.some((entry) => isMove(entry) || isMoveByGit(entry)) || !local.hasWholeReflog) return undefined;
+  if (reflog.some((entry) => isMove(entry, local) || isMoveByGit(entry)) || !local.hasWholeReflog)
+    return undefined;
   const [first] = reflog;
   const start = first && local.isMaking(first) ? evidence.commit(first.to)?.parents[0] : first?.to;
   const others = siblings.filter(

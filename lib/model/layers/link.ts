@@ -17,7 +17,7 @@ import type { StackedBranch } from "./stacked-branches.ts";
 
 type Writable<Type> = { -readonly [Key in keyof Type]: Type[Key] };
 type Growing = Writable<Layer> & { patches: Patch[] };
-export type LayerFacts = Pick<Layer, "tip" | "remote" | "copyOf"> &
+export type LayerFacts = Pick<Layer, "tip" | "remote" | "copyOf" | "intake" | "formerLayers"> &
   Ownership & { readonly basis: Basis; readonly isAsFetched: (commit: Commit) => boolean };
 
 /** Puts every patch on the one that it belongs on, and every branch on its last patch. */
@@ -48,6 +48,7 @@ export function linkLayers(
         id: identity.id(commit),
         lineage: identity.lineage(commit),
         commit,
+        blend: draft.blends?.get(commit),
         layer,
         below,
         catchUp,
@@ -56,7 +57,7 @@ export function linkLayers(
       layer.patches.push(below);
     }
     for (const layer of own.map(layerOf))
-      layer.needsRestack = !layer.foreign && !layer.patches.every(isSeated);
+      layer.needsRestack = !layer.foreign && !layer.patches.every((patch) => isSeated(patch) && !patch.blend);
     if (top && own.length > 0 && !top.foreign && oidOf(below) !== local.branch.tip) top.needsRestack = true;
     const follows = local.isTrunk && !top ? trunkFollowedBy(local, evidence) : undefined;
     heads.push({ branch: local.name, tip: local.branch.tip, target: below, layer: top, follows });
@@ -146,7 +147,8 @@ function forkIn(layer: Layer | undefined, { local }: StackedBranch, identity: Id
 /** Layers on a working branch may interleave; a patch that came from elsewhere follows its layer's previous one. */
 function asTheyLie(drafts: readonly LayerDraft[]): { draft: LayerDraft; commit: Commit }[] {
   const placed = drafts.flatMap((draft) => {
-    if (draft.kind !== "working") return draft.commits.map((commit) => ({ draft, commit, slot: 0 }));
+    if (draft.kind !== "working" || draft.isLaidAnew)
+      return draft.commits.map((commit) => ({ draft, commit, slot: 0 }));
     const { local } = draft.stacked;
     const slots = draft.commits.map((commit) => local.indexOf(commit)).filter((index) => index >= 0);
     let slot = slots.sort((a, b) => a - b)[0] ?? local.chain.length;

@@ -39,7 +39,9 @@ export class Owners {
     return (
       this.#pickers.find((local) => local.picked(commit) && local.history.held(commit)) ??
       (named && this.#mayHaveHeld(named, commit) ? named : undefined) ??
-      this.locals.find((local) => local.making(commit) && !local.picked(commit)) ??
+      this.locals.find(
+        (local) => local.making(commit) && !local.picked(commit) && !this.#wasSplitOff(commit, local),
+      ) ??
       this.locals.find((local) => this.#pushed(local, commit))
     );
   });
@@ -63,6 +65,16 @@ export class Owners {
   readonly #firstOwn = memoized((local: LocalBranch) =>
     local.chain.findIndex((commit) => this.#shown(commit) === local),
   );
+
+  /** The patch has left the branch that made it for a layer that was never on that branch, so it has not been dropped. */
+  #wasSplitOff(commit: Commit, maker: LocalBranch): boolean {
+    const name = this.identity.writtenLayer(commit);
+    const isNamedSo = (version: Commit) =>
+      (this.identity.writtenLayer(version) ?? maker.reviewBranch) === name;
+    return (
+      name !== undefined && maker.indexOf(commit) < 0 && !maker.history.versionsOf(commit).some(isNamedSo)
+    );
+  }
 
   /** Names are used again, so a trailer counts only if the branch had the patch, or one that it was added to elsewhere. */
   #mayHaveHeld(local: LocalBranch, commit: Commit): boolean {

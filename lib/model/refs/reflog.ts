@@ -137,8 +137,13 @@ export function formerNamesIn(name: string, reflog: readonly ReflogEntry[]): str
   ];
 }
 
+/** How the commits start that these entries say a sync took in from the remote. */
+export function takesIn(entries: readonly ReflogEntry[]): string[] {
+  return entries.flatMap(({ message }) => factsOf(parseTag(message), "took")).filter(Boolean);
+}
+
 /** Whether one of these entries says that a sync took a commit in from the remote, whatever it made of it. */
 export function takenIn(entries: readonly ReflogEntry[]): (oid: string) => boolean {
-  const prefixes = entries.flatMap(({ message }) => factsOf(parseTag(message), "took")).filter(Boolean);
+  const prefixes = takesIn(entries);
   return (oid) => prefixes.some((prefix) => oid.startsWith(prefix));
 }

@@ -2,9 +2,10 @@ import { type Commit, isMerge } from "../commits/commit.ts";
 import type { Evidence } from "../evidence.ts";
 import type { Layer, Remote } from "../graph.ts";
 import { draftsUpTo, type LayerDraft } from "../layers/drafts.ts";
+import { wasFetched } from "../refs/reflog.ts";
+import type { Context } from "../versions/context.ts";
 import type { Identity } from "../versions/identity.ts";
 import { tipsIn } from "../versions/ref-history.ts";
-import type { SeenVersions } from "../versions/seen-versions.ts";
 import { ruleOn, type Signs } from "./role-table.ts";
 
 export type Ownership = Pick<Layer, "ruling" | "foreign" | "locked">;
@@ -12,14 +13,17 @@ export type Ownership = Pick<Layer, "ruling" | "foreign" | "locked">;
 /** Gathers the signs of whose each layer is, and puts them to the role table. */
 export class LayerRoles {
   readonly #found = new Map<LayerDraft, Ownership>();
+  private readonly evidence: Evidence;
+  private readonly identity: Identity;
 
   constructor(
     drafts: readonly LayerDraft[],
     private readonly remotes: ReadonlyMap<LayerDraft, Remote>,
-    private readonly evidence: Evidence,
-    private readonly identity: Identity,
-    private readonly seen: SeenVersions,
+    private readonly isChangedHere: (draft: LayerDraft) => boolean,
+    private readonly context: Context,
   ) {
+    this.evidence = context.evidence;
+    this.identity = context.identity;
     const hasMine = (draft: LayerDraft) => draft.commits.some((commit) => this.#isMine(draft, commit));
     const underMine = new Set<LayerDraft | undefined>();
     for (const draft of drafts.toReversed())
@@ -49,7 +53,9 @@ export class LayerRoles {
 
   /** It is as the layer's author pushed it, or a mere copy of that. */
   isAsFetched(draft: LayerDraft, commit: Commit): boolean {
-    return this.#isStrangers(draft, commit) || this.seen.remote(draft.reviewBranch).heldChange(commit);
+    return (
+      this.#isStrangers(draft, commit) || this.context.past.ofRemote(draft.reviewBranch).heldChange(commit)
+    );
   }
 
   #signsOf(draft: LayerDraft, isTouched: boolean, isCarried: boolean): Signs {
@@ -63,11 +69,13 @@ export class LayerRoles {
       isTakenOver: this.evidence.snapshot.learnt.takenOver.has(reviewBranch),
     };
     if (chain.findLast(isNamed)) {
-      const isUntouched = () => this.#isUntouched(draft, chain.filter(isNamed), state === "pushed");
+      const isUntouched = () =>
+        !chain.some((commit) => isNamed(commit) && this.evidence.isCommittedByMe(commit)) &&
+        !this.isChangedHere(draft);
       // It may still hold a patch of ours that the layer below has given up.
       const isLeftIn = (commit: Commit) =>
         (this.identity.writtenLayer(commit) ?? reviewBranch) !== reviewBranch &&
-        this.seen.remote(reviewBranch).held(commit);
+        this.context.past.ofRemote(reviewBranch).held(commit);
       const hasMine =
         commits.length === 0 || commits.some((commit) => this.#isMine(draft, commit) && !isLeftIn(commit));
       return { ...known, remote: "stamped", isUntouched: !isTouched && !hasMine && isUntouched() };
@@ -81,7 +89,7 @@ export class LayerRoles {
         : pushed.findLast((commit) => isStrangers(commit) && isOwn(commit));
       return { ...known, remote: "plain", stranger };
     }
-    const isKept = commits.some(({ oid }) => this.seen.keep.has(oid));
+    const isKept = commits.some(({ oid }) => this.context.keep.has(oid));
     return {
       ...known,
       remote: isGone && !commits.some(isNamed) ? "gone" : undefined,
@@ -89,22 +97,14 @@ export class LayerRoles {
     };
   }
 
-  /** This clone has neither pushed a version of its own, nor changed a patch, nor dropped one. */
-  #isUntouched(draft: LayerDraft, pushed: readonly Commit[], isAsPushed: boolean): boolean {
-    const { local } = draft.stacked;
-    if (pushed.some((commit) => this.evidence.isCommittedByMe(commit))) return false;
-    const wasDropped = (commit: Commit) => local.indexOf(commit) < 0 && local.history.heldPatch(commit);
-    return (
-      isAsPushed ||
-      (draft.commits.every((commit) => this.isAsFetched(draft, commit)) && !pushed.some(wasDropped))
-    );
-  }
-
   /** A layer of ours may be left with only a teammate's patches, once our own have landed or moved. */
   #beganAsTheirs(draft: LayerDraft): boolean {
     const { reviewBranch } = draft;
     const [oldest] = tipsIn(this.evidence.remoteReflog(reviewBranch));
-    const chain = this.evidence.chain(oldest ?? this.remotes.get(draft)?.tip);
+    const { branch } = draft.stacked.local;
+    const start = wasFetched(branch) ? branch.reflog[0]?.to : undefined;
+    const asFetched = draft.isEditedAbove || start !== branch.tip ? start : undefined;
+    const chain = this.evidence.chain(oldest ?? this.remotes.get(draft)?.tip ?? asFetched);
     const first = chain.find((commit) => this.identity.writtenLayer(commit) === reviewBranch) ?? chain.at(-1);
     return first !== undefined && this.#isStrangers(draft, first);
   }
@@ -113,7 +113,7 @@ export class LayerRoles {
     return draftsUpTo(draft.parent).some(
       (each) =>
         each.commits.some((other) => this.identity.lineage(other) === this.identity.lineage(commit)) ||
-        this.seen.remote(each.reviewBranch).held(commit),
+        this.context.past.ofRemote(each.reviewBranch).held(commit),
     );
   }
 

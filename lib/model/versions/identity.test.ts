@@ -11,7 +11,9 @@ scenario("two clones that edit a plainly pushed commit give it one ID", async ({
   await teammate.stack("push");
   repo.amend("a", { ours: "1\n" });
   await repo.stack("reword", repo.tip(), "-m", "Reworded");
-  t.match(await repo.attempt("sync"), { status: 6, output: /edited on both/ });
+  await repo.stack("sync");
+  t.same([await repo.shape(), await repo.ids()], ["a<main:A,Reworded", await teammate.ids()]);
+  t.equal(repo.git("show", "--format=", "--name-only"), "Plain.txt\nours\ntheirs");
 });
 
 scenario(

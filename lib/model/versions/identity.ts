@@ -102,6 +102,12 @@ export class Identity {
     return this.#written(commit).layer;
   }
 
+  /** The same, as a layer of this clone is called. */
+  pushedLayer(commit: Commit): string | undefined {
+    const { layer } = this.#written(commit);
+    return layer && !this.evidence.isTrunkName(layer) ? (this.#renamed.get(layer) ?? layer) : undefined;
+  }
+
   hasId(commit: Commit): boolean {
     return this.#written(commit).id !== undefined;
   }

@@ -81,7 +81,7 @@ async function editedUnderTheirLayer({ repo, world }, change, ...added) {
 
 scenario("an edit on both sides is asked about, though a teammate's layer has theirs", async (scene) => {
   const { t, repo } = scene;
-  await editedUnderTheirLayer(scene, () => repo.amend("a", { ours: "1\n" }), "Help");
+  await editedUnderTheirLayer(scene, () => repo.amend("a", { theirs: "2\n" }), "Help");
   t.match(await repo.attempt("sync"), { status: 6, output: /edited on both/ });
 });
 
@@ -168,25 +168,24 @@ scenario(
   },
 );
 
-scenario(
-  "a push may leave a teammate's branch that the layer only sat on",
-  async ({ t, repo, world, remote }) => {
-    const teammate = teammatePushes(world, "p");
-    repo.branches("a");
-    await repo.stack("push");
-    const laptop = world.clone("author");
-    await laptop.stack("get", "a");
-    repo.git("fetch");
-    repo.git("branch", "p", "origin/p");
-    await repo.stack("move", "a", "--onto", "p");
-    await repo.stack("push");
-    laptop.commit("Here");
-    t.match(await laptop.attempt("push"), { status: 8, stderr: /git stack sync/ }, "while that is news");
-    laptop.git("branch", "p", "origin/p");
-    await laptop.stack("push");
-    t.same([remote.tip("a"), remote.tip("p")], [laptop.tip("a"), teammate.tip()]);
-  },
-);
+scenario("a push does not undo a move onto a teammate's branch", async ({ t, repo, world, remote }) => {
+  const teammate = teammatePushes(world, "p");
+  repo.branches("a");
+  await repo.stack("push");
+  const laptop = world.clone("author");
+  await laptop.stack("get", "a");
+  repo.git("fetch");
+  repo.git("branch", "p", "origin/p");
+  await repo.stack("move", "a", "--onto", "p");
+  await repo.stack("push");
+  laptop.commit("Here");
+  t.match(await laptop.attempt("push"), { status: 8, stderr: /git stack sync/ }, "while that is news");
+  laptop.git("branch", "p", "origin/p");
+  t.match(await laptop.attempt("push"), { status: 8, stderr: /git stack sync/ }, "and once it is here");
+  await laptop.stack("sync");
+  await laptop.stack("push");
+  t.same([remote.subjects("main..a"), remote.tip("p")], ["P,A,Here", teammate.tip()]);
+});
 
 scenario(
   "a layer that has left a teammate's branch does not answer for its new version",

@@ -430,7 +430,7 @@ scenario("a merge that a teammate has rebased away leaves its commits", async (s
   teammate.git("rebase", "--force-rebase", "main");
   teammate.git("push", "--force");
   await refuses(repo, ["sync"], 6, /"Merge" is on a but not on the remote's a/);
-  await repo.stack("sync", "--keep", teammate.tip("a~"));
+  await repo.stack("sync", "--keep", teammate.tip("a"));
   t.equal(repo.subjects("main..a"), "A,A2,SIDE");
 });
 

@@ -4,12 +4,10 @@ import type { CommitId } from "../../model/commits/ids.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { hasLandedWork } from "../../model/landing.ts";
 import { firstParentLine } from "../../model/queries.ts";
-import { followers } from "../../plan/sync/followers.ts";
 import { stillChosen } from "../../plan/sync/scope.ts";
 import { fetchStack } from "../../session/fetch.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
 import { learnFromForge, withoutForge } from "../../session/learn-from-forge.ts";
-import { branchesAfter } from "../../session/prepare.ts";
 import type { Session } from "../../session/session.ts";
 import type { LookOptions, View } from "../../session/view.ts";
 import { lookToChange } from "../../session/view.ts";
@@ -37,7 +35,10 @@ export async function fetchNews(
   { graph, chosen, forge, needsForge }: Before,
 ): Promise<News> {
   const branches = chosen.map((layer) => layer.reviewBranch);
-  const fetched = findRemotes(session.repo) ? await fetchStack(session, graph, branches) : undefined;
+  const former = chosen.flatMap((layer) => layer.formerLayers);
+  const fetched = findRemotes(session.repo)
+    ? await fetchStack(session, graph, [...branches, ...former])
+    : undefined;
   await forge
     ?.read({ branches })
     .then(() => learnFromForge(session, forge, graph, chosen))
@@ -46,7 +47,7 @@ export async function fetchNews(
   const formerTips = new Map(
     chosen.map(({ name, remote }) => [
       name,
-      remote.incoming.length === 0 && !remote.mayBeNewer ? remote.tip : undefined,
+      remote.state !== "unrelated" && !remote.mayBeNewer ? remote.tip : undefined,
     ]),
   );
 
@@ -86,12 +87,6 @@ async function takeInRemote(session: Session, view: View, chosen: readonly Layer
       session.note(`The remote's ${name} is unrelated to yours, so it was not taken in.`);
   }
   if (loader.snapshot.preferences.strategy === "merge") return view;
-  const updates = followers(graph, loader.snapshot, layers).map(({ localBranch, tip, remote }) => ({
-    branch: localBranch,
-    from: tip,
-    to: remote.tip,
-  }));
   const options = { ...view.options, takeInRemote: true };
-  const taken = await loader.graph(options, branchesAfter(loader.snapshot.branches, updates, "pull"));
-  return { loader, options, graph: taken };
+  return { loader, options, graph: await loader.graph(options) };
 }

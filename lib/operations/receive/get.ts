@@ -1,9 +1,9 @@
 import { requireRemotes } from "../../git/refs/remotes.ts";
 import { otherWorktrees } from "../../git/worktree/other-worktrees.ts";
-import type { Graph, Patch } from "../../model/graph.ts";
+import type { Graph, Layer, Patch } from "../../model/graph.ts";
+import { downstack } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { Move } from "../../plan/plan.ts";
-import { followers } from "../../plan/sync/followers.ts";
 import { carryOut } from "../../session/carry-out.ts";
 import { fetchStack } from "../../session/fetch.ts";
 import type { Report } from "../../session/report.ts";
@@ -41,7 +41,7 @@ export async function get(session: Session, { source, checkout = true }: GetOpti
     const local = view.graph.layers.filter((layer) => layer.name === branch);
     const to = snapshot.remoteBranches.get(reviewBranch) ?? tip;
     if (local[0]?.remote.state === "unrelated" && from) throw nameInUse(branch);
-    if (!from || followers(view.graph, snapshot, local).length > 0) moves.push({ branch, from, to });
+    if (!from || local.some(onlyFollows)) moves.push({ branch, from, to });
     else if (from !== to)
       session.note(
         `Kept your ${branch}, which differs from the remote's. \`git stack sync\` brings the two together.`,
@@ -57,6 +57,23 @@ export async function get(session: Session, { source, checkout = true }: GetOpti
     await repo.git.bytes(["config", `branch.${branch}.merge`, `refs/heads/${branch}`]);
   }
   return session.report;
+}
+
+/** The merge of the layer with its remote branch is that branch, and nothing that was edited under it is lost. */
+function onlyFollows(layer: Layer): boolean {
+  const { kind, isBuilt, parent, remote, foreign, patches, localBranch } = layer;
+  const isEdited = (each: Layer) =>
+    each.localBranch === localBranch && /^(changed|diverged)$/.test(each.remote.state) && !each.foreign;
+  if (
+    kind !== "branch" ||
+    (isBuilt && parent) ||
+    remote.tip === layer.tip ||
+    downstack(parent).some(isEdited)
+  )
+    return false;
+  return foreign
+    ? patches.every(({ isFixed }) => isFixed) && remote.tip !== undefined
+    : remote.state === "ahead" && !remote.isContested;
 }
 
 /** Every patch of a fetched layer is in another layer of ours by now, as after a `fold`. */

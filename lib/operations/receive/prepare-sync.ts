@@ -3,17 +3,15 @@ import { proverOf } from "../../git/proof/prover.ts";
 import { otherWorktrees } from "../../git/worktree/other-worktrees.ts";
 import { findAbsorbed } from "../../landed/search.ts";
 import { type Commit, describe, isMerge } from "../../model/commits/commit.ts";
-import type { CommitId } from "../../model/commits/ids.ts";
+import { stampOf } from "../../model/commits/stamp.ts";
 import type { Layer, Patch } from "../../model/graph.ts";
 import { isMerged, type Landing, type Landings, landedBy, proofsIn } from "../../model/landing.ts";
-import { changesOf, firstParentLine, reaches, upstack } from "../../model/queries.ts";
+import { changesOf, firstParentLine, upstack } from "../../model/queries.ts";
 import { compile } from "../../plan/compile.ts";
 import { holdingBack, type MayLeave } from "../../plan/hold-back.ts";
 import { Layout } from "../../plan/layout.ts";
 import type { Plan } from "../../plan/plan.ts";
-import { answersIn, holderOf, unrecorded } from "../../plan/sync/answers.ts";
-import { editedUnder } from "../../plan/sync/followers.ts";
-import { newBasesIn, seatOn } from "../../plan/sync/new-bases.ts";
+import { answersOf, unrecorded } from "../../plan/sync/answers.ts";
 import { tidyBranches } from "../../plan/sync/tidy-branches.ts";
 import { resolveTarget } from "../../rewrite/replay.ts";
 import { layOutRestack, noteGone } from "../../session/lay-out-restack.ts";
@@ -21,7 +19,6 @@ import type { Prepared } from "../../session/prepare.ts";
 import { prepare } from "../../session/prepare.ts";
 import type { Session } from "../../session/session.ts";
 import type { View } from "../../session/view.ts";
-import { squashedVersions } from "./squashed-versions.ts";
 
 export interface SyncState {
   /** With what is on the remote taken in, and the same layers before that. */
@@ -67,59 +64,57 @@ async function tidied(
   };
 }
 
+/** The remote's commits whose changes are new in this layer. */
+function arrivedIn({ patches }: Layer, unsynced: readonly Layer[]): Commit[] {
+  const news = new Set(
+    unsynced.flatMap(({ remote }) => (remote.state === "unrelated" ? [] : remote.incoming)),
+  );
+  return patches
+    .flatMap(({ commit, blend }) => [commit, blend?.commit, ...(blend?.edits ?? []).map(({ to }) => to)])
+    .filter(
+      (commit, index, all): commit is Commit => news.has(commit as Commit) && all.indexOf(commit) === index,
+    );
+}
+
+/** Trailers that still name a patch's old place would take it back there. */
+function restampMoved(layout: Layout): void {
+  for (const slot of layout.slots) {
+    const { layer, bases } = stampOf(slot.commit);
+    if (layer && slot.stamp)
+      slot.mustStamp ||= layer !== slot.stamp.layer || `${bases}` !== `${slot.stamp.bases}`;
+  }
+}
+
 export async function prepareSync(
   session: Session,
   view: View,
   { layers, unsynced, landings, mayLeave, facts: moreFacts = [] }: SyncState,
 ): Promise<Prepared> {
   const { graph, loader } = view;
-  const news = unsynced.filter(({ remote }) => remote.state !== "unrelated" && remote.incoming.length > 0);
-  const newBases = newBasesIn(graph, news, loader.snapshot);
   const absorbed = new Map<Patch, Landing>();
-  const takenIn = new Map<Layer | undefined, Commit[]>();
-  const squashed = new Map<Commit, CommitId>();
-  for (const fetched of news) {
-    const { name, remote, patches } = fetched;
-    const layer = layers.find((each) => each.name === name);
-    const above = layer ? upstack(graph, [layer]).slice(1) : [];
-    const isNews = (commit: Commit) =>
-      remote.incoming.some(({ oid }) => reaches(loader.snapshot.commits, oid, commit.oid));
-    const commits =
-      layer?.patches.filter((patch) => !newBases.flat().includes(patch)).map((patch) => patch.commit) ?? [];
-    const arrived = commits.filter(
-      (commit) => isNews(commit) && !patches.some((patch) => patch.commit === commit),
-    );
-    takenIn.set(layer, arrived);
-    for (const pair of await squashedVersions(session.repo, view, fetched, arrived)) squashed.set(...pair);
-    for (const [patch, landing] of await findAbsorbed(session.repo, graph, above, arrived))
-      absorbed.set(patch, landing);
+  const takenIn = new Map(layers.map((layer) => [layer, arrivedIn(layer, unsynced)]));
+  for (const [layer, arrived] of takenIn) {
+    if (arrived.length === 0) continue;
+    for (const pair of await findAbsorbed(session.repo, graph, upstack(graph, [layer]).slice(1), arrived))
+      absorbed.set(...pair);
   }
-  const answers = answersIn(graph, loader.snapshot, unsynced, view.options.keep);
-  const taken = [...answers].flatMap(([layer, commits]) =>
-    commits.map((commit) => ({ branch: holderOf(graph, layer), commit })),
+  const taken = answersOf(layers);
+  const facts = layers.flatMap(({ intake, localBranch }) =>
+    intake?.isMoved ? [["moved", localBranch] as const] : [],
   );
-  const edited = unsynced.flatMap((layer) => editedUnder(layer, loader.snapshot)).map(({ name }) => name);
   const pushed = layers.flatMap(({ remote: { tip } }) =>
     tip ? firstParentLine(loader.snapshot.commits, tip) : [],
   );
   const twins = [...new Set(pushed)];
   const attempt = async (rewritten: readonly Commit[] = []) => {
     const layout = await layOutRestack(session, view, layers, { landings, absorbed, takesInRemote: true });
-    for (const base of newBases) seatOn(layout, base);
-    for (const slot of layout.slots) {
-      slot.mustRewrite ||= rewritten.includes(slot.commit);
-      slot.against ??= squashed.get(slot.commit);
-    }
-    for (const layer of layers.filter((each) => !isMerged(each, landings))) {
-      const [branch, top] = [holderOf(graph, layer), layer.patches.at(-1)];
-      const hasNews = edited.includes(layer.name) || taken.some((each) => each.branch === branch);
-      if (top && branch !== layer.localBranch && hasNews) layout.branches.set(branch, layout.placeOf(top));
-    }
+    for (const slot of layout.slots) slot.mustRewrite ||= rewritten.includes(slot.commit);
+    if (taken.length > 0) restampMoved(layout);
     const plan = await tidied(session, view, layout, layers, new Map([...absorbed, ...landings]));
     return prepare(
       session,
       view,
-      { ...plan, twins, taken, facts: [...(plan.facts ?? []), ...moreFacts] },
+      { ...plan, twins, taken, facts: [...(plan.facts ?? []), ...facts, ...moreFacts] },
       mayLeave,
     );
   };
@@ -151,15 +146,17 @@ export async function prepareSync(
   }
   if (isNews) prepared = await attempt();
   const moved = prepared.transaction.updates.map(({ branch }) => branch);
-  const silent = prepared.replayed.stops.length > 0 ? [] : unrecorded(graph, loader.snapshot, answers, moved);
+  const silent = prepared.replayed.stops.length > 0 ? [] : unrecorded(layers, moved);
   if (silent.length > 0) prepared = await attempt(silent);
   const synced = layers.filter((layer) => !prepared.left.includes(layer));
   for (const layer of synced)
     for (const commit of takenIn.get(layer)?.filter((each) => !isMerge(each)) ?? [])
       session.note(`Took ${describe(commit)} by ${commit.author.name} into ${layer.name}.`);
-  for (const { layer, commit } of newBases.flatMap((base) => base.slice(-1)))
-    if (synced.includes(layer))
-      session.note(`Put ${layer.name} on ${describe(commit)}, as it is on the remote.`);
+  for (const { name, parent, trunk } of synced.filter(({ intake }) => intake?.isMoved)) {
+    const top = parent?.patches.at(-1)?.commit;
+    const place = top ? `${describe(top)} of ${parent?.name}` : (parent ?? trunk).name;
+    session.note(`Put ${name} on ${place}, as it is on the remote.`);
+  }
   noteGone(session, synced, landings, absorbed);
   return prepared;
 }

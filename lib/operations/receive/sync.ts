@@ -1,26 +1,22 @@
 import type { Graph, Layer } from "../../model/graph.ts";
 import { isMerged } from "../../model/landing.ts";
 import { pullOf } from "../../model/pull-request.ts";
-import { currentLayer, layersIn } from "../../model/queries.ts";
+import { currentLayer } from "../../model/queries.ts";
 import { requireSettled } from "../../plan/doubts.ts";
 import { leaving } from "../../plan/hold-back.ts";
 import type { Plan } from "../../plan/plan.ts";
-import { newBasesIn } from "../../plan/sync/new-bases.ts";
 import {
   othersOnTrunkBranch,
   standingOnMerged,
   stillChosen,
-  withNewBases,
   withoutQueued,
-  withRecipients,
+  withReached,
 } from "../../plan/sync/scope.ts";
 import { newRun } from "../../rewrite/journal.ts";
 import { apply } from "../../session/carry-out.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import { noteTheirs } from "../../session/lay-out-restack.ts";
 import { withoutForge } from "../../session/learn-from-forge.ts";
-import type { Prepared } from "../../session/prepare.ts";
-import { graphAfter } from "../../session/prepare.ts";
 import type { Report } from "../../session/report.ts";
 import { everyStack, isUnscoped, resolveScope, type ScopeOptions } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
@@ -46,7 +42,7 @@ export interface SyncOptions extends ScopeOptions, LookOptions {
 export async function sync(
   session: Session,
   options: SyncOptions,
-  given: Given & Pick<Plan, "facts"> & { readonly isSecondPass?: boolean } = {},
+  given: Given & Pick<Plan, "facts"> = {},
 ): Promise<Report> {
   const { keep, strategy, push: pushes, closeSuperseded: closes, restack: restacks = true } = options;
   const needsForge = Boolean(pushes || closes);
@@ -62,7 +58,7 @@ export async function sync(
   const news = await fetchNews(session, options, { graph: earlier, chosen, forge, needsForge });
   const { view } = news;
   const { graph } = view;
-  const inScope = withRecipients(graph, news.asFetched, withNewBases(graph, chosen));
+  const inScope = withReached(graph, chosen);
   const { free, queued } = withoutQueued(graph, inScope, forge?.pulls ?? []);
   for (const { name } of queued) session.note(`${name} is in the merge queue, so it was left where it is.`);
   const others = othersOnTrunkBranch(graph, free);
@@ -75,7 +71,7 @@ export async function sync(
   const mayLeave = leaving(graph, given.layers ? { keepGoing: options.keepGoing ?? false } : options);
 
   // Audit: the restack is replayed in memory and checked. That may show more layers to have landed.
-  const unsynced = stillChosen(news.asFetched, layers);
+  const unsynced = news.asFetched.layers;
   const state = { layers, unsynced, landings, mayLeave, facts: given.facts };
   const prepared = await (restacks ? prepareSync : preparePruning)(session, view, state);
   const synced = restacks ? unmerged().filter((layer) => !prepared.left.includes(layer)) : [];
@@ -86,13 +82,6 @@ export async function sync(
   if (prepared.replayed.stops.length > 0) return session.report;
   const merged = layers.filter((layer) => isMerged(layer, landings));
   await closeSuperseded(session, closes ? forge : undefined, graph, merged);
-  const hasNewBase = newBasesIn(graph, unsynced, view.loader.snapshot).length > 0;
-  if (!session.dryRun && !given.isSecondPass && (hasNewBase || (await isHandedBack(prepared, synced))))
-    await sync(
-      session,
-      { strategy, keepGoing: synced.every(mayLeave) },
-      { forge, layers: synced, facts: given.facts, isSecondPass: true },
-    );
   if (pushes) await pushAfter(session, forge, synced, { keep, strategy });
 
   // Report.
@@ -103,16 +92,6 @@ export async function sync(
 
 function openForge(session: Session, isNeeded: boolean): Promise<ForgeSession | undefined> {
   return isNeeded ? ForgeSession.open(session) : ForgeSession.openIfAny(session).catch(withoutForge(session));
-}
-
-/** A layer that we helped with has lost the last of our patches, and so follows the remote again. */
-async function isHandedBack(prepared: Prepared, layers: readonly Layer[]): Promise<boolean> {
-  const { email } = prepared.view.loader.snapshot.preferences;
-  const shared = layers.filter(
-    ({ foreign, patches }) => !foreign && patches.some(({ commit }) => commit.author.email !== email),
-  );
-  const after = shared.length > 0 ? layersIn(await graphAfter(prepared), shared) : [];
-  return after.some(({ foreign, remote }) => foreign && remote.tip && remote.state !== "pushed");
 }
 
 function noteClosed(session: Session, forge: ForgeSession, graph: Graph, layers: readonly Layer[]): void {

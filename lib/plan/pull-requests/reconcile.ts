@@ -91,7 +91,7 @@ export function planPulls(graph: Graph, pulls: readonly PullRequest[], intent: P
         ? asked || startsToWait || undefined
         : (asked ?? (hasItsTurn ? false : undefined));
       // What is ahead on the remote was not pushed, so it lies where it did.
-      const target = layer.remote.state === "ahead" ? pull.base : base;
+      const target = layer.remote.waits ? pull.base : base;
       edits.push(...stateEdits(pull, draft, intent), ...textEdits(pull, target, block, text, intent.limits));
     } else if (intent.creates) {
       const { title, body } = describeLayer(layer, intent);

@@ -26,17 +26,17 @@ export function planPushes(snapshot: Snapshot, tips: ReadonlyMap<Layer, CommitId
   const isBuiltOn = (layer: Layer) =>
     [...tips.keys()].some((each) => !each.foreign && each.bases.includes(layer));
   for (const [layer, to] of tips) {
-    const { state, tip, incoming, withdrawn } = layer.remote;
+    const { state, tip, incoming, withdrawn, waits } = layer.remote;
     if (
       layer.foreign &&
       isBuiltOn(layer) &&
-      state !== "ahead" &&
+      !waits &&
       (!tip || state === "unrelated" || !layer.patches.every((patch) => patch.isFixed))
     )
       throw notOurs(layer);
     if (state === "unrelated" && !layer.foreign) throw nameTaken(layer);
     if (to === tip) continue;
-    if (state === "ahead") {
+    if (waits) {
       notes.push(
         `The remote's ${layer.reviewBranch} is ahead, so it was not pushed. Take it in with \`git stack sync\`.`,
       );
@@ -44,6 +44,7 @@ export function planPushes(snapshot: Snapshot, tips: ReadonlyMap<Layer, CommitId
       notes.push(`${layer.name} is a teammate's layer, so it was not pushed. ${layer.ruling.hint}`);
     else if (incoming.length > 0) throw wouldErase(layer);
     else if (withdrawn.length > 0) throw wouldRevive(layer);
+    else if (state === "diverged") throw wouldUndo(layer);
     else if (
       tip &&
       snapshot.preferences.strategy === "merge" &&
@@ -55,8 +56,7 @@ export function planPushes(snapshot: Snapshot, tips: ReadonlyMap<Layer, CommitId
   }
   for (const { layer } of pushes) {
     const parent = reviewParent(layer);
-    const isRewritten =
-      parent?.remote.state === "ahead" && parent.remote.incoming[0]?.parents[0] !== parent.tip;
+    const isRewritten = parent?.remote.waits && parent.remote.incoming[0]?.parents[0] !== parent.tip;
     if (!isRewritten || layer.isBuilt) continue;
     throw new StackError(
       "refused",
@@ -86,6 +86,14 @@ function wouldRevive({ remote, reviewBranch }: Layer): StackError {
     ].join("\n"),
     ["Take in what happened with `git stack sync`, then push again."],
     { commits: remote.withdrawn.map((commit) => commit.oid) },
+  );
+}
+
+function wouldUndo({ reviewBranch }: Layer): StackError {
+  return new StackError(
+    "refused",
+    `The remote's ${reviewBranch} has been moved or rearranged, and a push would undo that.`,
+    ["Take it in with `git stack sync`, then push again."],
   );
 }
 

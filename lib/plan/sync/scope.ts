@@ -9,23 +9,24 @@ export function stillChosen(graph: Graph, chosen: readonly Layer[]): Layer[] {
   return graph.layers.filter((layer) => localBranches.has(layer.localBranch) || layer.mergedByAncestry);
 }
 
-/** The same, with the layers that the remote's news has put under them. */
-export function withNewBases(graph: Graph, chosen: readonly Layer[]): Layer[] {
-  const known = new Set(chosen.flatMap(downstack).map((layer) => layer.localBranch));
-  const layers = stillChosen(graph, chosen);
-  const arrived = layers.flatMap(downstack).filter((layer) => !known.has(layer.localBranch));
-  return graph.layers.filter((layer) => layers.includes(layer) || arrived.includes(layer));
-}
-
-/** With the stacks that got news from these layers' remote branches, for a patch that had been moved there. */
-export function withRecipients(graph: Graph, asFetched: Graph, layers: readonly Layer[]): Layer[] {
-  const news = new Set(layers.flatMap(({ remote }) => remote.incoming));
-  for (const { patches } of asFetched.layers) for (const { commit } of patches) news.delete(commit);
-  const recipients = graph.layers.filter(
-    (layer) => !layers.includes(layer) && layer.patches.some(({ commit }) => news.has(commit)),
-  );
-  const stacks = stackOf(graph, recipients);
-  return graph.layers.filter((layer) => layers.includes(layer) || stacks.includes(layer));
+/** The same once the remote has been taken in: with the layers that are under them now, and the stacks that their news reaches. */
+export function withReached(graph: Graph, chosen: readonly Layer[]): Layer[] {
+  const names = new Set(chosen.map(({ reviewBranch }) => reviewBranch));
+  const known = new Set(chosen.flatMap(downstack).map(({ reviewBranch }) => reviewBranch));
+  const layers = new Set([
+    ...stillChosen(graph, chosen),
+    ...graph.layers.filter((layer) => names.has(layer.reviewBranch)),
+  ]);
+  for (const layer of layers) {
+    const { parent, intake, reviewBranch } = layer;
+    if (parent && !known.has(parent.reviewBranch)) layers.add(parent);
+    const isLinked = (other: Layer) =>
+      !layers.has(other) &&
+      (intake?.reaches.includes(other.reviewBranch) || other.intake?.reaches.includes(reviewBranch));
+    if (layers.size < graph.layers.length)
+      for (const each of stackOf(graph, graph.layers.filter(isLinked))) layers.add(each);
+  }
+  return graph.layers.filter((layer) => layers.has(layer));
 }
 
 /** A layer in a merge queue has to stay where it is, and so do the branches under it. */

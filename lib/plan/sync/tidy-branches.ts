@@ -30,7 +30,9 @@ export function tidyBranches(
   const isSpent = ({ parent, foreign, tip, base }: Layer) =>
     parent !== undefined || (foreign && tip !== base);
   const isDone = (layer: Layer) =>
-    isMerged(layer, landings) || (layer.remote.isGone && changesOf(layer).length === 0 && isSpent(layer));
+    isMerged(layer, landings) ||
+    layer.intake?.isFolded ||
+    (layer.remote.isGone && changesOf(layer).length === 0 && isSpent(layer));
   const isGone = (layer: Layer) =>
     layer.kind === "branch" &&
     isDone(layer) &&
