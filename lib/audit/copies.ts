@@ -30,7 +30,14 @@ export class Copies {
       );
       const held = this.outcome.after(change).commits;
       const satOn = [...refs.remoteTips].filter(([, tip]) => held.has(books.commits.get(tip) as Commit));
-      const names = new Set([...homes, ...line.flatMap(namesOf), ...satOn.map(([name]) => name)]);
+      const taken = this.outcome.claims.taken?.filter(({ branch }) => branch === change.name) ?? [];
+      const takenFrom = [...refs.remoteTips].filter(([, tip]) => taken.some(({ commit }) => commit === tip));
+      const names = new Set([
+        ...homes,
+        ...takenFrom.map(([name]) => name),
+        ...line.flatMap(namesOf),
+        ...satOn.map(([name]) => name),
+      ]);
       // Those below come first, since the answer is usually there.
       const isBelow = (other: Change) => Number(this.outcome.isAbove(change, other));
       this.#of.set(change, [

@@ -2,7 +2,7 @@ import { groupBy } from "../collections/group-by.ts";
 import type { Commit } from "./commits/commit.ts";
 import type { CommitId, PatchId } from "./commits/ids.ts";
 import { type Stamp, stampOf } from "./commits/stamp.ts";
-import { isWip } from "./commits/subject-marks.ts";
+import { isRewording, isWip } from "./commits/subject-marks.ts";
 import type { Graph, Layer, Patch } from "./graph.ts";
 import type { Snapshot } from "./snapshot.ts";
 
@@ -118,7 +118,10 @@ export function isStamped({ commit, layer }: Patch): boolean {
 export function duplicatesIn(layers: readonly Layer[]): Patch[][] {
   const stacks = groupBy(layers, rootOf);
   return [...stacks.values()].flatMap((stack) => {
-    const byId = groupBy(stack.flatMap(changesOf), (patch) => patch.id);
+    const byId = groupBy(
+      stack.flatMap(changesOf).filter(({ commit }) => !isRewording(commit)),
+      (patch) => patch.id,
+    );
     return [...byId.values()].filter((patches) => patches.length > 1);
   });
 }

@@ -30,15 +30,18 @@ export interface Learnt {
   readonly takenOver: ReadonlySet<string>;
   /** Review branches whose layer has landed, and under whose name the remote now has other work. */
   readonly reusedNames: ReadonlySet<string>;
+  /** Remote branches that this clone has no layer for, and that patches of its layers have gone to. */
+  readonly newHomes: ReadonlySet<string>;
 }
 
 export function nothingLearnt() {
-  const [protectedBranches, takenOver, reusedNames] = [
-    new Set<string>(),
-    new Set<string>(),
-    new Set<string>(),
-  ];
-  return { protectedBranches, takenOver, reusedNames, pullBases: new Map<string, string>() };
+  return {
+    protectedBranches: new Set<string>(),
+    takenOver: new Set<string>(),
+    reusedNames: new Set<string>(),
+    newHomes: new Set<string>(),
+    pullBases: new Map<string, string>(),
+  };
 }
 
 export interface Branch {

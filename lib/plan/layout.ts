@@ -1,6 +1,7 @@
 import type { Commit } from "../model/commits/commit.ts";
 import type { Bytes, CommitId, PatchId, TreeId } from "../model/commits/ids.ts";
 import { type Stamp, stampOf } from "../model/commits/stamp.ts";
+import { isRewording } from "../model/commits/subject-marks.ts";
 import type { Graph, Layer, Patch } from "../model/graph.ts";
 import { oidOf, stampFor, upstack, wholeBranches } from "../model/queries.ts";
 
@@ -112,7 +113,7 @@ function slotFor(graph: Graph, patch: Patch): Slot {
     commit,
     blend: patch.blend,
     below: oidOf(patch.below),
-    stamp: catchUp || (layer.foreign && !patch.isFixed) ? undefined : stampFor(patch),
+    stamp: catchUp || isRewording(commit) || (layer.foreign && !patch.isFixed) ? undefined : stampFor(patch),
     mustStamp: isStray(graph, patch),
     catchUp,
     mergedIn: isFirst

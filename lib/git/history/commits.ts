@@ -34,3 +34,20 @@ export async function countCommits(git: Git, tip: CommitId, excluded: readonly C
 export async function isAncestor(git: Git, ancestor: CommitId, of: CommitId): Promise<boolean> {
   return ancestor === of || (await git.optional(["merge-base", "--is-ancestor", ancestor, of])) !== undefined;
 }
+
+/** The commits above `excluded` whose messages have one of these texts. A tip that is not here is passed over. */
+export async function commitsMentioning(
+  git: Git,
+  texts: readonly string[],
+  tips: readonly CommitId[],
+  excluded: readonly CommitId[],
+): Promise<CommitId[]> {
+  const args = [
+    "rev-list",
+    "--ignore-missing",
+    "--fixed-strings",
+    ...texts.map((text) => `--grep=${text}`),
+    "--stdin",
+  ];
+  return ((await git.text(args, range(tips, excluded))).match(/\w+/g) ?? []) as CommitId[];
+}

@@ -1,3 +1,4 @@
+import { groupBy } from "../../collections/group-by.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import {
   createdFrom,
@@ -167,7 +168,17 @@ async function withStarts(
   const isEnough = (found: readonly ReflogEntry[]) =>
     (found[0]?.time ?? earliest) <= earliest + 1 &&
     endings.every((ending) => found.some(({ message }) => message.endsWith(ending)));
-  const matters = hasBases || branches.some((each) => startedEmpty(each) || isUnused(each));
+  const holders = groupBy(
+    branches.flatMap(({ name, tip, reflog }) =>
+      [tip, ...reflog.map(({ to }) => to)].map((oid) => ({ name, oid })),
+    ),
+    ({ oid }) => oid,
+  );
+  // The branch that it started on has been deleted here, and may live on as a layer on the remote.
+  const isOrphan = ({ name, reflog: [first] }: Branch) =>
+    first && holders.get(first.to)?.every((each) => each.name === name);
+  const matters =
+    hasBases || unplaced.some(isOrphan) || branches.some((each) => startedEmpty(each) || isUnused(each));
   const log = matters && endings.length > 0 ? await searchReflog(repo, "HEAD", endings, isEnough) : [];
   for (const { message, to, time } of log.toReversed()) {
     const [, from, name] = /^checkout: moving from (\S+) to (\S+)$/.exec(message) ?? [];

@@ -25,3 +25,8 @@ export function withoutTopic(message: Bytes): Bytes {
 export function onReviewBranch(message: Bytes, { kind }: { kind: string }, keepTags = false): Bytes {
   return kind === "working" && !keepTags ? withoutTopic(message) : message;
 }
+
+/** An `amend!` commit carries the next message of another patch, with that patch's trailers. */
+export function isRewording({ message }: Pick<Commit, "message">): boolean {
+  return message.startsWith("amend! ");
+}

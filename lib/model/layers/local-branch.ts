@@ -88,7 +88,12 @@ export class LocalBranch {
     this.#made ??= new Map(
       this.branch.reflog.flatMap((entry) => {
         const made = this.isMaking(entry) ? this.evidence.commit(entry.to) : undefined;
-        return made ? [[this.identity.lineage(made), entry] as const] : [];
+        // `git replay` copies many commits in one entry.
+        const others =
+          made && entry.message.startsWith("replay ")
+            ? this.evidence.chain(entry.to).slice(this.evidence.chain(entry.from).length)
+            : [];
+        return made ? [made, ...others].map((each) => [this.identity.lineage(each), entry] as const) : [];
       }),
     );
     return this.#made.get(this.identity.lineage(commit));

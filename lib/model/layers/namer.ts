@@ -131,7 +131,12 @@ export class Namer {
       name !== undefined && isFree(name) && tipsIn(this.evidence.remoteReflog(name)).includes(commit.oid);
     const name =
       this.#remoteTips.get(commit.oid) ??
-      [local.branch.upstream, start, start?.replace(/^(refs\/remotes\/)?[^/]+\//, "")].find(endedHere);
+      [
+        local.branch.upstream,
+        local.branch.startedOn,
+        start,
+        start?.replace(/^(refs\/remotes\/)?[^/]+\//, ""),
+      ].find(endedHere);
     return name && isFree(name) && !local.making(commit) ? name : undefined;
   }
 

@@ -46,7 +46,7 @@ export function deletionOf(
 
 export const isAmend = (entry: ReflogEntry) => entry.message.startsWith("commit (amend)");
 export const isPick = (entry: ReflogEntry) =>
-  /^(cherry-pick: (?!fast-forward)|commit \(cherry-pick\))/.test(entry.message);
+  /^(cherry-pick: (?!fast-forward)|commit \(cherry-pick\)|replay --advance )/.test(entry.message);
 export const isReset = (entry: ReflogEntry) => /^(reset: |branch: Reset to )/.test(entry.message);
 export const isOwnPush = (entry: ReflogEntry) => entry.message === "update by push";
 

@@ -35,8 +35,7 @@ export class LayerRoles {
       const author = first?.author.email ?? helped.get(draft.parent);
       // There is nothing to restack on a layer that is here only as it was fetched under this one.
       const isAsFetched = draft.parent?.kind === "implied" && remotes.get(draft)?.state === "pushed";
-      const isHelpedWith =
-        author !== undefined && helped.get(draft.parent) === author && !underMine.has(draft) && !isAsFetched;
+      const isHelpedWith = author !== undefined && helped.get(draft.parent) === author && !isAsFetched;
       const isCarried = draft.kind === "working" && this.#liesOnOurs(draft, drafts);
       const ruling = ruleOn(this.#signsOf(draft, isHelpedWith || isCarried, isCarried));
       const foreign = ruling.role === "theirs";

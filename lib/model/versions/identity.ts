@@ -196,7 +196,11 @@ export class Identity {
   #follow(entry: ReflogEntry): void {
     if (!entry.from || isMaking(entry) || parseTag(entry.message)?.command === "abandon") return;
     if (!isAmend(entry)) {
-      this.#pair(entry.from, entry.to, /rebase|^git-stack /.test(entry.message));
+      this.#pair(
+        entry.from,
+        entry.to,
+        /rebase|^(git-stack|replay|reword:|split:|fixup:) /.test(entry.message),
+      );
       return;
     }
     const [old, rewritten] = [this.evidence.commit(entry.from), this.evidence.commit(entry.to)];

@@ -86,8 +86,12 @@ export class Past {
     return { tip: tips[index] as CommitId, isSure: shared >= 0, earlier: tips.slice(0, index) };
   }
 
-  endsInOurPush(name: string): boolean {
-    return this.#valuesOf(name).at(-1)?.isPushed ?? false;
+  /** Both sides can take a branch back to the same commit, one by a drop and one by a split. This is where both left. */
+  tipLeftByBoth(name: string, { branch }: LocalBranch): CommitId | undefined {
+    const { from, message = "" } = branch.reflog.at(-1) ?? {};
+    if (!/^(git-stack (split|move|drop) |reset: moving to (HEAD|@)[~^])/.test(message)) return undefined;
+    const [before, last] = this.#valuesOf(name).slice(-2);
+    return last && !last.isPushed && before?.tip === from ? from : undefined;
   }
 
   /** The version of one patch that two refs both last had. Either may have lost the patch since. */

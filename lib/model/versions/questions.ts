@@ -77,11 +77,11 @@ export class Questions {
     };
   }
 
-  /** The layer that a field is about, as this side has it if it does. */
+  /** The layer that a field is about, as this side has it, or had it. */
   layerOf({ kind, key }: Field, side: Side = "ours"): string {
     if (kind === "order" || kind === "parent") return key;
-    const homeIn = (each: Side) => homesIn(this.copies[each].layers).get(key);
-    return (homeIn(side) ?? homeIn(otherThan(side))) as string;
+    const homeIn = (each: Side | "base") => homesIn(this.copies[each].layers).get(key);
+    return (homeIn(side) ?? homeIn("base") ?? homeIn(otherThan(side))) as string;
   }
 
   #holder(key: string): Side {

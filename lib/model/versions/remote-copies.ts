@@ -1,6 +1,6 @@
 import { groupBy } from "../../collections/group-by.ts";
 import type { Commit } from "../commits/commit.ts";
-import { type LayerDraft, tipOf } from "../layers/drafts.ts";
+import type { LayerDraft } from "../layers/drafts.ts";
 import { ancestorsIn } from "../merge/copy.ts";
 import { inCircle } from "../merge/parents.ts";
 import type { Context } from "./context.ts";
@@ -52,7 +52,6 @@ export class RemoteCopies implements Copies {
         ([name, own]) => own.map((commit) => ({ name, commit })),
       ),
     };
-    claims.base.push(...this.#leftBoth(sides, claims.base));
     this.#findCopied(claims);
     for (const draft of drafts) {
       this.ours.layers.set(draft.reviewBranch, { parent: parentOf(draft) ?? undefined, patches: [] });
@@ -104,16 +103,32 @@ export class RemoteCopies implements Copies {
       });
     }
     const free = sides.filter(({ draft }) => !draft || this.parentOf(draft) !== null);
+    for (const name of this.context.evidence.snapshot.learnt.newHomes) {
+      const tip = this.context.evidence.snapshot.remoteBranches.get(name);
+      if (!tip || this.#drafts.has(name) || this.#sides.has(name)) continue;
+      const pushed = reader.read(name, tip);
+      this.theirs.layers.set(name, { parent: reader.parentOf(name, pushed), patches: [] });
+      arrived.set(name, pushed.own);
+      addBelow(name, pushed, "theirs");
+      this.#seatOnSplit(name, pushed, free);
+    }
     for (const side of ["base", "theirs"] as const) {
       for (const each of free) addBelow(each.name, each[side], side);
       for (let name = inCircle(this[side].layers); name; name = inCircle(this[side].layers)) {
         const circle = [name, ...ancestorsIn(this[side].layers, name)];
-        const isOld = (each: string) =>
-          this.#sides.get(each)?.shared.tip === this.#sides.get(each)?.theirs.tip;
-        this[side].layers.set(circle.find(isOld) ?? name, { patches: [] });
+        this[side].layers.set(circle.find((each) => !this.#isPushedSince(each)) ?? name, { patches: [] });
       }
     }
     return arrived;
+  }
+
+  /** A branch that has not been pushed since a split still sits on the patch that now ends the upper part. */
+  #seatOnSplit(name: string, { own }: PushedLayer, sides: readonly RemoteSides[]): void {
+    const lineageOf = (commit: Commit | undefined) => commit && this.context.identity.lineage(commit);
+    for (const each of sides) {
+      const layer = this.theirs.layers.get(each.name);
+      if (layer && own.map(lineageOf).includes(lineageOf(each.theirs.under.at(-1)))) layer.parent = name;
+    }
   }
 
   /** A layer that is new under ours, as its own remote branch has it, if that is the same layer. */
@@ -170,25 +185,6 @@ export class RemoteCopies implements Copies {
     return [...known, ...asFetched.filter((commit) => !known.includes(commit))];
   }
 
-  /** Both sides can bring a branch to the same tip, one by a drop and one by a split. A branch above shows what it had. */
-  #leftBoth(sides: readonly RemoteSides[], claims: readonly Claim[]): Claim[] {
-    const { identity, past } = this.context;
-    const known = new Set(claims.map(({ commit }) => identity.lineage(commit)));
-    const isSameOnBoth = (name: string) => {
-      const { draft, theirs } = this.#sides.get(name) ?? {};
-      return draft && tipOf(draft) === theirs?.tip && !past.endsInOurPush(name);
-    };
-    const isUnknown = (commit: Commit) => known.size < known.add(identity.lineage(commit)).size;
-    return sides
-      .filter(
-        ({ base, theirs }) =>
-          base !== theirs && base.under.some((each) => !known.has(identity.lineage(each))),
-      )
-      .flatMap(({ name, base }) => [...this.reader.lineOf(name, base)])
-      .filter(([name]) => isSameOnBoth(name))
-      .flatMap(([name, commits]) => commits.filter(isUnknown).map((commit) => ({ name, commit })));
-  }
-
   #findCopied(claims: Record<"base" | "theirs", readonly Claim[]>): void {
     const lineageOf = ({ commit }: Claim) => this.context.identity.lineage(commit);
     const here = groupBy(
@@ -243,7 +239,9 @@ export class RemoteCopies implements Copies {
             )
           : undefined;
       const is =
-        likeOurs(fresh.filter((claim) => !formerOf(claim))) ?? fresh.find(({ name }) => name === was?.name);
+        likeOurs(fresh.filter((claim) => !formerOf(claim))) ??
+        fresh.find(({ name }) => name === was?.name) ??
+        fresh.find(({ name }) => this.#isPushedSince(name));
       if (was) chosen.base.set(was, (edited ? (formerOf(edited) as Claim) : was).commit);
       if (is) chosen.theirs.set(is, (edited ?? is).commit);
     }
@@ -253,6 +251,11 @@ export class RemoteCopies implements Copies {
         if (commit) this.#put(this[side], claim, versionOf(commit));
       }
     }
+  }
+
+  #isPushedSince(name: string): boolean {
+    const sides = this.#sides.get(name);
+    return sides?.shared.tip !== sides?.theirs.tip;
   }
 
   /** A rebase on this branch may have edited the layers below, and only this branch been pushed. */

@@ -18,8 +18,6 @@ export interface News {
   /** Any news at all, which may be a move or a reorder. */
   readonly isAny: boolean;
   readonly isContested: boolean;
-  /** The layer differs from it, perhaps only because of a `--keep`. */
-  readonly isAnswered: boolean;
   /** The layers that it changes. */
   readonly reaches: readonly string[];
 }
@@ -30,7 +28,8 @@ export class RemoteMerge {
   readonly doubts: readonly Doubt[];
   readonly #patchMerge: PatchMerge;
   readonly #homes: Record<Side | "base" | "merged", ReadonlyMap<string, string>>;
-  #isAnswered = false;
+  /** It took a `--keep` to settle. */
+  isAnswered = false;
 
   constructor(
     private readonly context: Context,
@@ -57,7 +56,7 @@ export class RemoteMerge {
       trusts: (side, field) => (side === "ours" ? this.#isOurDoing(field) : this.#isTheirWill(field)),
       answer: (field) => {
         const side = questions.answer(field);
-        this.#isAnswered ||= side !== undefined;
+        this.isAnswered ||= side !== undefined;
         return side;
       },
       rank: (key) => Number(ours.patches.has(key) || ours.layers.has(key)),
@@ -185,7 +184,6 @@ export class RemoteMerge {
       withdrawn: [...news].filter(isGone).flatMap((key) => copies.ours.patches.get(key)?.message ?? []),
       isAny: news.size > 0 || isRearranged || isContested,
       isContested,
-      isAnswered: this.#isAnswered && this.leavesToPush(name),
       reaches: [
         ...new Set(
           reached.flatMap((key) =>

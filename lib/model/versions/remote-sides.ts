@@ -26,16 +26,18 @@ export function sidesOfLayer(
   reader: PushedLayers,
   draft: LayerDraft,
   locals: readonly LocalBranch[],
+  isAsPushed: boolean,
 ): RemoteSides {
   const { reviewBranch: name, commits, kind, stacked } = draft;
   const tip = evidence.snapshot.remoteBranches.get(name) as CommitId;
   // A layer with no branch may be a copy from before our last push, which was made from a branch that has gone.
   const isOldCopy = () =>
     kind === "implied" && commits.every((commit) => past.ofRemote(name).heldChange(commit));
-  const shared =
-    tip === tipOf(draft)
-      ? { tip, isSure: true, earlier: [] }
-      : past.sharedTip(name, commits.length > 0 ? [stacked.local] : locals, isOldCopy());
+  const left =
+    kind === "branch" && tip === tipOf(draft) ? past.tipLeftByBoth(name, stacked.local) : undefined;
+  const shared = isAsPushed
+    ? { tip: left ?? tip, isSure: true, earlier: [] }
+    : past.sharedTip(name, commits.length > 0 ? [stacked.local] : locals, isOldCopy());
   return { ...read(reader, name, shared, tip), draft };
 }
 

@@ -73,9 +73,13 @@ export class RemoteStates {
   readonly sidesOf = memoized((draft: LayerDraft): RemoteSides | undefined => {
     const { state = "pushed", isOnTrunk } = this.#plain.get(draft) ?? {};
     if (state === "unpushed" || state === "unrelated" || isOnTrunk) return undefined;
-    const sides = sidesOfLayer(this.context, this.#reader, draft, this.#locals);
-    const shared = { tip: sides.theirs.tip, isSure: true, earlier: [] };
-    return this.#plain.get(draft) ? { ...sides, shared, base: sides.theirs } : sides;
+    return sidesOfLayer(
+      this.context,
+      this.#reader,
+      draft,
+      this.#locals,
+      this.#plain.get(draft) !== undefined,
+    );
   });
 
   /** The layer is not what both sides last had, and not by a mere restack. */

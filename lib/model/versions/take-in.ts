@@ -106,7 +106,7 @@ function intakesOf(context: Context, { drafts }: Cutting, states: RemoteStates):
       const version = merge.copies.ours.patches.get(context.identity.lineage(commit));
       return seen.heldChange(commit) || (version && context.evidence.sameChange(version.message, commit));
     };
-    return !sides.theirs.own.every(isOurs);
+    return sides.draft !== undefined && !sides.theirs.own.every(isOurs);
   };
   const intakeOf = (all: readonly RemoteSides[]): Intake => {
     const news = all.map((sides) => merge.newsOn(sides));
@@ -117,7 +117,7 @@ function intakesOf(context: Context, { drafts }: Cutting, states: RemoteStates):
     return {
       commits: [...new Set(commits)],
       reaches: news.flatMap(({ reaches }) => reaches),
-      mustRecord: news.some(({ isAny, isAnswered }) => isAny || isAnswered) || all.some(isUnseen),
+      mustRecord: merge.isAnswered || news.some(({ isAny }) => isAny) || all.some(isUnseen),
     };
   };
   return new Map(

@@ -11,6 +11,7 @@ import { learnFromForge, withoutForge } from "../../session/learn-from-forge.ts"
 import type { Session } from "../../session/session.ts";
 import type { LookOptions, View } from "../../session/view.ts";
 import { lookToChange } from "../../session/view.ts";
+import { findNewHomes } from "./new-homes.ts";
 
 /** The repository once the remote has been heard. No local branch has moved yet. */
 export interface News {
@@ -54,6 +55,12 @@ export async function fetchNews(
   let fresh = await lookToChange(session, looking, { fetched });
   if (await findReusedNames(session, fresh, stillChosen(fresh.graph, chosen), formerTips))
     fresh = await lookToChange(session, looking, { fetched });
+  const homes = fetched ? await findNewHomes(session, fresh, stillChosen(fresh.graph, chosen)) : [];
+  if (fetched && homes.length > 0) {
+    for (const name of homes) session.learnt.newHomes.add(name);
+    const more = await fetchStack(session, graph, homes);
+    fresh = await lookToChange(session, looking, { fetched: new Map([...fetched, ...more]) });
+  }
   return {
     asFetched: fresh.graph,
     view: looking.restack === false ? fresh : await takeInRemote(session, fresh, chosen),

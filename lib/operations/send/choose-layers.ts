@@ -47,7 +47,8 @@ export async function chooseLayers(
   if (!given) noteTheirs(session, graph, layers);
   // Other commands send as one step of several, and cannot be run again with only a `--keep`.
   requireSettled(graph, layers, /^(push|submit|sync)$/.test(session.command) ? session.command : "restack");
-  requireUniqueIds(graph, layers);
+  // A restack drops a patch that has been cherry-picked into a layer below, so then the IDs are checked after it.
+  if (!layers.some((layer) => layer.needsRestack)) requireUniqueIds(graph, layers);
   for (const { kind, name, tip } of layers) if (kind === "branch") requireUtf8Name(name, tip);
   return { view, layers };
 }

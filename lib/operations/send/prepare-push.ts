@@ -1,8 +1,9 @@
 import { signingIn } from "../../git/objects/commit-writer.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
-import { layersIn, wholeBranches } from "../../model/queries.ts";
+import { duplicatesIn, layersIn, stackOf, wholeBranches } from "../../model/queries.ts";
 import { compile } from "../../plan/compile.ts";
+import { requireUniqueIds } from "../../plan/doubts.ts";
 import type { Plan } from "../../plan/plan.ts";
 import type { PushPlan } from "../../plan/send/pushes.ts";
 import { planPushes } from "../../plan/send/pushes.ts";
@@ -45,6 +46,8 @@ export async function preparePush(
     return undefined;
   }
   const graph = await graphAfter(prepared);
+  if (isStale && duplicatesIn(stackOf(graph, layersIn(graph, layers))).length > 0)
+    requireUniqueIds(view.graph, layers);
   const tips = await reviewTips(repo, graph, view.loader.snapshot, layersIn(graph, layers), {
     signing: signingIn(session),
     refresh,
