@@ -33,7 +33,11 @@ export async function findDepartures(outcome: Outcome, copies: Copies): Promise<
     open.set(change, [...(await takenBy(outcome, change)), ...outcome.leaving(change)]);
   await close((commit, change) => excused.hasChange(commit) || outcome.after(change).hasChange(commit));
   const partlyLost = await measuredFromLost(outcome, landed);
-  const unmerged = await books.settle(() => passedOverByMerges(outcome, excused));
+  await books.load(claims.steps.flatMap(({ edits = [] }) => edits.map(({ from }) => from)));
+  const unmerged = [
+    ...(await books.settle(() => passedOverByMerges(outcome, excused))),
+    ...editedAway(outcome),
+  ];
   if (open.size + unmerged.length === 0) return partlyLost;
 
   // Other branches, old versions and trunk's own commits are read only while something is left open.
@@ -75,6 +79,20 @@ async function measuredFromLost(outcome: Outcome, landed: Holding): Promise<Depa
     if (!isHeld) lost.push({ branch: change.name, commit });
   }
   return lost;
+}
+
+/** An edit takes away the version that it is said to start from, so a copy has to have had that one, and replaced it. */
+function editedAway(outcome: Outcome): [Change, Commit[]][] {
+  const { books, claims, moved } = outcome;
+  return claims.steps.flatMap(({ commit, source = commit, edits = [] }): [Change, Commit[]][] => {
+    const holders =
+      edits.length > 0
+        ? moved.filter((each) => outcome.after(each).commits.has(books.commits.get(source) as Commit))
+        : [];
+    const lowest =
+      holders.find((each) => holders.every((other) => outcome.isAbove(other, each))) ?? holders[0];
+    return lowest ? [[lowest, [...books.of(edits.map(({ from }) => from)).commits]]] : [];
+  });
 }
 
 /** A new merge that is given a base takes what lies under that from its other side alone, so that has to have it. */

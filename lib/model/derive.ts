@@ -37,7 +37,7 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
     evidence,
     identity,
     past,
-    keep: new Set(options.keep),
+    keep: options.keep ?? [],
     resolves: options.resolve ?? false,
   };
   const { locals, reviewCopies } = setAsideReviewCopies(
@@ -48,7 +48,7 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
     const unused = local.formerNames.filter((name) => locals.every((other) => other.reviewBranch !== name));
     for (const name of unused) identity.rename(name, local.reviewBranch);
   }
-  const cuts = new Cuts(locals, evidence, identity);
+  const cuts = new Cuts(locals, evidence, identity, past);
   const stackedBranches = divideBranches(locals, cuts, evidence);
   const { members, leftAlone, copies } = setAsideBookmarks(stackedBranches, cuts, evidence, identity);
   const cut = cutLayers(members, locals, evidence, identity);
@@ -96,7 +96,7 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
     basis: bases.get(draft) as Basis,
   });
   const isChosen = (commit: Commit, { stacked }: LayerDraft) =>
-    context.keep.has(commit.oid) && !stacked.local.history.held(commit);
+    context.keep.includes(commit.oid) && !stacked.local.history.held(commit);
   const graph: Graph = {
     trunks: snapshot.trunks,
     head: snapshot.head,

@@ -125,14 +125,16 @@ export interface Head {
 }
 
 /** Something that the evidence does not settle. Reading goes on; changing the layer is refused. */
-export type Doubt = { readonly layer: string } & (
+export type Doubt = {
+  readonly layer: string;
+  /** Two edits conflict in the files, where the user can settle them. */
+  readonly conflicts?: boolean;
+} & (
   | {
       readonly kind: "diverged";
       readonly ours: Commit;
       readonly theirs: Commit;
       readonly where: string;
-      /** Their edits conflict in the files. Otherwise the messages do, or no version is known that both had. */
-      readonly conflicts?: boolean;
     }
   | {
       readonly kind: "missing";

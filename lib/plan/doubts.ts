@@ -13,6 +13,10 @@ export function cite(layer: Layer | undefined): string[] {
 
 export function explainDoubt(doubt: Doubt, command: string): StackError {
   const keep = (oid: string) => `\`git stack ${command} --keep ${short(oid)}\``;
+  const settling = /^(sync|restack)/.test(command) ? command : "restack";
+  const resolve = doubt.conflicts
+    ? [`\`git stack ${settling} --resolve\` merges the two, and stops at their conflict.`]
+    : [];
   switch (doubt.kind) {
     case "diverged": {
       const { ours, theirs, layer, where } = doubt;
@@ -21,11 +25,7 @@ export function explainDoubt(doubt: Doubt, command: string): StackError {
         `${describe(ours)} was edited on both ${layer} and ${where}, and neither saw the other.`,
         [
           `Compare them with \`git range-diff ${short(ours.oid)}^! ${short(theirs.oid)}^!\`.`,
-          ...(doubt.conflicts
-            ? [
-                `\`git stack ${/^(sync|restack)/.test(command) ? command : "restack"} --resolve\` merges the two, and stops at their conflict.`,
-              ]
-            : []),
+          ...resolve,
           `${keep(ours.oid)} keeps the version on ${layer}.`,
           `${keep(theirs.oid)} keeps the version on ${where}.`,
         ],
@@ -37,7 +37,7 @@ export function explainDoubt(doubt: Doubt, command: string): StackError {
         doubt.isChanged
           ? `${describe(doubt.commit)} was changed on ${doubt.has}, and taken out of ${doubt.lacks}.`
           : `${describe(doubt.commit)} is on ${doubt.has} but not on ${doubt.lacks}, and nothing shows that you dropped it.`,
-        [`${keep(doubt.commit.oid)} keeps it.`, `${keep(doubt.without)} drops it.`],
+        [...resolve, `${keep(doubt.commit.oid)} keeps it.`, `${keep(doubt.without)} drops it.`],
       );
     case "arranged": {
       const { field, layer, commit, where, ours, theirs } = doubt;

@@ -10,8 +10,6 @@ export function completeHint(
   { scope, answers = [] }: Pick<Session, "scope" | "answers">,
 ): string {
   const scoped = scope ? hint.replace(TAKES_SCOPE, (start) => `${start} ${scope}`) : hint;
-  return scoped.replace(TAKES_ANSWERS, (_, start: string, rest: string) => {
-    const earlier = [...new Set(answers.map(short))].filter((oid) => !rest.includes(oid));
-    return `${start}${earlier.map((oid) => ` --keep ${oid}`).join("")}${rest}`;
-  });
+  const earlier = answers.map((oid) => ` --keep ${short(oid)}`).join("");
+  return scoped.replace(TAKES_ANSWERS, (_, start: string, rest: string) => start + earlier + rest);
 }

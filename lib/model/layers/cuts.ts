@@ -3,6 +3,7 @@ import { memoized } from "../../collections/memoized.ts";
 import type { Commit } from "../commits/commit.ts";
 import type { Evidence } from "../evidence.ts";
 import type { Identity, Lineage } from "../versions/identity.ts";
+import type { Past } from "../versions/past.ts";
 import type { LocalBranch } from "./local-branch.ts";
 import { Owners } from "./owners.ts";
 import { cutsOnPurpose, isOrphanedBackup } from "./placement.ts";
@@ -16,8 +17,9 @@ export class Cuts {
     private readonly locals: readonly LocalBranch[],
     private readonly evidence: Evidence,
     private readonly identity: Identity,
+    readonly past: Past,
   ) {
-    this.owners = new Owners(locals, evidence, identity);
+    this.owners = new Owners(locals, evidence, identity, past);
     this.#byTop = groupBy(locals, (local) => local.top && identity.lineage(local.top));
   }
 
@@ -101,10 +103,7 @@ export class Cuts {
   #shareHistory(lower: LocalBranch, top: Commit, upper: LocalBranch, commit: Commit): boolean {
     if (lower.history.tips.has(commit.oid) || this.owners.named(commit) === lower)
       return !upper.picked(commit);
-    const mayHaveHeld = (local: LocalBranch, version: Commit) =>
-      local.history.held(version) || !local.hasWholeReflog;
-    return (
-      !lower.picked(top) && !upper.picked(commit) && (upper.history.held(top) || mayHaveHeld(lower, commit))
-    );
+    if (lower.picked(top) || upper.picked(commit)) return false;
+    return upper.history.held(top) || lower.history.held(commit) || !lower.hasWholeReflog;
   }
 }

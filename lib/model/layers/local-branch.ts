@@ -2,15 +2,7 @@ import type { Commit } from "../commits/commit.ts";
 import type { CommitId } from "../commits/ids.ts";
 import { stampOf } from "../commits/stamp.ts";
 import type { Evidence } from "../evidence.ts";
-import {
-  createdFrom,
-  factsOf,
-  isMaking,
-  isPick,
-  parseTag,
-  type ReflogEntry,
-  takenIn,
-} from "../refs/reflog.ts";
+import { createdFrom, factsOf, isMaking, isPick, parseTag, type ReflogEntry } from "../refs/reflog.ts";
 import type { Branch } from "../snapshot.ts";
 import type { Identity, Lineage } from "../versions/identity.ts";
 import { RefHistory, tipsIn } from "../versions/ref-history.ts";
@@ -32,7 +24,6 @@ export class LocalBranch {
   readonly formerNames: readonly string[];
   #positions?: Map<Lineage, number>;
   #folded?: readonly string[];
-  #isTaken?: (oid: CommitId) => boolean;
   #made?: Map<Lineage, ReflogEntry>;
 
   constructor(
@@ -105,33 +96,12 @@ export class LocalBranch {
     return this.branch.reflog.findLast((entry) => this.evidence.chain(entry.from).some(isVersion));
   }
 
-  /** As by a merge: the commit is among its own, or was until a later version took its place. */
-  tookIn(commit: Commit | undefined, own: readonly Commit[]): boolean {
-    if (!commit || own.includes(commit)) return commit !== undefined;
-    const lineage = this.identity.lineage(commit);
-    return own.some((each) => this.identity.lineage(each) === lineage) && this.history.held(commit);
-  }
-
-  /** A sync took this commit in from the remote, whatever it made of it. */
-  hasTaken(oid: CommitId): boolean {
-    this.#isTaken ??= takenIn(this.branch.reflog);
-    return this.#isTaken(oid);
-  }
-
   /** The branch was moved by a `fold` that did away with this layer. */
   sawFolded(layer: string | undefined): boolean {
     this.#folded ??= this.branch.reflog
       .map(({ message }) => parseTag(message))
       .flatMap((tag) => (tag?.command === "fold" ? factsOf(tag, "deleted") : []));
     return this.#folded.some((fact) => fact.startsWith(`${layer}:`));
-  }
-
-  /** The commit is on its remote branch, or a sync took it in from there. */
-  hasFromRemote(commit: Commit): boolean {
-    return (
-      this.hasTaken(commit.oid) ||
-      this.evidence.chain(this.#remoteTop(this.reviewBranch)?.oid).includes(commit)
-    );
   }
 
   /** A merge on the branch brought in a version of this patch. */

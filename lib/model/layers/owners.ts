@@ -3,7 +3,7 @@ import type { Commit } from "../commits/commit.ts";
 import type { Evidence } from "../evidence.ts";
 import { wasFetched } from "../refs/reflog.ts";
 import type { Identity } from "../versions/identity.ts";
-import { tipsIn } from "../versions/ref-history.ts";
+import type { Past } from "../versions/past.ts";
 import type { LocalBranch } from "./local-branch.ts";
 
 /** Says which local branch owns a commit that several hold. */
@@ -15,6 +15,7 @@ export class Owners {
     private readonly locals: readonly LocalBranch[],
     private readonly evidence: Evidence,
     private readonly identity: Identity,
+    private readonly past: Past,
   ) {
     this.#byReviewBranch = new Map(locals.map((local) => [local.reviewBranch, local]));
     this.#pickers = locals.filter((local) => local.hasPicks);
@@ -38,7 +39,7 @@ export class Owners {
     const named = this.named(commit);
     return (
       this.#pickers.find((local) => local.picked(commit) && local.history.held(commit)) ??
-      (named && this.#mayHaveHeld(named, commit) ? named : undefined) ??
+      (named && this.#isMeant(named, commit) ? named : undefined) ??
       this.locals.find(
         (local) => local.making(commit) && !local.picked(commit) && !this.#wasSplitOff(commit, local),
       ) ??
@@ -77,12 +78,12 @@ export class Owners {
   }
 
   /** Names are used again, so a trailer counts only if the branch had the patch, or one that it was added to elsewhere. */
-  #mayHaveHeld(local: LocalBranch, commit: Commit): boolean {
+  #isMeant(local: LocalBranch, commit: Commit): boolean {
     if (local.indexOf(commit) >= 0 || local.history.heldPatch(commit)) return true;
     const isMadeHere = this.locals.some((each) => each.making(commit));
     if (local.hasWholeReflog && isMadeHere) return false;
     const pushed = !local.hasWholeReflog && this.evidence.snapshot.remoteBranches.get(local.reviewBranch);
-    const known = local.history.plus(pushed ? [pushed] : []);
+    const known = pushed ? this.past.of([...local.history.tips, pushed]) : local.history;
     const isItsOwn = (each: Commit) => this.named(each) === local && known.heldPatch(each);
     return this.evidence.chain(commit.oid).some(isItsOwn) || (wasFetched(local.branch) && !isMadeHere);
   }
@@ -93,6 +94,6 @@ export class Owners {
     if (!tip) return local.branch.upstream === local.reviewBranch && local.top === commit;
     const pushed = this.evidence.commit(tip);
     if (pushed && this.identity.lineage(pushed) === this.identity.lineage(commit)) return true;
-    return tipsIn(this.evidence.remoteReflog(local.reviewBranch)).includes(commit.oid);
+    return this.past.ofRemote(local.reviewBranch).tips.has(commit.oid);
   }
 }

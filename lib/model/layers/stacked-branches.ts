@@ -53,7 +53,7 @@ export function divideBranches(
     const fork = forks.get(local);
     const parent = fork && stackedOf(fork.parent);
     let length = fork?.length ?? 0;
-    while (parent?.local.tookIn(local.chain[length], parent.own)) length++;
+    while (parent && isVersionIn(parent, local.chain[length])) length++;
     const [inherited, own] = [local.chain.slice(0, length), local.chain.slice(length)];
     const stacked = {
       local,
@@ -68,6 +68,12 @@ export function divideBranches(
   };
   for (const local of locals) stackedOf(local);
   return [...stackedBranches.values()];
+}
+
+/** As after a merge: the commit is among the branch's own, or was until a later version took its place. */
+function isVersionIn({ local, own }: StackedBranch, commit: Commit | undefined): boolean {
+  if (!commit || own.includes(commit)) return commit !== undefined;
+  return own.includes(local.chain[local.indexOf(commit)] as Commit) && local.history.held(commit);
 }
 
 /** Looks down from the tip for the highest commit that is another branch's. */
@@ -123,8 +129,11 @@ function keeps(
   if (isTop) return !foldedAway(commit, owner, evidence);
   // The owner has dropped it, or may have, unless it handed it over or never had this version.
   const isKnown = owner.hasWholeReflog && owner.history.heldPatch(commit);
-  const hadIt = () => owner.history.heldChange(commit) || owner.hasFromRemote(commit);
-  return isKnown && (!hadIt() || startedAfterDrop(local, commit, owner, evidence));
+  const pasts = isKnown ? [cuts.past.ofBranch(owner), cuts.past.ofRemote(owner.reviewBranch)] : [];
+  return (
+    isKnown &&
+    (!pasts.some((past) => past.heldChange(commit)) || startedAfterDrop(local, commit, owner, evidence))
+  );
 }
 
 /** A branch with no work of its own ends at another version: an experiment, or an old one fished out by its ID. */

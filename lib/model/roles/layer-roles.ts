@@ -88,7 +88,7 @@ export class LayerRoles {
         : pushed.findLast((commit) => isStrangers(commit) && isOwn(commit));
       return { ...known, remote: "plain", stranger };
     }
-    const isKept = commits.some(({ oid }) => this.context.keep.has(oid));
+    const isKept = commits.some(({ oid }) => this.context.keep.includes(oid));
     return {
       ...known,
       remote: isGone && !commits.some(isNamed) ? "gone" : undefined,

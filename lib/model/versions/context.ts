@@ -9,7 +9,7 @@ export interface Context {
   readonly identity: Identity;
   readonly past: Past;
   /** Commits that the user chose, to settle doubts. */
-  readonly keep: ReadonlySet<CommitId>;
+  readonly keep: readonly CommitId[];
   /** Two edits that conflict are merged all the same, so that the replay stops in the files. */
   readonly resolves: boolean;
 }

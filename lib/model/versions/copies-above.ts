@@ -135,7 +135,7 @@ class CopyAbove {
     };
     const questions = new Questions(copies, naming, keep);
     const commitOf = ({ key }: Field) => theirs.patches.get(key)?.message;
-    const { copy, clashes } = new PatchMerge(evidence, copies, resolves).settle({
+    const { copy, clashes, conflicts } = new PatchMerge(evidence, copies, resolves).settle({
       trusts: (side, field) =>
         side === "ours" ||
         ours.patches.has(field.key) ||
@@ -146,7 +146,7 @@ class CopyAbove {
         (field.kind === "order" || this.#mayStay(draft, commitOf(field)) ? "ours" : undefined),
       rank: (key) => Number(ours.patches.has(key)),
     });
-    this.doubts.push(...clashes.map((field) => questions.doubt(field)));
+    this.doubts.push(...clashes.map((field) => questions.doubt(field, conflicts.has(field.key))));
 
     // A rebase of ours copies a teammate's layer too, but only the teammate moves it.
     const mayMove = isLater && !this.isForeign(draft);
@@ -231,7 +231,7 @@ class CopyAbove {
   /** A teammate's layer only follows the remote, so a patch that is kept from it goes to our layer that has it. */
   #leaveAbove(draft: LayerDraft, commit: Commit): boolean {
     const { own } = this;
-    if (!this.context.keep.has(commit.oid) || !this.isForeign(draft) || !own || this.isForeign(own))
+    if (!this.context.keep.includes(commit.oid) || !this.isForeign(draft) || !own || this.isForeign(own))
       return false;
     const left = this.stacked.inherited.filter((each) => each === commit || own.commits.includes(each));
     own.commits = [...new Set([...left, ...own.commits])];

@@ -96,3 +96,40 @@ for (const whose of ["ours", "a teammate's"])
     },
     { frozenClock: true },
   );
+
+scenario("an amend! commit is no second patch with the ID", async ({ t, repo }) => {
+  repo.branches("a:A1,A2");
+  await repo.stack("push");
+  const ids = await repo.ids();
+  repo
+    .withEditor(`sed '3s/.*/Better/' "$1" >../text && mv ../text "$1"`)
+    .git("commit", "--fixup=reword:HEAD~");
+  t.notMatch(await repo.stack("ls"), /share the ID/);
+  repo.rebaseInteractively("main", "", "--autosquash");
+  t.same([await repo.shape(), await repo.ids()], ["a<main:Better,A2", ids]);
+});
+
+scenario("a push drops a patch that has been cherry-picked into the layer below", async (scene) => {
+  const { t, repo, remote } = scene;
+  repo.branches("a", "b:B,Fix");
+  await repo.stack("push");
+  repo.git("switch", "a");
+  repo.git("cherry-pick", "b");
+  await repo.stack("push");
+  t.equal(remote.subjects("main..b"), "A,Fix,B");
+});
+
+scenario(
+  "a layer that is only on the remote stays one when it is amended there",
+  async ({ t, repo, world }) => {
+    repo.branches("low");
+    repo.git("push", "-u", "origin", "low");
+    repo.branches("high");
+    repo.git("branch", "-D", "low");
+    const laptop = world.clone("author");
+    laptop.amend("low", { fix: "1\n" });
+    laptop.git("push", "--force");
+    await repo.stack("sync");
+    t.same([await repo.shape(), repo.tip("high~")], ["low<main:LOW high<low:HIGH", laptop.tip()]);
+  },
+);

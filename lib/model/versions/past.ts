@@ -49,41 +49,35 @@ export class Past {
     return new RefHistory(this.evidence, this.identity, tips);
   }
 
-  /**
-   * The last of a remote branch's tips that these local branches have had. A push is enough, unless `holds` asks for
-   * more, or it sent on what an undo has since given back.
-   */
+  /** The last of a remote branch's tips that these local branches have had. A push shows that, unless `mustHold` is given. */
   sharedTip(name: string, locals: readonly LocalBranch[], mustHold = false): SharedTip {
     const values = this.#valuesOf(name);
-    const start = locals.find((local) => local.reviewBranch === name && wasFetched(local.branch));
-    const [first] = start?.branch.reflog ?? [];
+    const [first] =
+      locals.find((each) => each.reviewBranch === name && wasFetched(each.branch))?.branch.reflog ?? [];
     if (first && values.every(({ tip }) => tip !== first.to)) values.unshift({ tip: first.to });
     const tips = values.map(({ tip }) => tip);
-    const latest = (oid: CommitId | undefined) => Math.max(...locals.map((local) => this.#when(local, oid)));
-    const undone = locals.flatMap(({ branch }) => branch.undoneTakes ?? []);
-    const givenBack = tips.findIndex(
-      (tip) => undone.some((prefix) => tip.startsWith(prefix)) && latest(tip) < 0,
-    );
-    const isOurPush = ({ isPushed }: Value, index: number) =>
-      isPushed &&
-      !mustHold &&
-      (givenBack < 0 || index < givenBack || tips.slice(givenBack, index).some((tip) => latest(tip) >= 0));
 
-    let shared = values.findLastIndex(isOurPush);
-    for (let index = shared + 1; index < tips.length; index++) {
-      const tip = tips[index] as CommitId;
-      const when = Math.max(latest(tip), this.#tookPartOf(locals, tip, tips[index - 1]) ? 0 : -1);
+    let shared = mustHold ? -1 : this.#lastPush(values, locals);
+    for (const [index, tip] of tips.entries()) {
+      if (index <= shared) continue;
+      const when = Math.max(this.#when(locals, tip), this.#tookPartOf(locals, tip, tips[index - 1]) ? 0 : -1);
       if (when < 0) continue;
       // The branch may have been forced back to a commit that we had left behind.
-      const commit = this.evidence.commit(tip);
-      const isReturn = tips
-        .slice(0, index)
-        .some((each) => (commit ? this.of([each]).held(commit) : this.#footing(each) === tip));
-      const isOursNow = locals.some(({ branch }) => branch.tip === tip);
-      if (!isReturn || isOursNow || when > Math.max(latest(tips[shared]), 0)) shared = index;
+      const isLeft = () =>
+        tips.slice(0, index).some((each) => this.#isUnder(tip, each)) &&
+        locals.every(({ branch }) => branch.tip !== tip) &&
+        when <= Math.max(this.#when(locals, tips[shared]), 0);
+      if (!isLeft()) shared = index;
     }
     const index = Math.max(shared, 0);
     return { tip: tips[index] as CommitId, isSure: shared >= 0, earlier: tips.slice(0, index) };
+  }
+
+  /** The commits that a branch has held, and that its remote branch held because of a push or a `get`. */
+  sharedBy({ branch, history }: LocalBranch, name: string): CommitId[] {
+    const pushed = this.#valuesOf(name).flatMap(({ tip, isPushed }) => (isPushed ? tip : []));
+    const [first] = wasFetched(branch) ? branch.reflog : [];
+    return [...pushed, ...(first ? [first.to] : [])].filter((oid) => history.tips.has(oid));
   }
 
   /** Both sides can take a branch back to the same commit, one by a drop and one by a split. This is where both left. */
@@ -128,9 +122,24 @@ export class Past {
     return tip && tip !== values.at(-1)?.tip ? [...values, { tip }] : values;
   }
 
-  /** How late in its reflog a branch came to have this commit, counting from 0. If it never had it, -1. */
-  #when({ branch, history }: LocalBranch, oid: CommitId | undefined): number {
-    if (!oid) return -1;
+  /** A push of what an undo has since given back does not count, nor do those after it. */
+  #lastPush(values: readonly Value[], locals: readonly LocalBranch[]): number {
+    const undone = locals.flatMap(({ branch }) => branch.undoneTakes ?? []);
+    const isHere = ({ tip }: Value) => this.#when(locals, tip) >= 0;
+    const givenBack = values.findIndex(
+      (each) => undone.some((start) => each.tip.startsWith(start)) && !isHere(each),
+    );
+    const counts = (index: number) =>
+      givenBack < 0 || index < givenBack || values.slice(givenBack, index).some(isHere);
+    return values.findLastIndex(({ isPushed }, index) => isPushed && counts(index));
+  }
+
+  /** How late in their reflogs the branches came to have this commit, counting from 0. If none had it, -1. */
+  #when(locals: readonly LocalBranch[], oid: CommitId | undefined): number {
+    return Math.max(-1, ...locals.map((local) => (oid ? this.#whenOn(local, oid) : -1)));
+  }
+
+  #whenOn({ branch, history }: LocalBranch, oid: CommitId): number {
     const { reflog, tip } = branch;
     const last = reflog.findLastIndex((entry) => entry.to === oid || takenIn([entry])(oid));
     if (last >= 0 || oid === tip) return oid === tip ? reflog.length + 1 : last + 1;
@@ -149,16 +158,19 @@ export class Past {
     const isOwn = (commit: Commit) => (this.identity.writtenLayer(commit) ?? name) === name;
     return chain.some(
       (commit) =>
-        before && !old.has(commit) && isOwn(commit) && locals.some((local) => local.hasTaken(commit.oid)),
+        before && !old.has(commit) && isOwn(commit) && locals.some((local) => this.#takes(local)(commit.oid)),
     );
   }
 
-  #footing(tip: CommitId): CommitId {
-    return this.evidence.chain(tip)[0]?.parents[0] ?? tip;
+  #isUnder(oid: CommitId, tip: CommitId): boolean {
+    const commit = this.evidence.commit(oid);
+    return commit ? this.of([tip]).held(commit) : (this.evidence.chain(tip)[0]?.parents[0] ?? tip) === oid;
   }
 
+  readonly #takes = memoized(({ branch }: LocalBranch) => takenIn(branch.reflog));
+
   #withShared(local: LocalBranch, name: string): RefHistory {
-    const shared = this.#valuesOf(name).filter(({ tip, isPushed }) => isPushed || local.hasTaken(tip));
+    const shared = this.#valuesOf(name).filter(({ tip, isPushed }) => isPushed || this.#takes(local)(tip));
     return this.of([...shared.map(({ tip }) => tip), ...tipsIn(local.branch.reflog), local.branch.tip]);
   }
 }

@@ -10,9 +10,14 @@ export type StackCopy = Copy<Content, Commit>;
 export type Version = NonNullable<ReturnType<StackCopy["patches"]["get"]>>;
 export type Copies = Record<Side | "base", StackCopy>;
 
+/** A patch that neither side has any more may live on in a squash. */
+export type Clash = Field & { readonly squash?: { readonly side: Side; readonly key: string } };
+
 export interface Settled {
   readonly copy: StackCopy;
-  readonly clashes: readonly Field[];
+  readonly clashes: readonly Clash[];
+  /** The patches among those whose two edits conflict in the files. */
+  readonly conflicts: ReadonlySet<string>;
   /** Patches whose edit went to another patch, and that patch. */
   readonly followed: ReadonlyMap<string, string>;
 }
@@ -41,6 +46,7 @@ export class PatchMerge {
   /** Edits that go to another patch than the one that they were made to. */
   readonly #handedOn = new Map<string, readonly Edit[]>();
   readonly #followed = new Map<string, string>();
+  readonly #conflicts = new Set<string>();
 
   constructor(
     private readonly evidence: Evidence,
@@ -58,19 +64,26 @@ export class PatchMerge {
         a === b || (a.edits.length + b.edits.length === 0 && evidence.sameDiff(a.commit, b.commit)),
       isSameMessage: (a, b) => evidence.sameWords(a, b),
       combine: (key, contents) => this.#combine(key, contents),
-      answer: (field) => judge.answer(field) ?? this.#followSquash(field),
+      trusts: (side, field) => judge.trusts(side, field) && !this.#keeperOfSquashed(field, judge),
+      answer: (field) =>
+        this.#keeperOfSquashed(field, judge) ?? judge.answer(field) ?? this.#followSquash(field),
     });
     const dropped = [...base.patches.keys()].filter(
       (key) => !ours.patches.has(key) && !theirs.patches.has(key),
     );
-    for (const key of dropped) this.#dropFromSquash(key);
+    const open = dropped.flatMap((key) => this.#dropFromSquash(key, judge));
     const patches = new Map(copy.patches);
     for (const [key, edits] of this.#handedOn) {
       const version = patches.get(key);
       const content = version && { ...version.content, edits: [...version.content.edits, ...edits] };
       if (version && content) patches.set(key, { ...version, content });
     }
-    return { copy: { ...copy, patches }, clashes, followed: this.#followed };
+    return {
+      copy: { ...copy, patches },
+      clashes: [...clashes, ...open],
+      conflicts: this.#conflicts,
+      followed: this.#followed,
+    };
   }
 
   /** The patch of this side that a patch of the base has been squashed into, unless the other side has dropped that. */
@@ -114,7 +127,7 @@ export class PatchMerge {
       });
     });
     const best = ways.reduce((chosen, way) => (way.score > chosen.score ? way : chosen));
-    if (best.score === 0 && !this.resolves) return undefined;
+    if (best.score === 0 && this.#asksAbout(key)) return undefined;
     this.#handOn(key, best.part, best.edits);
     return contents[best.side];
   }
@@ -142,23 +155,38 @@ export class PatchMerge {
     })) as [Version & { home?: string }, Version & { home?: string }];
     if (before.home !== now.home || !this.evidence.sameWords(before.message, now.message)) return undefined;
     const edit = { from: before.content.commit, to: now.content.commit };
-    if (!this.#fits(edit, side, squash)) return undefined;
+    const onto = this.copies[side].patches.get(squash)?.content.commit as Commit;
+    if (this.evidence.fitOf(edit, onto) === "conflict" && this.#asksAbout(key)) return undefined;
     const isEdited = !this.evidence.sameDiff(edit.from, edit.to);
     this.#handOn(key, squash, [...(isEdited ? [edit] : []), ...now.content.edits]);
     return side;
   }
 
   /** One side has squashed a patch that the other has dropped. Its change comes out of the squash. */
-  #dropFromSquash(key: string): void {
-    const { ours, theirs } = { ours: this.squashOf("ours", key), theirs: this.squashOf("theirs", key) };
+  #dropFromSquash(key: string, judge: Judge): Clash[] {
+    const [squash, other] = (["ours", "theirs"] as const).flatMap((side) => {
+      const into = this.squashOf(side, key);
+      return into === undefined ? [] : { side, key: into };
+    });
+    if (!squash || other) return [];
+    const [field, dropper] = [{ kind: "presence", key, squash } as const, otherThan(squash.side)];
+    const winner = judge.trusts(dropper, field) ? dropper : judge.answer(field);
     const from = this.copies.base.patches.get(key)?.content.commit as Commit;
-    if ((ours === undefined) !== (theirs === undefined))
-      this.#handOn(key, (ours ?? theirs) as string, [{ from }]);
+    if (winner === dropper) this.#handOn(key, squash.key, [{ from }]);
+    return winner ? [] : [field];
   }
 
-  #fits(edit: Edit, side: Side, key: string): boolean {
-    const onto = this.copies[side].patches.get(key)?.content.commit as Commit;
-    return this.resolves || this.evidence.fitOf(edit, onto) !== "conflict";
+  /** Where the user has chosen the other side's version over a squash, what was squashed into it stays too. */
+  #keeperOfSquashed({ kind, key }: Field, judge: Judge): Side | undefined {
+    const keeper = this.copies.ours.patches.has(key) ? "ours" : "theirs";
+    const squash = kind === "presence" ? this.squashOf(otherThan(keeper), key) : undefined;
+    const isShared = squash !== undefined && this.copies[keeper].patches.has(squash);
+    return isShared && judge.answer({ kind: "content", key: squash }) === keeper ? keeper : undefined;
+  }
+
+  #asksAbout(conflicting: string): boolean {
+    this.#conflicts.add(conflicting);
+    return !this.resolves;
   }
 
   #handOn(from: string, to: string, edits: readonly Edit[]): void {

@@ -1,8 +1,9 @@
+import type { Commit } from "../commits/commit.ts";
 import type { CommitId } from "../commits/ids.ts";
 import type { Doubt } from "../graph.ts";
 import { type Field, homesIn, type Side } from "../merge/copy.ts";
 import { otherThan } from "../merge/parents.ts";
-import type { Copies } from "./patch-rules.ts";
+import type { Clash, Copies } from "./patch-rules.ts";
 
 /** How the user knows the two sides of a merge. */
 export interface Naming {
@@ -16,21 +17,31 @@ export interface Naming {
 
 /** Puts the clashes of one merge as questions, and reads their answers from `--keep`. */
 export class Questions {
+  /** What each chosen commit has answered. */
+  readonly #answered = new Map<CommitId, Set<string>>();
+
   constructor(
     private readonly copies: Copies,
     private readonly naming: Naming,
-    private readonly keep: ReadonlySet<CommitId>,
+    private readonly keep: readonly CommitId[],
   ) {}
 
-  answer(field: Field): Side | undefined {
-    if (this.keep.size === 0) return undefined;
+  /** One commit can stand for a side in several questions. It has to be named once for each kind of them. */
+  answer(field: Clash): Side | undefined {
+    if (this.keep.length === 0) return undefined;
     const choices = this.#choices(field);
+    const topic = /presence|content|message/.test(field.kind) ? "patch" : field.kind;
+    const topicsOf = (side: Side) => new Set([...(this.#answered.get(choices[side]) ?? []), topic]);
+    const isGiven = (side: Side) =>
+      topicsOf(side).size <= this.keep.filter((oid) => oid === choices[side]).length;
     // Where both are named, one is a layer's tip that answers another question.
-    const first = field.kind === "presence" ? this.#holder(field.key) : "ours";
-    return [first, otherThan(first)].find((side) => this.keep.has(choices[side]));
+    const first = field.kind === "presence" ? this.#holder(field) : "ours";
+    const side = [first, otherThan(first)].find(isGiven);
+    if (side) this.#answered.set(choices[side], topicsOf(side));
+    return side;
   }
 
-  doubt(field: Field): Doubt {
+  doubt(field: Clash, conflicts: boolean): Doubt {
     const { kind, key } = field;
     const { naming, copies } = this;
     const choices = this.#choices(field);
@@ -40,10 +51,10 @@ export class Questions {
     ];
     const layer = naming.holderOf(this.layerOf(field));
     if (kind === "presence") {
-      const holder = this.#holder(key);
+      const holder = this.#holder(field);
       const [before, now] = [copies.base, copies[holder]].map(({ patches }) => patches.get(key));
       const [has, lacks] = holder === "ours" ? [here, where] : [where, here];
-      const commit = now?.message as NonNullable<typeof now>["message"];
+      const commit = (now ?? before)?.message as Commit;
       return {
         kind: "missing",
         layer,
@@ -51,6 +62,7 @@ export class Questions {
         without: choices[otherThan(holder)],
         has,
         lacks,
+        conflicts,
         isChanged: holder === "theirs" && before !== undefined && before.message !== commit,
       };
     }
@@ -62,7 +74,7 @@ export class Questions {
         ours,
         theirs,
         where,
-        conflicts: kind === "content" && copies.base.patches.has(key),
+        conflicts,
       };
     const placeIn = (side: Side) =>
       kind === "parent" ? copies[side].layers.get(key)?.parent : this.layerOf(field, side);
@@ -84,16 +96,21 @@ export class Questions {
     return (homeIn(side) ?? homeIn("base") ?? homeIn(otherThan(side))) as string;
   }
 
-  #holder(key: string): Side {
+  #holder({ key, squash }: Clash): Side {
+    if (squash) return squash.side;
     return this.copies.ours.patches.has(key) ? "ours" : "theirs";
   }
 
-  /** A side that has the patch is chosen by its version of it, and otherwise by its tip. */
-  #choices(field: Field): Record<Side, CommitId> {
-    const isLayers = field.kind === "order" || field.kind === "parent";
-    const choiceOf = (side: Side) =>
-      (isLayers ? undefined : this.copies[side].patches.get(field.key)?.message.oid) ??
-      this.naming.tipOf(side, this.layerOf(field, side));
-    return { ours: choiceOf("ours"), theirs: choiceOf("theirs") };
+  /** A side is chosen by its version of the patch, or by the commit that it has the layer on, or else by its tip. */
+  #choices(field: Clash): Record<Side, CommitId> {
+    const { kind, key, squash } = field;
+    const commitIn = (side: Side, patch = "") => this.copies[side].patches.get(patch)?.message;
+    const [ours, theirs] = (["ours", "theirs"] as const).map((side) => {
+      if (kind === "parent") return commitIn(side, this.copies[side].layers.get(key)?.patches[0])?.parents[0];
+      return kind === "order" ? undefined : commitIn(side, side === squash?.side ? squash.key : key)?.oid;
+    });
+    const tipOf = (side: Side) => this.naming.tipOf(side, this.layerOf(field, side));
+    if (ours === theirs) return { ours: tipOf("ours"), theirs: tipOf("theirs") };
+    return { ours: ours ?? tipOf("ours"), theirs: theirs ?? tipOf("theirs") };
   }
 }

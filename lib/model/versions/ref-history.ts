@@ -19,11 +19,6 @@ export class RefHistory {
     this.tips = new Set(tips);
   }
 
-  /** This past, and that of these tips too. */
-  plus(tips: Iterable<CommitId>): RefHistory {
-    return new RefHistory(this.evidence, this.identity, [...this.tips, ...tips]);
-  }
-
   held(commit: Commit): boolean {
     return this.tips.has(commit.oid) || this.commits.has(commit);
   }

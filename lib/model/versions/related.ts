@@ -2,7 +2,6 @@ import type { Commit } from "../commits/commit.ts";
 import type { CommitId } from "../commits/ids.ts";
 import { stampOf } from "../commits/stamp.ts";
 import { draftsUpTo, type LayerDraft } from "../layers/drafts.ts";
-import { isOwnPush, wasFetched } from "../refs/reflog.ts";
 import { isMergedByAncestry } from "../roles/bookmarks.ts";
 import type { Context } from "./context.ts";
 
@@ -46,14 +45,11 @@ export function isRelated(
       : landed && stampOf(landed).layer === reviewBranch;
   };
   const startedTogether = () => {
-    const start = local.branch.reflog[0]?.to;
-    const pushes = evidence.remoteReflog(reviewBranch).filter(isOwnPush);
-    const shared = [...pushes.map(({ to }) => to), ...(start && wasFetched(local.branch) ? [start] : [])];
     const isUnder = (oid: CommitId) =>
       evidence.commit(oid)
         ? evidence.chain(tip).some((commit) => commit.oid === oid)
-        : oid === start && !isMergedByAncestry(local, evidence);
-    return kind === "branch" && shared.some((oid) => local.history.tips.has(oid) && isUnder(oid));
+        : oid === local.branch.reflog[0]?.to && !isMergedByAncestry(local, evidence);
+    return kind === "branch" && past.sharedBy(local, reviewBranch).some(isUnder);
   };
   return Boolean(hasNothingToLose() || sharePatch() || startedTogether());
 }

@@ -60,7 +60,8 @@ export class RemoteCopies implements Copies {
     }
     this.#settleClaims(claims);
     for (const each of sides.filter(hasMoved)) this.#addStrays(each);
-    for (const each of sides.filter((one) => !hasMoved(one))) this.#removeIfFolded(each.name);
+    for (const each of sides.filter(({ name }) => !this.#isPushedSince(name)))
+      this.#removeIfFolded(each.name);
   }
 
   keyOf({ name, commit }: Claim): string {

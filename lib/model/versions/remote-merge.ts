@@ -1,7 +1,6 @@
 import { groupBy } from "../../collections/group-by.ts";
-import { type Commit, isMerge } from "../commits/commit.ts";
+import type { Commit } from "../commits/commit.ts";
 import type { CommitId } from "../commits/ids.ts";
-import { idsIn } from "../commits/stamp.ts";
 import type { Doubt } from "../graph.ts";
 import { type LayerDraft, tipOf } from "../layers/drafts.ts";
 import { ancestorsIn, type Field, homesIn, isSameList, type Side } from "../merge/copy.ts";
@@ -10,6 +9,7 @@ import { PatchMerge, type Settled, type Version } from "./patch-rules.ts";
 import { Questions } from "./questions.ts";
 import type { RemoteCopies } from "./remote-copies.ts";
 import type { RemoteSides } from "./remote-sides.ts";
+import { Trust } from "./trust.ts";
 
 /** What a merge with the remote takes from one of its branches, or would ask about. */
 export interface News {
@@ -22,11 +22,10 @@ export interface News {
   readonly reaches: readonly string[];
 }
 
-/** The stack merged with the remote's. It says how far each side's word counts, and reads the news from the result. */
+/** The stack merged with the remote's. The news of each remote branch is read from the result. */
 export class RemoteMerge {
   readonly settled: Settled;
   readonly doubts: readonly Doubt[];
-  readonly #patchMerge: PatchMerge;
   readonly #homes: Record<Side | "base" | "merged", ReadonlyMap<string, string>>;
   /** It took a `--keep` to settle. */
   isAnswered = false;
@@ -51,9 +50,10 @@ export class RemoteMerge {
       },
       context.keep,
     );
-    this.#patchMerge = new PatchMerge(context.evidence, copies, context.resolves);
-    this.settled = this.#patchMerge.settle({
-      trusts: (side, field) => (side === "ours" ? this.#isOurDoing(field) : this.#isTheirWill(field)),
+    const patchMerge = new PatchMerge(context.evidence, copies, context.resolves);
+    const trust = new Trust(context, copies, sides, (name) => this.holderOf(name), patchMerge);
+    this.settled = patchMerge.settle({
+      trusts: (side, field) => (side === "ours" ? trust.isOurDoing(field) : trust.isTheirWill(field)),
       answer: (field) => {
         const side = questions.answer(field);
         this.isAnswered ||= side !== undefined;
@@ -62,7 +62,9 @@ export class RemoteMerge {
       rank: (key) => Number(ours.patches.has(key) || ours.layers.has(key)),
     });
     this.#homes.merged = homesIn(this.settled.copy.layers);
-    this.doubts = this.settled.clashes.map((field) => questions.doubt(field));
+    this.doubts = this.settled.clashes.map((field) =>
+      questions.doubt(field, this.settled.conflicts.has(field.key)),
+    );
   }
 
   /** The layer itself, or for one that this clone lacks, the layer that has taken its place. */
@@ -82,62 +84,11 @@ export class RemoteMerge {
     return (over ?? ([...this.sides.values()][0] as RemoteSides)).theirs.tip;
   }
 
-  /** Where no reflog shows that this clone had the base, it may just be behind. */
-  #isOurDoing({ kind, key }: Field): boolean {
-    if (kind === "order" || kind === "parent") return this.sides.get(key)?.shared.isSure ?? true;
-    const [from, to] = [this.#homes.base.get(key), this.#homes.ours.get(key)].map((name) =>
-      this.sides.get(name ?? ""),
-    );
-    if (from?.shared.isSure !== false || (kind === "layer" && to?.shared.isSure !== false)) return true;
-    const before = this.copies.base.patches.get(key)?.message as Commit;
-    const holders = [
-      this.holderOf(from.name),
-      ...(this.#homes.ours.has(key) ? [this.holderOf(this.#homes.ours.get(key) as string)] : []),
-    ];
-    return holders
-      .slice(0, kind === "layer" ? 1 : 2)
-      .some(
-        (draft) =>
-          this.context.past.ofLayer(draft).heldChange(before) &&
-          (kind !== "layer" || !draft.commits.includes(before)),
-      );
-  }
-
-  /** A careless force-push looks just like a drop, or like a return to an old version. Our own work goes only with a yes. */
-  #isTheirWill({ kind, key }: Field): boolean {
-    const { evidence, identity, past } = this.context;
-    const [ours, theirs] = [this.copies.ours, this.copies.theirs].map(
-      ({ patches }) => patches.get(key)?.message,
-    );
-    const isLayers = kind === "order" || kind === "parent";
-    const sides = this.sides.get(isLayers ? key : (this.#homes.theirs.get(key) ?? ""));
-    if (sides) {
-      const { shared, draft } = sides;
-      const commit = isLayers ? sides.theirs.own.at(-1) : theirs;
-      const isOurs = (each: Commit) => evidence.isMine(each) || evidence.isCommittedByMe(each);
-      const isReturn = commit && past.of(shared.earlier).held(commit) && !past.of([shared.tip]).held(commit);
-      return !isReturn || !(ours ? [ours] : (draft?.commits ?? [])).some(isOurs);
-    }
-    if (theirs || !ours || !evidence.isMine(ours)) return true;
-    if (isMerge(ours))
-      return (
-        !evidence.commit(ours.parents[1]) ||
-        (!identity.writtenLayer(ours) &&
-          past
-            .of([this.sides.get(this.#homes.base.get(key) ?? "")?.base.under.at(-1)?.oid ?? ours.oid])
-            .tips.has(ours.parents[1] as CommitId))
-      );
-    const namesIt = [...this.copies.theirs.patches.values()].some(({ message }) =>
-      idsIn(message.message).includes(identity.id(ours)),
-    );
-    return namesIt || this.#patchMerge.squashOf("theirs", key) !== undefined;
-  }
-
   /** The merged layer is not the remote's, nor a mere restack of that. */
   leavesToPush(name: string): boolean {
     const [{ copy }, { theirs }] = [this.settled, this.copies];
     const [merged, pushed] = [copy.layers.get(name), theirs.layers.get(name)];
-    if (!merged || !pushed || !this.sides.has(name)) return false;
+    if (!merged || !pushed || (this.drafts.has(name) && !this.sides.has(name))) return false;
     const isAsPushed = (key: string) => {
       const [version, other] = [copy, theirs].map(({ patches }) => patches.get(key)) as [Version, Version];
       const { evidence } = this.context;
@@ -181,7 +132,9 @@ export class RemoteMerge {
       incoming: there.filter(
         (commit) => news.has(keyOf(commit)) && (!isKnown(commit) || this.#clashes.has(keyOf(commit))),
       ),
-      withdrawn: [...news].filter(isGone).flatMap((key) => copies.ours.patches.get(key)?.message ?? []),
+      withdrawn: [...news]
+        .filter(isGone)
+        .flatMap((key) => (copies.ours.patches.get(key) ?? copies.base.patches.get(key))?.message ?? []),
       isAny: news.size > 0 || isRearranged || isContested,
       isContested,
       reaches: [

@@ -51,7 +51,18 @@ export function sidesOfRemoved(
   const { remoteBranches } = evidence.snapshot;
   const locals = [...new Set(drafts.map(({ stacked }) => stacked.local))];
   const commits = drafts.flatMap((draft) => draft.commits);
+  // With no reflog to name it, a layer that the remote has under one of ours has been removed here, unless it has landed.
+  const formerlyUnder = ({ name, base, draft }: RemoteSides) =>
+    draft?.stacked.local.hasWholeReflog === false
+      ? [...reader.lineOf(name, base)].flatMap(([below, own]) =>
+          drafts.some(({ reviewBranch }) => reviewBranch === below) ||
+          evidence.isIn(draft.stacked.local.base, own.at(-1) as Commit, own[0])
+            ? []
+            : below,
+        )
+      : [];
   const names = new Set([
+    ...known.flatMap(formerlyUnder),
     ...locals.flatMap((local) => past.removedLayers(local)),
     ...commits.flatMap((commit) => identity.pushedLayer(commit) ?? []),
   ]);

@@ -30,10 +30,10 @@ export class TakeIn {
     const { layers } = merge.settled.copy;
     const { ours } = merge.copies;
     this.intakes = intakesOf(context, before, states);
-    this.changed = new Set(before.drafts.filter((draft) => merge.leavesToPush(draft.reviewBranch)));
 
     const drafts = new Map(before.drafts.map((draft) => [draft.reviewBranch, draft]));
     for (const name of layers.keys()) if (!drafts.has(name)) drafts.set(name, this.#arrived(name));
+    this.changed = new Set([...drafts.values()].filter((draft) => merge.leavesToPush(draft.reviewBranch)));
     const parents = new Map<LayerDraft, LayerDraft | undefined>();
     for (const [name, draft] of drafts) {
       this.fill(draft, isForeign(draft));
@@ -50,7 +50,7 @@ export class TakeIn {
       needsBranch: (draft, isHeld) =>
         before.drafts.includes(draft)
           ? !isForeign(draft) && this.#needsBranch(draft, isHeld)
-          : !isHeld && hasOurs(draft),
+          : this.changed.has(draft) || (!isHeld && hasOurs(draft)),
       ownBranch: ({ reviewBranch: name, commits }) =>
         new LocalBranch(
           { name, tip: (commits.at(-1) as Commit).oid, reflog: [] },

@@ -114,7 +114,12 @@ export async function prepareSync(
     return prepare(
       session,
       view,
-      { ...plan, twins, taken, facts: [...(plan.facts ?? []), ...facts, ...moreFacts] },
+      {
+        ...plan,
+        twins: twins.filter((each) => !rewritten.map(graph.lineageOf).includes(graph.lineageOf(each))),
+        taken,
+        facts: [...(plan.facts ?? []), ...facts, ...moreFacts],
+      },
       mayLeave,
     );
   };

@@ -36,6 +36,15 @@ export function requirePlain(patches: readonly Patch[], verb: string): void {
   ]);
 }
 
+/** For commands that take a patch's commit apart, or put it into another. */
+export function requireUnblended(patches: readonly Patch[], verb: string): void {
+  const blended = patches.find(({ blend }) => blend);
+  if (!blended) return;
+  throw new StackError("ambiguous", `${describe(blended.commit)} was edited on two branches.`, [
+    `Merge the edits with \`git stack restack\`, then ${verb} it.`,
+  ]);
+}
+
 /** The patches under this one, nearest first. */
 export function patchesBelow(patch: Patch): Patch[] {
   const below: Patch[] = [];
@@ -47,6 +56,7 @@ export function patchesBelow(patch: Patch): Patch[] {
 /** Folds patches into one below them, which keeps its ID, author and layer. */
 export function squash(edit: StackEdit, target: Patch, others: readonly Patch[]): Slot {
   requirePlain([target, ...others], "squash");
+  requireUnblended(others, "squash");
   const slot = edit.layout.slotOf(target);
   const commits = edit.take(others).map((each) => each.commit);
   slot.fixups = [...(slot.fixups ?? []), ...commits.map((commit) => commit.oid)];

@@ -5,7 +5,7 @@ import type { Layer, Patch } from "../../../model/graph.ts";
 import { changesOf } from "../../../model/queries.ts";
 import { StackError } from "../../../model/stack-error.ts";
 import { type Claim, type PlannedPart, parseSplitPlan } from "../../../plan/edits/split-plan.ts";
-import { requirePlain } from "../../../plan/edits/squash.ts";
+import { requirePlain, requireUnblended } from "../../../plan/edits/squash.ts";
 import type { Slot } from "../../../plan/layout.ts";
 import { openEdit, saveEdit, selected, selectedLayer, selectedPatch } from "../../../session/editing.ts";
 import { givenMessage, type MessageOptions, messageFromFlags } from "../../../session/messages.ts";
@@ -103,6 +103,7 @@ function patchesOf({ name, patches }: Layer): readonly Patch[] {
 
 function inARow(patches: readonly Patch[]): readonly Patch[] {
   requirePlain(patches, "split");
+  requireUnblended(patches, "split");
   const { layer } = patches[0] as Patch;
   if (patches.slice(1).every(({ commit }, index) => commit.parents[0] === patches[index]?.commit.oid))
     return patches;
