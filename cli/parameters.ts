@@ -16,7 +16,11 @@ export const scope = {
 } as const satisfies Parameters;
 
 export const keep = {
-  keep: { type: "list", value: "commit", describe: "Where two versions have diverged, let this one win" },
+  keep: {
+    type: "list",
+    value: "commit",
+    describe: "Where two copies clash, let the one with this commit win",
+  },
 } as const satisfies Parameters;
 
 export const resolve = {

@@ -3,11 +3,14 @@ import type { Cutting, LayerDraft } from "./drafts.ts";
 import type { LocalBranch } from "./local-branch.ts";
 import type { StackedBranch } from "./stacked-branches.ts";
 
+/** The branch above a layer that has none of its own. */
+export type Holder = "ours" | "fixed" | "none";
+
 export interface Holding {
   /** Nothing rewrites its branch, so that cannot carry a change to a layer under it. */
   isFixed(draft: LayerDraft): boolean;
-  /** Asked of a layer with no branch, when no branch is left above it or only one that is fixed. */
-  needsBranch(draft: LayerDraft, isUnderFixed: boolean): boolean;
+  /** Asked of each layer that has no branch. */
+  needsBranch(draft: LayerDraft, holder: Holder): boolean;
   ownBranch(draft: LayerDraft): LocalBranch;
 }
 
@@ -33,9 +36,8 @@ export function reseat(
       const holder = above.find(({ stacked }) => stacked === draft.stacked) ?? above[0];
       const isFixed = holder && (underFixed.has(holder) || holding.isFixed(holder));
       if (
-        (!holder || isFixed) &&
         draft.commits.length > 0 &&
-        holding.needsBranch(draft, holder !== undefined)
+        holding.needsBranch(draft, isFixed ? "fixed" : holder ? "ours" : "none")
       ) {
         const local = holding.ownBranch(draft);
         Object.assign(draft, {

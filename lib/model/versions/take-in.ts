@@ -4,7 +4,7 @@ import type { CommitId } from "../commits/ids.ts";
 import type { Intake } from "../graph.ts";
 import { type Cutting, type LayerDraft, tipOf } from "../layers/drafts.ts";
 import { LocalBranch } from "../layers/local-branch.ts";
-import { reseat } from "../layers/reseat.ts";
+import { type Holder, reseat } from "../layers/reseat.ts";
 import type { Context } from "./context.ts";
 import { isOneCommit, putVersions, type Version } from "./patch-rules.ts";
 import type { RemoteMerge } from "./remote-merge.ts";
@@ -41,22 +41,23 @@ export class TakeIn {
       const isMoved = merged && ours.layers.has(name) && merged.parent !== ours.layers.get(name)?.parent;
       if (isMoved || !merged)
         this.intakes.set(draft, { ...NO_INTAKE, ...this.intakes.get(draft), isMoved, isFolded: !merged });
+      const pushed = context.evidence.snapshot.remoteBranches.get(name);
+      if (pushed && !ours.layers.has(name) && this.changed.has(draft))
+        this.intakes.set(draft, { ...NO_INTAKE, commits: [pushed] });
       if (merged && (isMoved || !ours.layers.has(name))) parents.set(draft, drafts.get(merged.parent ?? ""));
     }
     const hasOurs = ({ reviewBranch }: LayerDraft) =>
       layers.get(reviewBranch)?.patches.some((key) => ours.patches.has(key)) ?? false;
     this.cutting = reseat(before, [...drafts.values()], parents, {
       isFixed: isForeign,
-      needsBranch: (draft, isHeld) =>
+      needsBranch: (draft, holder) =>
         before.drafts.includes(draft)
-          ? !isForeign(draft) && this.#needsBranch(draft, isHeld)
-          : this.changed.has(draft) || (!isHeld && hasOurs(draft)),
-      ownBranch: ({ reviewBranch: name, commits }) =>
-        new LocalBranch(
-          { name, tip: (commits.at(-1) as Commit).oid, reflog: [] },
-          context.evidence,
-          context.identity,
-        ),
+          ? !isForeign(draft) && this.#needsBranch(draft, holder)
+          : hasOurs(draft),
+      ownBranch: ({ reviewBranch: name, commits }) => {
+        const branch = { name, tip: (commits.at(-1) as Commit).oid, reflog: [] };
+        return new LocalBranch(branch, context.evidence, context.identity);
+      },
     });
   }
 
@@ -84,9 +85,10 @@ export class TakeIn {
   }
 
   /** A layer with no branch gets one if work of ours would be left on none, or would go into a teammate's. */
-  #needsBranch(draft: LayerDraft, isUnderTheirs: boolean): boolean {
+  #needsBranch(draft: LayerDraft, holder: Holder): boolean {
+    if (holder === "ours") return false;
     const isPushed = this.states.sidesOf(draft) !== undefined;
-    if (!isUnderTheirs) return this.changed.has(draft) || !isPushed;
+    if (holder === "none") return this.changed.has(draft) || !isPushed;
     const isUnsent = () => !this.context.past.ofRemote(draft.reviewBranch).tips.has(tipOf(draft));
     return this.intakes.get(draft)?.mustRecord || (this.changed.has(draft) && isUnsent());
   }
