@@ -79,5 +79,9 @@ async function heldByNoRef({ books, refs }: Outcome, commits: readonly Commit[])
 function comesBack({ books }: Outcome, copies: Copies, commit: Commit, change: Change): boolean {
   if (!copies.hasLetGo(change, commit)) return false;
   const holders = copies.of(change).filter(({ tip }) => books.under([tip]).hasChange(commit));
-  return holders.every((copy) => copies.hasOnlyKept(copy, commit));
+  // A copy that had this branch's version, and went on from there, has put the change back.
+  const replaced = books.under([change.tip]).versionsOf(commit);
+  return holders.every(
+    (copy) => copies.hasOnlyKept(copy, commit) && !replaced.some((each) => copies.hasLetGo(copy, each)),
+  );
 }

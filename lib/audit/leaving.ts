@@ -49,6 +49,8 @@ export async function findDepartures(outcome: Outcome, copies: Copies): Promise<
   for (const merge of new Set([...open.values()].flat().filter(({ parents }) => parents.length > 1)))
     if (await isAutomatic(books.repo, merge)) await close((commit) => commit === merge);
   for (const [change, commits] of unmerged) open.set(change, [...(open.get(change) ?? []), ...commits]);
+  const squashed = await squashedBelow(outcome, open);
+  await close((commit) => squashed.has(commit));
   await copies.load(open);
   const judge = () => books.settle(() => withReceipts(outcome, copies, landed, open));
   const lost = (await judge()).flatMap(({ commit, receipt }) => (receipt ? [] : commit));
@@ -79,6 +81,18 @@ async function measuredFromLost(outcome: Outcome, landed: Holding): Promise<Depa
     if (!isHeld) lost.push({ branch: change.name, commit });
   }
   return lost;
+}
+
+/** Of the commits of branches that a sync deletes, those whose changes are now in a branch that was below. */
+async function squashedBelow(outcome: Outcome, open: Open): Promise<Set<Commit>> {
+  const found = new Set<Commit>();
+  for (const [change, commits] of outcome.claims.taken?.length ? open : []) {
+    const below = change.to ? [] : outcome.moved.filter((other) => outcome.wasAbove(change, other));
+    for (const commit of commits.filter((each) => outcome.books.branchOf(each) === change.name))
+      for (const { to } of below)
+        if (to && (await proverOf(outcome.books.repo).isIn(to, spanOf(commit)))) found.add(commit);
+  }
+  return found;
 }
 
 /** An edit takes away the version that it is said to start from, so a copy has to have had that one, and replaced it. */

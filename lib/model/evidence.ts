@@ -113,6 +113,11 @@ export class Evidence {
     return this.snapshot.inclusions.get(key) ?? false;
   }
 
+  /** The first commit makes the change of the second, perhaps among others. */
+  brings({ oid, parents }: Commit, change: Commit): boolean {
+    return this.isIn(oid, change) && !this.isIn(parents[0], change);
+  }
+
   fitOf({ from, to }: Edit, onto: Commit): Fit {
     const key = from.oid + onto.oid + to?.oid;
     if (!this.snapshot.fits.has(key))

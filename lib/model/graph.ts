@@ -135,6 +135,7 @@ export type Doubt = {
       readonly ours: Commit;
       readonly theirs: Commit;
       readonly where: string;
+      readonly isMessage?: boolean;
     }
   | {
       readonly kind: "missing";

@@ -25,7 +25,9 @@ export function explainDoubt(doubt: Doubt, command: string): StackError {
         `${describe(ours)} was edited on both ${layer} and ${where}, and neither saw the other.`,
         [
           `Compare them with \`git range-diff ${short(ours.oid)}^! ${short(theirs.oid)}^!\`.`,
-          ...resolve,
+          ...(doubt.isMessage
+            ? ["The messages clash. Edits of the files are merged whichever you keep."]
+            : resolve),
           `${keep(ours.oid)} keeps the version on ${layer}.`,
           `${keep(theirs.oid)} keeps the version on ${where}.`,
         ],

@@ -1,9 +1,9 @@
 import type { Signing } from "../git/objects/commit-writer.ts";
 import { CommitWriter } from "../git/objects/commit-writer.ts";
-import { type Merged, mergeCommits, scratchCommit } from "../git/objects/merge-tree.ts";
+import { type Merged, mergeCommits, titledCommit } from "../git/objects/merge-tree.ts";
 import { spanOfEdit } from "../git/proof/edits.ts";
 import type { Repository } from "../git/repository.ts";
-import type { CommitId, TreeId } from "../model/commits/ids.ts";
+import { type CommitId, short, type TreeId } from "../model/commits/ids.ts";
 import type { Plan, Step, Target } from "../plan/plan.ts";
 import { Picker } from "./picker.ts";
 import { remerge } from "./remerge.ts";
@@ -98,7 +98,8 @@ export async function replay(
 export function editsOf(repo: Repository, { edits = [] }: Step): Promise<CommitId[]> {
   const commits = edits.map(async (edit) => {
     const { from, to } = await spanOfEdit(repo, edit);
-    return scratchCommit(repo, await repo.objects.treeOf(to), from);
+    const title = edit.to ? `The edit in ${short(edit.to)}` : `The drop of ${short(edit.from)}`;
+    return titledCommit(repo, title, await repo.objects.treeOf(to), [from]);
   });
   return Promise.all(commits);
 }

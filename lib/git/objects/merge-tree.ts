@@ -13,14 +13,24 @@ export interface Merged {
 const NOBODY = "git-stack <> 0 +0000";
 
 /** A commit that exists only to give a tree a parent. */
-export function scratchCommit({ objects }: Repository, tree: TreeId, ...parents: string[]): CommitId {
+export function scratchCommit(repo: Repository, tree: TreeId, ...parents: string[]): CommitId {
+  return titledCommit(repo, "Changes", tree, parents);
+}
+
+/** The same, for one that the user may see at a conflict. */
+export function titledCommit(
+  { objects }: Repository,
+  title: string,
+  tree: TreeId,
+  parents: readonly string[],
+): CommitId {
   const headers = [
     `tree ${tree}`,
     ...parents.map((parent) => `parent ${parent}`),
     `author ${NOBODY}`,
     `committer ${NOBODY}`,
   ];
-  return objects.write("commit", joinCommit({ headers, message: toBytes("Changes\n") })) as CommitId;
+  return objects.write("commit", joinCommit({ headers, message: toBytes(`${title}\n`) })) as CommitId;
 }
 
 /** Git's own three-way merge. Before 2.40 it cannot be told the base, so both sides get it as their parent. */

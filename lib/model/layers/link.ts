@@ -42,13 +42,17 @@ export function linkLayers(
     for (const { draft, commit } of asTheyLie(own)) {
       const layer = layerOf(draft);
       const catchUp = catchUpOf(commit, draft, layer, evidence, identity);
+      const blend = draft.blends?.get(commit);
       const isFixed =
-        layer.foreign && layer.patches.at(-1)?.isFixed !== false && factsOf(draft).isAsFetched(commit);
+        layer.foreign &&
+        !blend &&
+        layer.patches.at(-1)?.isFixed !== false &&
+        factsOf(draft).isAsFetched(commit);
       below = {
         id: identity.id(commit),
         lineage: identity.lineage(commit),
         commit,
-        blend: draft.blends?.get(commit),
+        blend,
         layer,
         below,
         catchUp,

@@ -5,6 +5,9 @@ import type { Basis } from "../layers/bases.ts";
 import type { LayerDraft } from "../layers/drafts.ts";
 import type { Identity } from "./identity.ts";
 
+/** One clone has to name a base that in another's working branch is simply the layer below. */
+const withoutBases = (message: string) => message.replace(/^Stack-Base:.*\n/gim, "");
+
 /** The remote has the same changes on the same bases, so building the review branch again would add nothing. */
 export function isBuiltAsPushed(
   draft: LayerDraft,
@@ -29,7 +32,8 @@ export function isBuiltAsPushed(
     onReviewBranch(commit.message, draft, evidence.snapshot.preferences.keepTags);
   const { keepsSigned } = evidence.snapshot.preferences;
   const isAsWritten = (commit: Commit, copy: Commit | undefined) =>
-    copy?.message === message(commit) &&
+    copy !== undefined &&
+    withoutBases(copy.message) === withoutBases(message(commit)) &&
     copy.author.time === commit.author.time &&
     (copy.isSigned || !(commit.isSigned && keepsSigned && evidence.isCommittedByMe(commit)));
   const footing = chain[0]?.parents[0];

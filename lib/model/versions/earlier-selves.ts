@@ -81,7 +81,9 @@ export class EarlierSelves {
       this.pair(
         from,
         to,
-        /rebase|^(git-stack|replay|reword:|split:|fixup:) /.test(message) ? "rebase" : "subject",
+        /rebase|forced-update$|^(git-stack|replay|reword:|split:|fixup:) /.test(message)
+          ? "rebase"
+          : "subject",
       );
   }
 

@@ -2,7 +2,7 @@ import { type Commit, isMerge } from "../commits/commit.ts";
 import type { Evidence } from "../evidence.ts";
 import type { Content, Edit } from "../graph.ts";
 import type { LayerDraft } from "../layers/drafts.ts";
-import { type Copy, type Field, homesIn, type Judge, type Side } from "../merge/copy.ts";
+import { ancestorsIn, type Copy, type Field, homesIn, type Judge, type Side } from "../merge/copy.ts";
 import { merge } from "../merge/merge.ts";
 import { otherThan } from "../merge/parents.ts";
 
@@ -64,7 +64,8 @@ export class PatchMerge {
         a === b || (a.edits.length + b.edits.length === 0 && evidence.sameDiff(a.commit, b.commit)),
       isSameMessage: (a, b) => evidence.sameWords(a, b),
       combine: (key, contents) => this.#combine(key, contents),
-      trusts: (side, field) => judge.trusts(side, field) && !this.#keeperOfSquashed(field, judge),
+      trusts: (side, field) =>
+        judge.trusts(side, field) && !this.#keeperOfSquashed(field, judge) && !this.#isPulledApart(field),
       answer: (field) =>
         this.#keeperOfSquashed(field, judge) ?? judge.answer(field) ?? this.#followSquash(field),
     });
@@ -91,19 +92,31 @@ export class PatchMerge {
     const [{ base }, { patches }] = [this.copies, this.copies[side]];
     const before = base.patches.get(key)?.content.commit;
     if (!before || isMerge(before) || patches.has(key)) return undefined;
-    const isCandidate = ([each, { content }]: [string, Version]) => {
+    const isSquash = ([each, { content }]: [string, Version]) => {
       const old = base.patches.get(each)?.content.commit;
-      const stays = !old || this.copies[otherThan(side)].patches.has(each);
-      return stays && !(old && this.evidence.sameDiff(old, content.commit));
+      if (
+        old &&
+        (!this.copies[otherThan(side)].patches.has(each) || this.evidence.sameDiff(old, content.commit))
+      )
+        return false;
+      return this.evidence.brings(content.commit, before) && !(old && this.evidence.brings(old, before));
     };
-    const bringsIt = ([
-      ,
-      {
-        content: { commit },
-      },
-    ]: [string, Version]) =>
-      this.evidence.isIn(commit.oid, before) && !this.evidence.isIn(commit.parents[0], before);
-    return [...patches].filter(isCandidate).filter(bringsIt)[0]?.[0];
+    return [...patches].filter(isSquash)[0]?.[0];
+  }
+
+  /** One side has squashed the patch into another layer, and the other has moved the patch's layer away from that. */
+  #isPulledApart({ kind, key }: Field): boolean {
+    const keeper = this.copies.ours.patches.has(key) ? "ours" : "theirs";
+    const squash = kind === "presence" ? this.squashOf(otherThan(keeper), key) : undefined;
+    if (squash === undefined) return false;
+    const { layers } = this.copies[keeper];
+    const [home, target] = [key, squash].map((each) => homesIn(layers).get(each));
+    return (
+      home !== undefined &&
+      target !== undefined &&
+      home !== target &&
+      !ancestorsIn(layers, home).includes(target)
+    );
   }
 
   #combine(key: string, contents: Record<Side | "base", Content>): Content | undefined {
@@ -153,7 +166,10 @@ export class PatchMerge {
       ...(patches.get(key) as Version),
       home: homesIn(layers).get(key),
     })) as [Version & { home?: string }, Version & { home?: string }];
-    if (before.home !== now.home || !this.evidence.sameWords(before.message, now.message)) return undefined;
+    const isInPlace =
+      now.home === homesIn(this.copies[side].layers).get(squash) ||
+      (now.home === before.home && !this.#isPulledApart({ kind, key }));
+    if (!isInPlace || !this.evidence.sameWords(before.message, now.message)) return undefined;
     const edit = { from: before.content.commit, to: now.content.commit };
     const onto = this.copies[side].patches.get(squash)?.content.commit as Commit;
     if (this.evidence.fitOf(edit, onto) === "conflict" && this.#asksAbout(key)) return undefined;

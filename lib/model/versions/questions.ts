@@ -74,6 +74,7 @@ export class Questions {
         ours,
         theirs,
         where,
+        isMessage: kind === "message",
         conflicts,
       };
     const placeIn = (side: Side) =>

@@ -48,7 +48,7 @@ export class RemoteCopies implements Copies {
     const arrived = this.#addLayers(sides);
     const claims = {
       base: sides.flatMap((each) => this.#lastHad(each).map((commit) => ({ name: each.name, commit }))),
-      theirs: [...sides.map((each) => [each.name, this.#withLanded(each)] as const), ...arrived].flatMap(
+      theirs: [...sides.map((each) => [each.name, this.#withoutSquashed(each)] as const), ...arrived].flatMap(
         ([name, own]) => own.map((commit) => ({ name, commit })),
       ),
     };
@@ -108,6 +108,7 @@ export class RemoteCopies implements Copies {
       const tip = this.context.evidence.snapshot.remoteBranches.get(name);
       if (!tip || this.#drafts.has(name) || this.#sides.has(name)) continue;
       const pushed = reader.read(name, tip);
+      if (!this.#isSplitOff(name, pushed)) continue;
       this.theirs.layers.set(name, { parent: reader.parentOf(name, pushed), patches: [] });
       arrived.set(name, pushed.own);
       addBelow(name, pushed, "theirs");
@@ -121,6 +122,19 @@ export class RemoteCopies implements Copies {
       }
     }
     return arrived;
+  }
+
+  /** It sits on a branch that has been pushed since, and is not one that its patches were folded out of. */
+  #isSplitOff(name: string, { under, own }: PushedLayer): boolean {
+    const { identity } = this.context;
+    const isOnNews = [...this.#sides.values()].some(
+      (each) => hasMoved(each) && under.some(({ oid }) => oid === each.theirs.tip),
+    );
+    const wasThere = ({ stacked: { local } }: LayerDraft) =>
+      own.some((commit) =>
+        local.history.versionsOf(commit).some((each) => identity.pushedLayer(each) === name),
+      );
+    return isOnNews && ![...this.#drafts.values()].some(wasThere);
   }
 
   /** A branch that has not been pushed since a split still sits on the patch that now ends the upper part. */
@@ -163,6 +177,27 @@ export class RemoteCopies implements Copies {
       (commit, index) => base.own[index] === commit && this.#isUnder(theirs, commit, gone[0]),
     );
     return [...gone.filter((commit, index) => index <= last || this.#isUnder(theirs, commit)), ...theirs.own];
+  }
+
+  /** A squash that empties a layer leaves its remote branch as it was, with its changes in a commit of a layer below. */
+  #withoutSquashed(sides: RemoteSides): readonly Commit[] {
+    const { evidence, identity } = this.context;
+    if (this.#isPushedSince(sides.name)) return this.#withLanded(sides);
+    const below = ancestorsIn(this.base.layers, sides.name).find((name) => this.#isPushedSince(name));
+    const hasLeft = (name: string) =>
+      this.base.layers.get(name)?.parent === sides.name &&
+      this.theirs.layers.get(name)?.parent !== sides.name;
+    const others = [...this.#sides.values()].filter(({ name }) => name === below || hasLeft(name));
+    const commitsIn = (side: "base" | "theirs") =>
+      others.flatMap((each) => [...each[side].under, ...each[side].own]);
+    const isSame = (a: Commit, b: Commit) => identity.lineage(a) === identity.lineage(b);
+    const [before, now] = [commitsIn("base"), commitsIn("theirs")];
+    const edited = now.filter(
+      (each) => !before.some((old) => isSame(old, each) && evidence.sameDiff(old, each)),
+    );
+    const isSquashed = (commit: Commit) =>
+      !now.some((each) => isSame(each, commit)) && edited.some((each) => evidence.brings(each, commit));
+    return sides.theirs.own.filter((commit) => !isSquashed(commit));
   }
 
   /** The base's commits. Where its tip is a guess, what is known of single commits corrects it. */
@@ -303,7 +338,7 @@ export class RemoteCopies implements Copies {
     }
   }
 
-  /** A `fold` leaves the remote branch as it was, with all its patches in another layer. */
+  /** A `fold` or a squash leaves the remote branch as it was, with all its patches in another layer. */
   #removeIfFolded(name: string): void {
     const { layers } = this.theirs;
     const layer = layers.get(name);

@@ -51,16 +51,17 @@ export function sidesOfRemoved(
   const { remoteBranches } = evidence.snapshot;
   const locals = [...new Set(drafts.map(({ stacked }) => stacked.local))];
   const commits = drafts.flatMap((draft) => draft.commits);
-  // With no reflog to name it, a layer that the remote has under one of ours has been removed here, unless it has landed.
-  const formerlyUnder = ({ name, base, draft }: RemoteSides) =>
-    draft?.stacked.local.hasWholeReflog === false
-      ? [...reader.lineOf(name, base)].flatMap(([below, own]) =>
-          drafts.some(({ reviewBranch }) => reviewBranch === below) ||
-          evidence.isIn(draft.stacked.local.base, own.at(-1) as Commit, own[0])
-            ? []
-            : below,
-        )
-      : [];
+  // A layer that the remote has under one of ours may have been squashed here, or with no reflog to say so, dropped.
+  const formerlyUnder = ({ name, base, draft }: RemoteSides) => {
+    const line =
+      draft && draft.commits.length > 0 && tipOf(draft) !== base.tip ? [...reader.lineOf(name, base)] : [];
+    return line.flatMap(([below, own]) => {
+      if (!draft || drafts.some(({ reviewBranch }) => reviewBranch === below)) return [];
+      const { local } = draft.stacked;
+      const isIn = (oid: CommitId | undefined) => evidence.isIn(oid, own.at(-1) as Commit, own[0]);
+      return !isIn(local.base) && (!local.hasWholeReflog || isIn(draft.commits[0]?.parents[0])) ? below : [];
+    });
+  };
   const names = new Set([
     ...known.flatMap(formerlyUnder),
     ...locals.flatMap((local) => past.removedLayers(local)),
@@ -69,15 +70,23 @@ export function sidesOfRemoved(
   for (const { reviewBranch } of drafts) names.delete(reviewBranch);
   return [...names].flatMap((name) => {
     const tip = remoteBranches.get(name);
-    if (!tip || evidence.snapshot.branches.some((branch) => branch.name === name)) return [];
+    // A branch that is no layer is in a stack that has not been read, unless it has been left empty in this one.
+    const branch = evidence.snapshot.branches.find((each) => each.name === name);
+    if (!tip || (branch && !commits.some(({ oid }) => oid === branch.tip))) return [];
     const sides = read(reader, name, past.sharedTip(name, locals), tip);
     const lineages = new Set(sides.base.own.map((commit) => identity.lineage(commit)));
     const hasAny = (list: readonly Commit[]) => list.some((commit) => lineages.has(identity.lineage(commit)));
     const isPicked = drafts.some((draft) =>
       draft.commits.some((commit) => hasAny([commit]) && draft.stacked.local.picked(commit)),
     );
+    const [top] = sides.base.own.slice(-1);
+    const isSquashedInto = ({ base, theirs }: RemoteSides) =>
+      top &&
+      base !== theirs &&
+      theirs.own.some((each) => !base.own.includes(each) && evidence.brings(each, top));
     const isInStack =
-      hasAny(commits) || known.some(({ base, theirs }) => hasAny(base.under) || hasAny(theirs.own));
+      hasAny(commits) ||
+      known.some((each) => hasAny(each.base.under) || hasAny(each.theirs.own) || isSquashedInto(each));
     return isInStack && !isPicked && hasAny(sides.theirs.own) ? sides : [];
   });
 }

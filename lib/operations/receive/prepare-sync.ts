@@ -151,13 +151,14 @@ export async function prepareSync(
   }
   if (isNews) prepared = await attempt();
   const moved = prepared.transaction.updates.map(({ branch }) => branch);
-  const silent = prepared.replayed.stops.length > 0 ? [] : unrecorded(layers, moved);
+  const silent = prepared.replayed.stops.length > 0 ? [] : unrecorded(layers, moved, emptiedOnto);
   if (silent.length > 0) prepared = await attempt(silent);
   const synced = layers.filter((layer) => !prepared.left.includes(layer));
   for (const layer of synced)
     for (const commit of takenIn.get(layer)?.filter((each) => !isMerge(each)) ?? [])
       session.note(`Took ${describe(commit)} by ${commit.author.name} into ${layer.name}.`);
-  for (const { name, parent, trunk } of synced.filter(({ intake }) => intake?.isMoved)) {
+  for (const { name, bases, trunk } of synced.filter(({ intake }) => intake?.isMoved)) {
+    const [parent] = bases;
     const top = parent?.patches.at(-1)?.commit;
     const place = top ? `${describe(top)} of ${parent?.name}` : (parent ?? trunk).name;
     session.note(`Put ${name} on ${place}, as it is on the remote.`);
