@@ -49,13 +49,13 @@ export async function findDepartures(outcome: Outcome, copies: Copies): Promise<
   for (const merge of new Set([...open.values()].flat().filter(({ parents }) => parents.length > 1)))
     if (await isAutomatic(books.repo, merge)) await close((commit) => commit === merge);
   for (const [change, commits] of unmerged) open.set(change, [...(open.get(change) ?? []), ...commits]);
-  const squashed = await squashedBelow(outcome, open);
-  await close((commit) => squashed.has(commit));
   await copies.load(open);
   const judge = () => books.settle(() => withReceipts(outcome, copies, landed, open));
-  const lost = (await judge()).flatMap(({ commit, receipt }) => (receipt ? [] : commit));
-  const onTrunk = new Set(lost.length > 0 ? await landedUnclaimed(outcome, lost) : []);
-  await close((commit) => onTrunk.has(commit));
+  const unexcused = (await judge()).filter(({ receipt }) => !receipt);
+  const lost = unexcused.map(({ commit }) => commit);
+  const onTrunk = lost.length > 0 ? await landedUnclaimed(outcome, lost) : [];
+  const stays = new Set([...onTrunk, ...(await squashedOnRemote(outcome, unexcused))]);
+  await close((commit) => stays.has(commit));
   const accounted = books.of(kept.commits, excused.commits);
   const departures = await judge();
   return books.settle(() => [
@@ -83,14 +83,24 @@ async function measuredFromLost(outcome: Outcome, landed: Holding): Promise<Depa
   return lost;
 }
 
-/** Of the commits of branches that a sync deletes, those whose changes are now in a branch that was below. */
-async function squashedBelow(outcome: Outcome, open: Open): Promise<Set<Commit>> {
-  const found = new Set<Commit>();
-  for (const [change, commits] of outcome.claims.taken?.length ? open : []) {
-    const below = change.to ? [] : outcome.moved.filter((other) => outcome.wasAbove(change, other));
-    for (const commit of commits.filter((each) => outcome.books.branchOf(each) === change.name))
-      for (const { to } of below)
-        if (to && (await proverOf(outcome.books.repo).isIn(to, spanOf(commit)))) found.add(commit);
+/** The commits whose changes a remote commit makes, which this branch or one below has taken in. */
+async function squashedOnRemote(outcome: Outcome, departures: readonly Departure[]): Promise<Commit[]> {
+  const { books, claims, all } = outcome;
+  const prover = proverOf(books.repo);
+  const found: Commit[] = [];
+  for (const { branch, commit } of departures) {
+    const change = all.find(({ name }) => name === branch) as Change;
+    const holders = all.filter((other) => other === change || outcome.wasAbove(change, other));
+    const held = outcome.holdingOf(holders.map(({ to }) => to)).commits;
+    const squashes = [...books.of((claims.taken ?? []).map((each) => each.commit)).commits].filter((each) =>
+      held.has(each),
+    );
+    for (const { oid, parents } of squashes) {
+      const [has, had] = await Promise.all(
+        [oid, parents[0] as CommitId].map((each) => prover.isIn(each, spanOf(commit))),
+      );
+      if (has && !had) found.push(commit);
+    }
   }
   return found;
 }

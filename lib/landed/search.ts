@@ -71,9 +71,10 @@ export async function findAbsorbed(
   const search = new LandingSearch(repo, graph, { thorough: true });
   await search.among([{ layers, candidates: commits.map((commit) => commit.oid) }]);
   // These commits are replayed without what they sit on, so it is not enough that they sit on the change.
-  for (const [patch, { proof }] of search.found) {
+  for (const [patch, { kind, proof }] of search.found) {
     const [below] = commits.find(({ oid }) => oid === proof?.by)?.parents ?? [];
-    if (proof && below && (await proverOf(repo).isIn(below, proof))) search.found.delete(patch);
+    if (kind !== "landed" || (proof && below && (await proverOf(repo).isIn(below, proof))))
+      search.found.delete(patch);
   }
   return search.found;
 }

@@ -136,3 +136,43 @@ for (const command of [["restack"], ["move", "b", "--before", "a"], ["split", "1
     t.equal(`${repo.git("show", "a:one")}\n`, lines({ 2: "above", 18: "below" }));
   });
 }
+
+scenario("an edit that is taken back after a merge is followed", async (scene) => {
+  const { t, repo } = scene;
+  const laptop = await onTwoMachines(scene);
+  await edit(laptop, "1", { one: lines({ 2: "there" }) });
+  await laptop.stack("push");
+  await edit(repo, "1", { one: lines({ 18: "here" }) });
+  await repo.stack("sync");
+  await repo.stack("push");
+  await laptop.stack("sync");
+  await edit(laptop, "1", { one: lines({ 18: "here" }) });
+  await laptop.stack("push");
+  await repo.stack("sync");
+  t.equal(repo.tip("b"), laptop.tip("b"));
+});
+
+scenario("the branch of a folded layer is not taken for a patch's new home", async (scene) => {
+  const { t, repo } = scene;
+  const laptop = await onTwoMachines(scene);
+  await laptop.stack("fold", "b");
+  await laptop.stack("push");
+  await repo.stack("sync");
+  await laptop.stack("squash", "2-3");
+  await laptop.stack("push");
+  await edit(repo, "3", { "B.txt": "edited\n" });
+  await repo.stack("sync");
+  t.same([await repo.shape(), repo.read("B.txt")], ["a<main:A1,A2", "edited\n"]);
+});
+
+scenario("two working branches stop pushing over each other after a drop", async ({ t, repo, world }) => {
+  for (const subject of ["A", "B", "C"]) repo.commit(subject);
+  await repo.stack("push");
+  const laptop = world.clone("author");
+  await laptop.stack("get", "c", "--onto-current");
+  await repo.stack("drop", "2");
+  await repo.stack("push");
+  t.match(await laptop.stack("sync"), /Put c on \w+ "A" of a/);
+  await laptop.stack("push");
+  t.equal(world.remote.tip("c"), repo.tip());
+});
