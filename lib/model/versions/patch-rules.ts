@@ -186,8 +186,10 @@ export class PatchMerge {
     });
     if (!squash || other) return [];
     const [field, dropper] = [{ kind: "presence", key, squash } as const, otherThan(squash.side)];
-    const winner = judge.trusts(dropper, field) ? dropper : judge.answer(field);
     const from = this.copies.base.patches.get(key)?.content.commit as Commit;
+    const others = [...this.copies[dropper].patches.values()];
+    if (others.filter(({ content }) => this.evidence.brings(content.commit, from)).length > 0) return [];
+    const winner = judge.trusts(dropper, field) ? dropper : judge.answer(field);
     if (winner === dropper) this.#handOn(key, squash.key, [{ from }]);
     return winner ? [] : [field];
   }

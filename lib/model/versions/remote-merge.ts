@@ -88,7 +88,8 @@ export class RemoteMerge {
   leavesToPush(name: string): boolean {
     const [{ copy }, { theirs }] = [this.settled, this.copies];
     const [merged, pushed] = [copy.layers.get(name), theirs.layers.get(name)];
-    if (!merged || !pushed || (this.drafts.has(name) && !this.sides.has(name))) return false;
+    if (!merged || (this.drafts.has(name) && !this.sides.has(name))) return false;
+    if (!pushed) return true;
     const isAsPushed = (key: string) => {
       const [version, other] = [copy, theirs].map(({ patches }) => patches.get(key)) as [Version, Version];
       const { evidence } = this.context;
