@@ -64,13 +64,13 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
       context,
     );
   const standingOf = (draft: LayerDraft) => standings.get(draft) ?? asOnRemote(draft, snapshot);
-  let roles = rolesIn(cut, (draft) => states.isChangedHere(draft));
+  let roles = rolesIn(cut, (draft) => states.mayBeChangedHere(draft));
   let bases = states.bases;
   const isForeign = (draft: LayerDraft) => standings.has(draft) && roles.of(draft).foreign;
 
   const doubts = [...mergeCopiesAbove(context, cut, isForeign), ...unclaimedCommits(cut, identity)];
   if (cut.drafts.some((draft) => draft.isEditedAbove))
-    roles = rolesIn(cut, (draft) => states.isChangedHere(draft));
+    roles = rolesIn(cut, (draft) => states.mayBeChangedHere(draft));
   const intake = options.takeInRemote && states.hasMoved ? takeIn() : undefined;
   const cutting = intake?.cutting ?? cut;
 

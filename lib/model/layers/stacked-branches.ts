@@ -34,6 +34,7 @@ export function divideBranches(
   evidence: Evidence,
 ): StackedBranch[] {
   const forks = new Map(locals.map((local) => [local, findFork(local, cuts, evidence, new Set())]));
+  for (const [local, fork] of forks) if (fork) forks.set(local, highestHeld(local, fork, forks, cuts));
   for (const siblings of groupBy(locals, (local) => forks.get(local)?.parent).values()) {
     if (siblings.length < 2) continue;
     const emptied = siblings.filter((local) =>
@@ -108,6 +109,28 @@ function findFork(
       const holder = cuts.shortestHolder(commit, local);
       if (mayClaim(holder)) return { parent: holder, length, unclaimed: commit !== local.top };
     }
+  }
+  return fork;
+}
+
+/**
+ * A branch that has not been restacked is still on the layer that its last inherited patch has moved down from.
+ *
+ *     a  A ─ B2     b  A ─ B2 ─ B1     c  A ─ B1 ─ B2 ─ C
+ */
+function highestHeld(
+  local: LocalBranch,
+  fork: Fork,
+  forks: ReadonlyMap<LocalBranch, Fork | undefined>,
+  cuts: Cuts,
+): Fork {
+  if (fork.parent.chain[fork.length - 1] === local.chain[fork.length - 1]) return fork;
+  for (const commit of local.chain.slice(0, fork.length).reverse()) {
+    const owner = fork.parent.indexOf(commit) < 0 ? cuts.owners.named(commit) : undefined;
+    if (!owner || owner === local || owner.indexOf(commit) < 0) continue;
+    const line = new Set([owner]);
+    for (const each of line) line.add(forks.get(each)?.parent ?? each);
+    if (line.has(fork.parent) && !line.has(local)) return { ...fork, parent: owner };
   }
   return fork;
 }

@@ -183,7 +183,7 @@ class Merge<Content, Message> {
   #heirOf(name: string, homes: ReadonlyMap<string, string>): string {
     const line = new Set([name]);
     for (const each of line) {
-      if (!this.#isGone(each)) return each;
+      if (!this.#isGone(each) || this.copies.base.layers.get(each)?.patches.length === 0) return each;
       const before = this.copies.base.layers.get(each)?.patches.flatMap((key) => homes.get(key) ?? []) ?? [];
       if (before.includes(each)) return each;
       const { layers } = this.copies[this.copies.ours.layers.has(each) ? "ours" : "theirs"];

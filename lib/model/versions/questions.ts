@@ -108,10 +108,14 @@ export class Questions {
     const commitIn = (side: Side, patch = "") => this.copies[side].patches.get(patch)?.message;
     const [ours, theirs] = (["ours", "theirs"] as const).map((side) => {
       if (kind === "parent") return commitIn(side, this.copies[side].layers.get(key)?.patches[0])?.parents[0];
-      return kind === "order" ? undefined : commitIn(side, side === squash?.side ? squash.key : key)?.oid;
+      if (kind === "order") return undefined;
+      return (side === squash?.side ? this.copies.base : this.copies[side]).patches.get(key)?.message.oid;
     });
     const tipOf = (side: Side) => this.naming.tipOf(side, this.layerOf(field, side));
     if (ours === theirs) return { ours: tipOf("ours"), theirs: tipOf("theirs") };
-    return { ours: ours ?? tipOf("ours"), theirs: theirs ?? tipOf("theirs") };
+    // A squash leaves the remote branch of the layer that it empties, whose tip may be the very patch.
+    const without = (side: Side, other: CommitId | undefined) =>
+      tipOf(side) === other ? (commitIn(otherThan(side), key)?.parents[0] ?? other) : tipOf(side);
+    return { ours: ours ?? without("ours", theirs), theirs: theirs ?? without("theirs", ours) };
   }
 }

@@ -167,7 +167,7 @@ export class RemoteCopies implements Copies {
 
   /** Likewise, the patches that the remote branch lost by landing have not been dropped. */
   #withLanded({ base, theirs }: RemoteSides): readonly Commit[] {
-    const { identity } = this.context;
+    const { evidence, identity } = this.context;
     if (base === theirs) return theirs.own;
     const left = new Set(theirs.own.map((commit) => identity.lineage(commit)));
     const gone = base.own.filter(
@@ -176,7 +176,10 @@ export class RemoteCopies implements Copies {
     const last = gone.findLastIndex(
       (commit, index) => base.own[index] === commit && this.#isUnder(theirs, commit, gone[0]),
     );
-    return [...gone.filter((commit, index) => index <= last || this.#isUnder(theirs, commit)), ...theirs.own];
+    const [trunk] = evidence.snapshot.trunks;
+    const hasLanded = (commit: Commit) => this.#isUnder(theirs, commit) || evidence.isIn(trunk.oid, commit);
+    const landed = gone.filter((commit, index) => index <= last || hasLanded(commit));
+    return [...landed, ...theirs.own];
   }
 
   /** A squash that empties a layer leaves its remote branch as it was, with its changes in a commit of a layer below. */

@@ -87,6 +87,11 @@ export class RemoteStates {
     return this.#isEditedHere(draft) || this.#isMovedHere(draft);
   }
 
+  /** The same, or with no base to compare with, this clone has rewritten the layer. */
+  mayBeChangedHere(draft: LayerDraft): boolean {
+    return this.isChangedHere(draft) || this.#sidesIfTouched(draft)?.shared.isSure === false;
+  }
+
   /** Nothing where the layer is as both last had it, or may be an old copy that this clone never touched. */
   #sidesIfTouched(draft: LayerDraft): RemoteSides | undefined {
     const sides = this.sidesOf(draft);
@@ -106,7 +111,7 @@ export class RemoteStates {
     return draft.isEditedAbove || draft.commits.length !== before.length || !draft.commits.every(isSame);
   }
 
-  /** Leaving a layer that has gone is no move while its changes are still underneath, as when it has landed. */
+  /** Leaving a layer that has landed is no move. */
   #isMovedHere(draft: LayerDraft): boolean {
     const sides = this.#sidesIfTouched(draft);
     if (!sides || this.#parentOf(draft) === null) return false;
@@ -115,7 +120,7 @@ export class RemoteStates {
     const isHere = [...this.bases.keys()].some(
       (each) => each.reviewBranch === before && each.commits.length > 0,
     );
-    const footing = draft.commits[0]?.parents[0];
+    const footing = draft.stacked.local.base;
     return isHere || !commits || !this.context.evidence.isIn(footing, commits.at(-1) as Commit, commits[0]);
   }
 

@@ -28,7 +28,7 @@ export class TakeIn {
     const { merge } = states;
     this.#merge = merge;
     const { layers } = merge.settled.copy;
-    const { ours } = merge.copies;
+    const { base, ours } = merge.copies;
     this.intakes = intakesOf(context, before, states);
 
     const drafts = new Map(before.drafts.map((draft) => [draft.reviewBranch, draft]));
@@ -47,7 +47,8 @@ export class TakeIn {
       if (merged && (isMoved || !ours.layers.has(name))) parents.set(draft, drafts.get(merged.parent ?? ""));
     }
     const hasOurs = ({ reviewBranch }: LayerDraft) =>
-      layers.get(reviewBranch)?.patches.some((key) => ours.patches.has(key)) ?? false;
+      layers.get(reviewBranch)?.patches.some((key) => ours.patches.has(key) || base.patches.has(key)) ??
+      false;
     this.cutting = reseat(before, [...drafts.values()], parents, {
       isFixed: isForeign,
       needsBranch: (draft, holder) =>
