@@ -284,3 +284,16 @@ scenario("a teammate's landed branch goes once the layer above has left it behin
   await repo.stack("sync", "--keep", teammate.tip("a"));
   t.same([repo.localBranches(), await repo.shape()], ["b main", "b<main:B,Help"]);
 });
+
+scenario("a teammate's layer between two that we changed is pushed with them", async (scene) => {
+  const { t, repo, world, remote } = scene;
+  repo.branches("a", "b", "c");
+  await repo.stack("push");
+  const teammate = world.clone();
+  await teammate.stack("get", "c");
+  teammate.stage({ fix: "1\n" });
+  await teammate.stack("amend", "a");
+  teammate.commit("More");
+  await teammate.stack("push");
+  t.same([remote.tip("b~"), remote.tip("c~2")], [remote.tip("a"), remote.tip("b")]);
+});

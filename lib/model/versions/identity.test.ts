@@ -133,3 +133,27 @@ scenario(
     t.same([await repo.shape(), repo.tip("high~")], ["low<main:LOW high<low:HIGH", laptop.tip()]);
   },
 );
+
+// These two write the reflog entries of commands that only the newest Git has.
+scenario("a message that `git history reword` replaces keeps its ID", async ({ t, repo }) => {
+  for (const subject of ["A", "B"]) repo.commit(subject);
+  await repo.stack("push");
+  const ids = await repo.ids();
+  repo.git("switch", "--detach");
+  repo.git("commit", "--amend", "-m", "Better");
+  repo.git("update-ref", "-m", "reword: updating HEAD", "refs/heads/main", "HEAD");
+  repo.git("switch", "main");
+  t.same([await repo.shape(), await repo.ids()], ["a<main:A b<a:Better", ids]);
+});
+
+scenario("patches that `git replay --advance` copies are the branch's own", async ({ t, repo }) => {
+  repo.branches("a", "b:B1,B2");
+  await repo.stack("push");
+  repo.git("branch", "hotfix", "main");
+  repo.git("switch", "--detach", "main");
+  repo.git("cherry-pick", "a..b");
+  repo.git("update-ref", "-m", "replay --advance hotfix", "refs/heads/hotfix", "HEAD");
+  repo.git("switch", "hotfix");
+  await repo.stack("restack");
+  t.equal(await repo.shape(), "hotfix<main:B1,B2");
+});

@@ -1,6 +1,7 @@
 import { groupBy } from "../../collections/group-by.ts";
 import type { Commit } from "../commits/commit.ts";
 import type { CommitId } from "../commits/ids.ts";
+import type { Evidence } from "../evidence.ts";
 import type { LayerDraft } from "../layers/drafts.ts";
 import type { Context } from "./context.ts";
 
@@ -9,6 +10,16 @@ export interface PushedLayer {
   readonly tip: CommitId;
   readonly own: readonly Commit[];
   readonly under: readonly Commit[];
+}
+
+/** The trunk commit under it has the changes of the commits from `first` to `top`. */
+export function isBuiltOver(
+  evidence: Evidence,
+  { under, own, tip }: PushedLayer,
+  top: Commit,
+  first = top,
+): boolean {
+  return evidence.isIn((under[0] ?? own[0])?.parents[0] ?? tip, top, first);
 }
 
 /** Reads remote branches as layers: by their trailers, and where there are none by the branches that end in them. */

@@ -2,14 +2,15 @@ import { groupBy } from "../../collections/group-by.ts";
 import type { Commit } from "../commits/commit.ts";
 import type { LayerDraft } from "../layers/drafts.ts";
 import { ancestorsIn } from "../merge/copy.ts";
-import { inCircle } from "../merge/parents.ts";
 import type { Context } from "./context.ts";
 import { type Copies, type Version, versionOf } from "./patch-rules.ts";
-import type { PushedLayer, PushedLayers } from "./pushed-layers.ts";
-import { hasMoved, type RemoteSides } from "./remote-sides.ts";
+import type { PushedLayers } from "./pushed-layers.ts";
+import { type GrowingLayers, type ParentOf, RemoteLayers } from "./remote-layers.ts";
+import { RemotePatches } from "./remote-patches.ts";
+import { hasMoved, isPushedSince, type RemoteSides } from "./remote-sides.ts";
 
 interface Growing {
-  readonly layers: Map<string, { parent?: string; patches: string[] }>;
+  readonly layers: GrowingLayers;
   readonly patches: Map<string, Version>;
 }
 
@@ -19,16 +20,11 @@ interface Claim {
   readonly commit: Commit;
 }
 
-/** What a layer is reviewed against. Null where the remote has no say in that. */
-export type ParentOf = (draft: LayerDraft) => string | undefined | null;
-
-const empty = (): Growing => ({ layers: new Map(), patches: new Map() });
-
 /** The three copies for a merge with the remote. Its branches are pushed one by one, so they need not fit together. */
 export class RemoteCopies implements Copies {
-  readonly base = empty();
-  readonly ours = empty();
-  readonly theirs = empty();
+  readonly base: Growing;
+  readonly ours: Growing = { layers: new Map(), patches: new Map() };
+  readonly theirs: Growing;
   /** By remote branch: edits of lower layers that were pushed nowhere else. */
   readonly strays = new Map<string, Commit[]>();
   readonly #drafts: ReadonlyMap<string, LayerDraft>;
@@ -41,14 +37,17 @@ export class RemoteCopies implements Copies {
     private readonly reader: PushedLayers,
     drafts: readonly LayerDraft[],
     sides: readonly RemoteSides[],
-    private readonly parentOf: ParentOf,
+    parentOf: ParentOf,
   ) {
     this.#drafts = new Map(drafts.map((draft) => [draft.reviewBranch, draft]));
     this.#sides = new Map(sides.map((each) => [each.name, each]));
-    const arrived = this.#addLayers(sides);
+    const layers = new RemoteLayers(context, reader, this.#drafts, this.#sides, parentOf);
+    const held = new RemotePatches(context, this.#sides, layers);
+    this.base = { layers: layers.base, patches: new Map() };
+    this.theirs = { layers: layers.theirs, patches: new Map() };
     const claims = {
-      base: sides.flatMap((each) => this.#lastHad(each).map((commit) => ({ name: each.name, commit }))),
-      theirs: [...sides.map((each) => [each.name, this.#withoutSquashed(each)] as const), ...arrived].flatMap(
+      base: sides.flatMap((each) => held.before(each).map((commit) => ({ name: each.name, commit }))),
+      theirs: [...sides.map((each) => [each.name, held.now(each)] as const), ...layers.arrived].flatMap(
         ([name, own]) => own.map((commit) => ({ name, commit })),
       ),
     };
@@ -60,8 +59,8 @@ export class RemoteCopies implements Copies {
     }
     this.#settleClaims(claims);
     for (const each of sides.filter(hasMoved)) this.#addStrays(each);
-    for (const each of sides.filter(({ name }) => !this.#isPushedSince(name)))
-      this.#removeIfFolded(each.name);
+    for (const each of sides.filter(({ name }) => !isPushedSince(this.#sides.get(name))))
+      layers.removeIfEmptied(each.name);
   }
 
   keyOf({ name, commit }: Claim): string {
@@ -74,154 +73,6 @@ export class RemoteCopies implements Copies {
     if (copy.patches.has(key)) return;
     copy.patches.set(key, version);
     copy.layers.get(claim.name)?.patches.push(key);
-  }
-
-  /** Gives both remote copies their layers. Returns those that are new to this clone, with their commits. */
-  #addLayers(sides: readonly RemoteSides[]): Map<string, readonly Commit[]> {
-    const { reader } = this;
-    const arrived = new Map<string, readonly Commit[]>();
-    const addBelow = (name: string, pushed: PushedLayer, side: "base" | "theirs") => {
-      const parent = reader.parentOf(name, pushed);
-      if (parent === undefined || this[side].layers.has(parent)) return;
-      const line = [...reader.lineOf(name, pushed)];
-      for (const [index, [each, commits]] of line.entries()) {
-        if (this[side].layers.has(each)) break;
-        // A layer that the remote has no branch for, or that we have left, only says where the others sit.
-        const isNew = side === "theirs" && !this.#drafts.has(each);
-        for (const copy of isNew ? [this.theirs] : [this.base, this.theirs])
-          copy.layers.set(each, { parent: line[index + 1]?.[0], patches: [] });
-        if (isNew) arrived.set(each, this.#newest(each, commits));
-      }
-    };
-    for (const each of sides) {
-      const fixed = each.draft && this.parentOf(each.draft) === null;
-      const parent = fixed ? undefined : reader.parentOf(each.name, each.base);
-      this.base.layers.set(each.name, { parent, patches: [] });
-      const stays = fixed || this.#isOnLanded(each);
-      this.theirs.layers.set(each.name, {
-        parent: stays ? parent : reader.parentOf(each.name, each.theirs),
-        patches: [],
-      });
-    }
-    const free = sides.filter(({ draft }) => !draft || this.parentOf(draft) !== null);
-    for (const name of this.context.evidence.snapshot.learnt.newHomes) {
-      const tip = this.context.evidence.snapshot.remoteBranches.get(name);
-      if (!tip || this.#drafts.has(name) || this.#sides.has(name)) continue;
-      const pushed = reader.read(name, tip);
-      if (!this.#isSplitOff(name, pushed)) continue;
-      this.theirs.layers.set(name, { parent: reader.parentOf(name, pushed), patches: [] });
-      arrived.set(name, pushed.own);
-      addBelow(name, pushed, "theirs");
-      this.#seatOnSplit(name, pushed, free);
-    }
-    for (const side of ["base", "theirs"] as const) {
-      for (const each of free) addBelow(each.name, each[side], side);
-      for (let name = inCircle(this[side].layers); name; name = inCircle(this[side].layers)) {
-        const circle = [name, ...ancestorsIn(this[side].layers, name)];
-        this[side].layers.set(circle.find((each) => !this.#isPushedSince(each)) ?? name, { patches: [] });
-      }
-    }
-    return arrived;
-  }
-
-  /** It sits on a branch that has been pushed since, and is not one that its patches were folded out of. */
-  #isSplitOff(name: string, { under, own }: PushedLayer): boolean {
-    const { identity } = this.context;
-    const isOnNews = [...this.#sides.values()].some(
-      (each) => hasMoved(each) && under.some(({ oid }) => oid === each.theirs.tip),
-    );
-    const wasThere = ({ stacked: { local } }: LayerDraft) =>
-      own.some((commit) =>
-        local.history.versionsOf(commit).some((each) => identity.pushedLayer(each) === name),
-      );
-    return isOnNews && ![...this.#drafts.values()].some(wasThere);
-  }
-
-  /** A branch that has not been pushed since a split still sits on the patch that now ends the upper part. */
-  #seatOnSplit(name: string, { own }: PushedLayer, sides: readonly RemoteSides[]): void {
-    const lineageOf = (commit: Commit | undefined) => commit && this.context.identity.lineage(commit);
-    for (const each of sides) {
-      const layer = this.theirs.layers.get(each.name);
-      if (layer && own.map(lineageOf).includes(lineageOf(each.theirs.under.at(-1)))) layer.parent = name;
-    }
-  }
-
-  /** A layer that is new under ours, as its own remote branch has it, if that is the same layer. */
-  #newest(name: string, copy: readonly Commit[]): readonly Commit[] {
-    const { evidence, identity } = this.context;
-    const tip = evidence.snapshot.remoteBranches.get(name);
-    const own = tip ? this.reader.read(name, tip).own : [];
-    const lineages = new Set(copy.map((commit) => identity.lineage(commit)));
-    return own.some((commit) => lineages.has(identity.lineage(commit))) ? own : copy;
-  }
-
-  /** It went onto trunk because trunk has what it sat on. That is no move: a sync takes out what has landed. */
-  #isOnLanded({ base: { under }, theirs }: RemoteSides): boolean {
-    const [first, top] = [under[0], under.at(-1)];
-    return theirs.under.length === 0 && !!first && !!top && this.#isUnder(theirs, top, first);
-  }
-
-  #isUnder({ under, own, tip }: PushedLayer, top: Commit, first = top): boolean {
-    return this.context.evidence.isIn((under[0] ?? own[0])?.parents[0] ?? tip, top, first);
-  }
-
-  /** Likewise, the patches that the remote branch lost by landing have not been dropped. */
-  #withLanded({ base, theirs }: RemoteSides): readonly Commit[] {
-    const { evidence, identity } = this.context;
-    if (base === theirs) return theirs.own;
-    const left = new Set(theirs.own.map((commit) => identity.lineage(commit)));
-    const gone = base.own.filter(
-      (commit) => !left.has(identity.lineage(commit)) && commit.parents.length === 1,
-    );
-    const last = gone.findLastIndex(
-      (commit, index) => base.own[index] === commit && this.#isUnder(theirs, commit, gone[0]),
-    );
-    const [trunk] = evidence.snapshot.trunks;
-    const hasLanded = (commit: Commit) => this.#isUnder(theirs, commit) || evidence.isIn(trunk.oid, commit);
-    const landed = gone.filter((commit, index) => index <= last || hasLanded(commit));
-    return [...landed, ...theirs.own];
-  }
-
-  /** A squash that empties a layer leaves its remote branch as it was, with its changes in a commit of a layer below. */
-  #withoutSquashed(sides: RemoteSides): readonly Commit[] {
-    const { evidence, identity } = this.context;
-    if (this.#isPushedSince(sides.name)) return this.#withLanded(sides);
-    const below = ancestorsIn(this.base.layers, sides.name).find((name) => this.#isPushedSince(name));
-    const hasLeft = (name: string) =>
-      this.base.layers.get(name)?.parent === sides.name &&
-      this.theirs.layers.get(name)?.parent !== sides.name;
-    const others = [...this.#sides.values()].filter(({ name }) => name === below || hasLeft(name));
-    const commitsIn = (side: "base" | "theirs") =>
-      others.flatMap((each) => [...each[side].under, ...each[side].own]);
-    const isSame = (a: Commit, b: Commit) => identity.lineage(a) === identity.lineage(b);
-    const [before, now] = [commitsIn("base"), commitsIn("theirs")];
-    const edited = now.filter(
-      (each) => !before.some((old) => isSame(old, each) && evidence.sameDiff(old, each)),
-    );
-    const isSquashed = (commit: Commit) =>
-      !now.some((each) => isSame(each, commit)) && edited.some((each) => evidence.brings(each, commit));
-    return sides.theirs.own.filter((commit) => !isSquashed(commit));
-  }
-
-  /** The base's commits. Where its tip is a guess, what is known of single commits corrects it. */
-  #lastHad({ draft, shared, base, name }: RemoteSides): readonly Commit[] {
-    if (shared.isSure || !draft) return base.own;
-    const { evidence, identity, past } = this.context;
-    // We cannot have edited a commit that someone else both wrote and committed.
-    const asFetched = draft.commits.filter(
-      (commit) =>
-        !evidence.isMine(commit) &&
-        !evidence.isCommittedByMe(commit) &&
-        (identity.pushedLayer(commit) ?? name) === name,
-    );
-    const versionIn = (commits: readonly Commit[], commit: Commit) =>
-      commits.find((each) => identity.lineage(each) === identity.lineage(commit));
-    const isNew = (commit: Commit) =>
-      draft.stacked.local.hasWholeReflog && !past.ofLayer(draft).heldPatch(commit);
-    const known = base.own
-      .filter((commit) => !isNew(commit))
-      .map((commit) => versionIn(asFetched, commit) ?? commit);
-    return [...known, ...asFetched.filter((commit) => !known.includes(commit))];
   }
 
   #findCopied(claims: Record<"base" | "theirs", readonly Claim[]>): void {
@@ -280,7 +131,7 @@ export class RemoteCopies implements Copies {
       const is =
         likeOurs(fresh.filter((claim) => !formerOf(claim))) ??
         fresh.find(({ name }) => name === was?.name) ??
-        fresh.find(({ name }) => this.#isPushedSince(name));
+        fresh.find(({ name }) => isPushedSince(this.#sides.get(name)));
       if (was) chosen.base.set(was, (edited ? (formerOf(edited) as Claim) : was).commit);
       if (is) chosen.theirs.set(is, (edited ?? is).commit);
     }
@@ -290,11 +141,6 @@ export class RemoteCopies implements Copies {
         if (commit) this.#put(this[side], claim, versionOf(commit));
       }
     }
-  }
-
-  #isPushedSince(name: string): boolean {
-    const sides = this.#sides.get(name);
-    return sides?.shared.tip !== sides?.theirs.tip;
   }
 
   /** A rebase on this branch may have edited the layers below, and only this branch been pushed. */
@@ -339,14 +185,5 @@ export class RemoteCopies implements Copies {
           );
       }
     }
-  }
-
-  /** A `fold` or a squash leaves the remote branch as it was, with all its patches in another layer. */
-  #removeIfFolded(name: string): void {
-    const { layers } = this.theirs;
-    const layer = layers.get(name);
-    if (!layer || layer.patches.length > 0 || !this.base.layers.get(name)?.patches.length) return;
-    layers.delete(name);
-    for (const each of layers.values()) if (each.parent === name) each.parent = layer.parent;
   }
 }

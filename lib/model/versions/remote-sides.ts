@@ -21,6 +21,11 @@ export function hasMoved({ shared, theirs }: RemoteSides): boolean {
   return !shared.isSure || shared.tip !== theirs.tip;
 }
 
+/** The same, where that is known. */
+export function isPushedSince(sides: RemoteSides | undefined): boolean {
+  return sides?.shared.tip !== sides?.theirs.tip;
+}
+
 export function sidesOfLayer(
   { evidence, past }: Context,
   reader: PushedLayers,

@@ -10,7 +10,8 @@ import { isBuiltAsPushed } from "./built-as-pushed.ts";
 import type { Context } from "./context.ts";
 import { PushedLayers } from "./pushed-layers.ts";
 import { isRelated } from "./related.ts";
-import { type ParentOf, RemoteCopies } from "./remote-copies.ts";
+import { RemoteCopies } from "./remote-copies.ts";
+import type { ParentOf } from "./remote-layers.ts";
 import { RemoteMerge } from "./remote-merge.ts";
 import { hasMoved, type RemoteSides, sidesOfLayer, sidesOfRemoved } from "./remote-sides.ts";
 
