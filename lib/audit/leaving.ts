@@ -29,6 +29,8 @@ export async function findDepartures(outcome: Outcome, copies: Copies): Promise<
     open = new Map(left.filter(([, commits]) => commits.length > 0));
   };
 
+  const takers = new Set(claims.taken?.map(({ branch }) => branch));
+  await books.load(outcome.changed.filter(({ name }) => takers.has(name)).flatMap(pastOf));
   for (const change of outcome.changed)
     open.set(change, [...(await takenBy(outcome, change)), ...outcome.leaving(change)]);
   await close((commit, change) => excused.hasChange(commit) || outcome.after(change).hasChange(commit));
@@ -142,7 +144,6 @@ async function takenBy(outcome: Outcome, change: Change): Promise<Commit[]> {
   const taken =
     claims.taken?.filter(({ branch }) => branch === change.name).map(({ commit }) => commit) ?? [];
   if (taken.length === 0) return [];
-  await books.load(pastOf(change));
   const had = books.under(pastOf(change));
   const others = refs.branches.filter(({ name }) => name !== change.name).map(({ name }) => name);
   const own = [...outcome.before(change).commits].flatMap(
