@@ -136,3 +136,30 @@ scenario("a pick that comes to nothing brings nothing back", async ({ t, repo })
   t.match(await repo.stack("drop", "1"), /"Undo", which adds nothing here/);
   t.equal(repo.subjects("main..c"), "C");
 });
+
+/** Layer b, on a, is said to have taken in a remote commit that is written on top of A. It then ends there. */
+function takingIn(scene, subject, files) {
+  const commit = loose(scene.repo, "a", subject, files);
+  return faultsOf(scene, { moves: { a: commit, b: commit }, taken: [{ branch: "a", commit }] });
+}
+
+scenario("a remote commit stands for a squashed patch only if it makes that change", async (scene) => {
+  const { t, repo } = scene;
+  repo.branches("a", "b");
+  const leaves = async (files) => (await takingIn(scene, "Both", files)).includes("B leaves b");
+  t.equal(await leaves({ "B.txt": "B\n", more: "1\n" }), false);
+  t.equal(await leaves({ "B.txt": "other\n", more: "1\n" }), true);
+});
+
+scenario("a sync takes a layer off a patch only if that stays in the layer that it names", async (scene) => {
+  const { t, repo } = scene;
+  repo.branches("a", "b");
+  const movedOff = () => {
+    const [commit, onto] = [repo.tip("b"), repo.tip("main")];
+    const claims = { steps: [{ commit, onto }], moves: { b: 0 }, taken: [{ branch: "b", commit }] };
+    return faultsOf(scene, { ...claims, results: [loose(repo, onto, "B")] });
+  };
+  t.same(await movedOff(), ["A leaves b"]);
+  await repo.stack("push", "b");
+  t.same(await movedOff(), []);
+});

@@ -32,8 +32,11 @@ export async function provenLanded(outcome: Outcome): Promise<Commit[]> {
   const proofs: typeof held = [];
   for (const proof of proven) {
     const under = books.under([proof.by]);
+    // An earlier version may have sat on commits that have been rewritten since.
+    const later = steps.filter(({ against }) => books.within(proof).some(({ oid }) => oid === against));
+    const seats = later.map(({ commit }) => books.commits.get(commit)?.parents[0]);
     const staying = await books.settle(() =>
-      [...books.under([proof.from]).commits].filter(
+      [...books.under([proof.from, ...seats]).commits].filter(
         (commit) =>
           commit.parents.length === 1 &&
           kept.has(commit) &&

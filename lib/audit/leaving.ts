@@ -160,11 +160,9 @@ async function takenBy(outcome: Outcome, change: Change): Promise<Commit[]> {
 
 /** A sync may follow a move that was made elsewhere. The change then has to be in the layer that its trailer names. */
 function isInItsLayer(outcome: Outcome, kept: Holding, commit: Commit): boolean {
-  const { books } = outcome;
-  const written = books.under(outcome.all.map(({ to }) => to));
   return (
     kept.hasChange(commit) &&
-    written.versionsOf(commit).some((version) => {
+    outcome.written.versionsOf(commit).some((version) => {
       const name = trailerOf(version, "Stack-Branch");
       const home = outcome.all.find((each) => name && namesOf(each).includes(name));
       return home ? outcome.after(home).hasChange(commit) : name !== undefined;
@@ -179,9 +177,8 @@ function staysInStack(outcome: Outcome, kept: Holding, commit: Commit, change: C
     // That another branch has a remote commit is not enough: it may be a teammate's, which lets go of it once we push.
     return kept.versionsOf(commit).some((each) => {
       const home = trailerOf(each, "Stack-Branch");
-      return (
-        home && home !== books.branchOf(commit) && isBy(each, refs.email) && books.isSameChange(each, commit)
-      );
+      const hasIt = () => books.isSameChange(each, commit) || outcome.isPickedInto(each, commit);
+      return home && home !== books.branchOf(commit) && isBy(each, refs.email) && hasIt();
     });
   }
   if (claims.asked?.rearranging) return outcome.holdingOfAll().hasChange(commit);

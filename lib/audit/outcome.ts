@@ -23,6 +23,7 @@ export class Outcome {
   readonly changed: readonly Change[];
   readonly #parts: ReadonlySet<CommitId>;
   #all?: Holding;
+  #written?: Holding;
 
   constructor(
     readonly books: Books,
@@ -91,6 +92,17 @@ export class Outcome {
     const [first, ...others] = this.#sources.get(fresh.oid) ?? [];
     const isPlain = old.parents.length === 1 && fresh.parents.length === 1;
     return isPlain && first?.source === old.oid && others.every(({ source }) => this.#parts.has(source));
+  }
+
+  /** From that commit, and perhaps from others. */
+  isPickedInto(fresh: Commit, old: Commit): boolean {
+    return this.#sources.get(fresh.oid)?.some(({ source }) => source === old.oid) ?? false;
+  }
+
+  /** The commits that the branches will have, without those that they were written from. */
+  get written(): Holding {
+    this.#written ??= this.books.under(this.all.map(({ to }) => to));
+    return this.#written;
   }
 
   holdingOfAll(): Holding {

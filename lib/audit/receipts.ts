@@ -64,6 +64,10 @@ function receiptFor(
   if (outcome.all.some((other) => copies.of(change).includes(other) && isPushedBelow(other)))
     return "which stays on the remote";
   const remote = refs.remoteTips.get(change.name);
+  // A fold leaves the layer's remote branch as it was, so the patch is edited on another.
+  const taken = books.of((outcome.claims.taken ?? []).map((each) => each.commit)).versionsOf(commit);
+  const isFollowed = (each: Commit) => each.oid !== commit.oid && outcome.holdingOfAll().commits.has(each);
+  if (taken.some(isFollowed) && books.under([remote]).hasChange(commit)) return "which stays on the remote";
   const followsRemote = change.to
     ? change.to === remote
     : [...landed.commits].some(({ oid }) => oid === remote);

@@ -117,3 +117,20 @@ scenario(
     t.same([repo.localBranches(), repo.read("jobs.yml")], ["main", stanzas(1, 3)["jobs.yml"]]);
   },
 );
+
+scenario("an earlier version has not landed just because trunk lacks what it undoes", async (scene) => {
+  const { t, repo, world } = scene;
+  repo.commit("Jobs", stanzas(1));
+  repo.git("push", "-q");
+  repo.git("switch", "-q", "-c", "a");
+  repo.commit("On", stanzas(1, 3));
+  repo.git("switch", "-q", "-c", "b");
+  repo.commit("Off", stanzas(1));
+  repo.amend("b", { more: "1\n" });
+  repo.git("switch", "-q", "a");
+  repo.amend("a", { also: "1\n" });
+  await repo.stack("restack");
+  world.commitOnRemote("main", "Off for the first", stanzas());
+  await repo.stack("sync");
+  t.equal(repo.git("diff", "--name-only", "main", "b"), "also\nmore");
+});

@@ -14,7 +14,7 @@ import type { Suspects } from "./candidates.ts";
  *     main ─ off'                     trunk has "off", and still only the first patch has landed
  *        └─ off ─ on ─ off
  *
- * So a patch has to outlast those below it that had not landed by then. `others` are its proofs, oldest first.
+ * So a patch, or its earlier version, has to outlast those below it that had not landed by then. `others` are its proofs, oldest first.
  */
 export async function keepInOrder(
   repo: Repository,
@@ -48,10 +48,11 @@ export async function keepInOrder(
     };
     for (const patch of layers.flatMap(({ patches }) => patches)) {
       const landing = found.get(patch);
-      if (landing?.kind !== "landed" || !landing.proof) continue;
+      if (!landing?.proof) continue;
       found.delete(patch);
-      for (const proof of others(patch) ?? [landing.proof])
-        if (!found.has(patch) && (await holds(patch, proof))) found.set(patch, landedBy(proof));
+      for (const proof of (landing.kind === "landed" && others(patch)) || [landing.proof])
+        if (!found.has(patch) && (await holds(patch, proof)))
+          found.set(patch, landing.kind === "landed" ? landedBy(proof) : landing);
     }
   }
 }

@@ -166,6 +166,10 @@ class LandingSearch {
     for (const layer of left.filter((each) => !isMerged(each, this.found)))
       await this.#byContainment(layer, versions, candidatesOf(layer));
     await keepInOrder(this.repo, this.found, groups, (patch) => current.get(patch.commit.oid));
+    // Of two edits that are about to be merged, only the one in this commit has landed.
+    for (const [patch, { kind, proof }] of this.found)
+      if (patch.blend && kind === "landed" && proof)
+        this.found.set(patch, { kind: "amended", version: patch.commit.oid, proof });
     for (const layer of places.keys()) if (isMerged(layer, this.found)) await this.#checkMerges(layer);
   }
 
