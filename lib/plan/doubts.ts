@@ -11,7 +11,8 @@ export function cite(layer: Layer | undefined): string[] {
   return [`${layer.name} is taken for ${role === "theirs" ? "a teammate's" : `a ${role}`}. ${reason}`, hint];
 }
 
-export function explainDoubt(doubt: Doubt, command: string): StackError {
+/** `others` are the open questions, some of which the same answer settles. */
+export function explainDoubt(doubt: Doubt, command: string, others: readonly Doubt[] = []): StackError {
   const keep = (oid: string) => `\`git stack ${command} --keep ${short(oid)}\``;
   const settling = /^(sync|restack)/.test(command) ? command : "restack";
   const resolve = doubt.conflicts
@@ -33,14 +34,24 @@ export function explainDoubt(doubt: Doubt, command: string): StackError {
         ],
       );
     }
-    case "missing":
+    case "missing": {
+      const alike = others.flatMap((each) =>
+        each !== doubt && each.kind === "missing" && each.without === doubt.without
+          ? describe(each.commit)
+          : [],
+      );
       return new StackError(
         "ambiguous",
         doubt.isChanged
           ? `${describe(doubt.commit)} was changed on ${doubt.has}, and taken out of ${doubt.lacks}.`
           : `${describe(doubt.commit)} is on ${doubt.has} but not on ${doubt.lacks}, and nothing shows that you dropped it.`,
-        [...resolve, `${keep(doubt.commit.oid)} keeps it.`, `${keep(doubt.without)} drops it.`],
+        [
+          ...resolve,
+          `${keep(doubt.commit.oid)} keeps it.`,
+          `${keep(doubt.without)} drops it${alike.length > 0 ? `, and ${alike.join(", ")}` : ""}.`,
+        ],
       );
+    }
     case "arranged": {
       const { field, layer, commit, where, ours, theirs } = doubt;
       const [here, there] = [ours.place ?? "trunk", theirs.place ?? "trunk"];
@@ -83,7 +94,7 @@ export function requireSettled(graph: Graph, layers: readonly Layer[], command: 
   const doubts = graph.doubts.filter((each) => layers.some((layer) => layer.name === each.layer));
   // The answer that drops a patch names a commit, which would also choose that version if it were still open.
   const doubt = doubts.find(({ kind }) => kind === "diverged") ?? doubts[0];
-  if (doubt) throw explainDoubt(doubt, command);
+  if (doubt) throw explainDoubt(doubt, command, graph.doubts);
 }
 
 export function explainDuplicates(patches: readonly Patch[]): StackError {

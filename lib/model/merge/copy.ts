@@ -38,9 +38,15 @@ export function ancestorsIn(layers: Layers, name: string): string[] {
   return [...line].slice(1);
 }
 
-/** The layer of each patch. */
-export function homesIn(layers: Layers): Map<string, string> {
-  return new Map([...layers].flatMap(([name, { patches }]) => patches.map((key) => [key, name] as const)));
+const HOMES = new WeakMap<Layers, ReadonlyMap<string, string>>();
+
+/** The layer of each patch, in a copy that is complete. */
+export function homesIn({ layers }: { readonly layers: Layers }): ReadonlyMap<string, string> {
+  const homes =
+    HOMES.get(layers) ??
+    new Map([...layers].flatMap(([name, { patches }]) => patches.map((key) => [key, name])));
+  HOMES.set(layers, homes);
+  return homes;
 }
 
 export function isSameList(a: readonly string[], b: readonly string[]): boolean {

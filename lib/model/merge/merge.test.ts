@@ -111,7 +111,7 @@ function outcome(...args) {
 
 /** What one side changed and the result lacks. What the other side removed or made impossible is that side's change. */
 function vanished(base, side, other, result) {
-  const [before, changed, others, after] = [base, side, other, result].map(({ layers }) => homesIn(layers));
+  const [before, changed, others, after] = [base, side, other, result].map(homesIn);
   const lost = [...before.keys()].filter((key) => !changed.has(key) && after.has(key));
   for (const [key, home] of changed) {
     const [old, now, then] = [base, side, result].map(({ patches }) => patches.get(key));

@@ -48,7 +48,7 @@ class Merge<Content, Message> {
     private readonly rules: Rules<Content, Message>,
   ) {
     this.#threeWay = new ThreeWay(rules);
-    this.#homes = this.#each((copy) => homesIn(copy.layers));
+    this.#homes = this.#each(homesIn);
   }
 
   result(): Merged<Content, Message> {

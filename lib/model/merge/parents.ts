@@ -1,4 +1,4 @@
-import { ancestorsIn, type Layers, type Side } from "./copy.ts";
+import { ancestorsIn, isSameList, type Layers, type Side } from "./copy.ts";
 import type { Sides, ThreeWay } from "./three-way.ts";
 
 type Copies = Sides<Layers> & { readonly base: Layers };
@@ -49,6 +49,9 @@ export function mergeParents(
       const strands = moved.some((side) => side === winner && seats[otherThan(side)].between.length > 0);
       if (!winner || strands) return seats[threeWay.clash(field)];
     }
+    // With no base, a layer that one side has put in between may as well be one that the other has taken out.
+    if (!isSameList(seats.ours.between, seats.theirs.between) && !threeWay.judge.trusts("ours", field))
+      return seats[threeWay.clash(field)];
     const rankOf = ({ between: [top = ""] }: Seat) => threeWay.judge.rank(top);
     const inserted = [seats.ours, seats.theirs].filter(({ between }) => between.length > 0);
     const between = inserted.sort((a, b) => rankOf(b) - rankOf(a)).flatMap((seat) => seat.between);

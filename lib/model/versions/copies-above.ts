@@ -4,7 +4,7 @@ import type { CommitId } from "../commits/ids.ts";
 import type { Doubt } from "../graph.ts";
 import { type Cutting, draftsUpTo, type LayerDraft } from "../layers/drafts.ts";
 import type { StackedBranch } from "../layers/stacked-branches.ts";
-import type { Field, Side } from "../merge/copy.ts";
+import type { Field, Judge, Side } from "../merge/copy.ts";
 import { wasFetched } from "../refs/reflog.ts";
 import type { Context } from "./context.ts";
 import {
@@ -135,7 +135,7 @@ class CopyAbove {
     };
     const questions = new Questions(copies, naming, keep);
     const commitOf = ({ key }: Field) => theirs.patches.get(key)?.message;
-    const { copy, clashes, conflicts } = new PatchMerge(evidence, copies, resolves).settle({
+    const judge: Judge = {
       trusts: (side, field) =>
         side === "ours" ||
         ours.patches.has(field.key) ||
@@ -145,7 +145,10 @@ class CopyAbove {
         questions.answer(field) ??
         (field.kind === "order" || this.#mayStay(draft, commitOf(field)) ? "ours" : undefined),
       rank: (key) => Number(ours.patches.has(key)),
-    });
+    };
+    const { copy, clashes, conflicts } = questions.settle(() =>
+      new PatchMerge(evidence, copies, resolves).settle(judge),
+    );
     this.doubts.push(...clashes.map((field) => questions.doubt(field, conflicts.has(field.key))));
 
     // A rebase of ours copies a teammate's layer too, but only the teammate moves it.

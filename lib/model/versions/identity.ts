@@ -66,10 +66,9 @@ export class Identity {
     return this.#stamp(commit).id ?? patchIdFrom((this.#pushedVersion(commit) ?? commit).oid);
   }
 
-  /** The layer that the commit names. A fetched trailer must never steer a push onto trunk. */
+  /** The layer that the commit names. */
   layer(commit: Commit): string | undefined {
-    const { layer } = this.assigned.get(this.lineage(commit)) ?? this.#stamp(commit);
-    return layer && !this.evidence.isTrunkName(layer) ? (this.#renamed.get(layer) ?? layer) : undefined;
+    return this.#layerIn(this.assigned.get(this.lineage(commit)) ?? this.#stamp(commit));
   }
 
   /** For a teammate's unstamped commit: the branch that a patch on top of it says it came from. */
@@ -95,7 +94,11 @@ export class Identity {
 
   /** The same, as a layer of this clone is called. */
   pushedLayer(commit: Commit): string | undefined {
-    const { layer } = this.#written(commit);
+    return this.#layerIn(this.#written(commit));
+  }
+
+  /** A fetched trailer must never steer a push onto trunk. */
+  #layerIn({ layer }: Pick<Stamp, "layer">): string | undefined {
     return layer && !this.evidence.isTrunkName(layer) ? (this.#renamed.get(layer) ?? layer) : undefined;
   }
 

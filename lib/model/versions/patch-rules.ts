@@ -110,7 +110,7 @@ export class PatchMerge {
     const squash = kind === "presence" ? this.squashOf(otherThan(keeper), key) : undefined;
     if (squash === undefined) return false;
     const { layers } = this.copies[keeper];
-    const [home, target] = [key, squash].map((each) => homesIn(layers).get(each));
+    const [home, target] = [key, squash].map((each) => homesIn({ layers }).get(each));
     return (
       home !== undefined &&
       target !== undefined &&
@@ -148,7 +148,7 @@ export class PatchMerge {
   /** The patch, and the new ones after it if this side has split it into those. */
   #partsOf(side: Side, key: string, whole: Commit): string[] {
     const { layers, patches } = this.copies[side];
-    const line = layers.get(homesIn(layers).get(key) as string)?.patches ?? [];
+    const line = layers.get(homesIn({ layers }).get(key) as string)?.patches ?? [];
     const parts = [key];
     for (const each of line.slice(line.indexOf(key) + 1))
       if (this.copies.base.patches.has(each)) break;
@@ -164,10 +164,10 @@ export class PatchMerge {
     if (squash === undefined) return undefined;
     const [before, now] = [this.copies.base, this.copies[otherThan(side)]].map(({ layers, patches }) => ({
       ...(patches.get(key) as Version),
-      home: homesIn(layers).get(key),
+      home: homesIn({ layers }).get(key),
     })) as [Version & { home?: string }, Version & { home?: string }];
     const isInPlace =
-      now.home === homesIn(this.copies[side].layers).get(squash) ||
+      now.home === homesIn(this.copies[side]).get(squash) ||
       (now.home === before.home && !this.#isPulledApart({ kind, key }));
     if (!isInPlace || !this.evidence.sameWords(before.message, now.message)) return undefined;
     const edit = { from: before.content.commit, to: now.content.commit };

@@ -3,7 +3,7 @@ import type { CommitId } from "../commits/ids.ts";
 import type { Doubt } from "../graph.ts";
 import { type Field, homesIn, type Side } from "../merge/copy.ts";
 import { otherThan } from "../merge/parents.ts";
-import type { Clash, Copies } from "./patch-rules.ts";
+import type { Clash, Copies, Settled } from "./patch-rules.ts";
 
 /** How the user knows the two sides of a merge. */
 export interface Naming {
@@ -15,9 +15,13 @@ export interface Naming {
   holderOf(layer: string): string;
 }
 
+/** These are asked first. */
+const isOfVersions = ({ kind }: Field) => kind === "content" || kind === "message";
+const topicOf = (field: Field) => (isOfVersions(field) ? "version" : field.kind);
+
 /** Puts the clashes of one merge as questions, and reads their answers from `--keep`. */
 export class Questions {
-  /** What each chosen commit has answered. */
+  /** The kinds of question that each chosen commit has answered. */
   readonly #answered = new Map<CommitId, Set<string>>();
 
   constructor(
@@ -26,19 +30,45 @@ export class Questions {
     private readonly keep: readonly CommitId[],
   ) {}
 
-  /** One commit can stand for a side in several questions. It has to be named once for each kind of them. */
+  get isAnswered(): boolean {
+    return this.#answered.size > 0;
+  }
+
+  /**
+   * Merges again for each answer, as the user did to be asked for it. One commit can stand for a side in several kinds
+   * of question, and each `--keep` answers only the first that is still open.
+   */
+  settle(merge: () => Settled): Settled {
+    const unused = [...this.keep];
+    for (;;) {
+      const settled = merge();
+      const open = unused.length > 0 ? settled.clashes : [];
+      const named = [...open.filter(isOfVersions), ...open]
+        .flatMap((field) =>
+          this.#sidesOf(field).map((side, rank) => ({
+            oid: this.#choices(field)[side],
+            topic: topicOf(field),
+            rank,
+          })),
+        )
+        .filter(({ oid }) => unused.includes(oid));
+      const next = named.find(({ topic, rank }) => topic === named[0]?.topic && rank === 0) ?? named[0];
+      if (!next) return settled;
+      unused.splice(unused.indexOf(next.oid), 1);
+      this.#answered.set(next.oid, new Set(this.#answered.get(next.oid)).add(next.topic));
+    }
+  }
+
   answer(field: Clash): Side | undefined {
-    if (this.keep.length === 0) return undefined;
+    if (!this.isAnswered) return undefined;
     const choices = this.#choices(field);
-    const topic = /presence|content|message/.test(field.kind) ? "patch" : field.kind;
-    const topicsOf = (side: Side) => new Set([...(this.#answered.get(choices[side]) ?? []), topic]);
-    const isGiven = (side: Side) =>
-      topicsOf(side).size <= this.keep.filter((oid) => oid === choices[side]).length;
-    // Where both are named, one is a layer's tip that answers another question.
+    return this.#sidesOf(field).find((side) => this.#answered.get(choices[side])?.has(topicOf(field)));
+  }
+
+  /** Where both are named, the first wins: the other is a layer's tip that answers another question. */
+  #sidesOf(field: Clash): Side[] {
     const first = field.kind === "presence" ? this.#holder(field) : "ours";
-    const side = [first, otherThan(first)].find(isGiven);
-    if (side) this.#answered.set(choices[side], topicsOf(side));
-    return side;
+    return [first, otherThan(first)];
   }
 
   doubt(field: Clash, conflicts: boolean): Doubt {
@@ -67,7 +97,7 @@ export class Questions {
       };
     }
     const [ours, theirs] = [copies.ours, copies.theirs].map(({ patches }) => patches.get(key)?.message);
-    if (ours && theirs && (kind === "content" || kind === "message"))
+    if (ours && theirs && isOfVersions(field))
       return {
         kind: "diverged",
         layer,
@@ -93,7 +123,7 @@ export class Questions {
   /** The layer that a field is about, as this side has it, or had it. */
   layerOf({ kind, key }: Field, side: Side = "ours"): string {
     if (kind === "order" || kind === "parent") return key;
-    const homeIn = (each: Side | "base") => homesIn(this.copies[each].layers).get(key);
+    const homeIn = (each: Side | "base") => homesIn(this.copies[each]).get(key);
     return (homeIn(side) ?? homeIn("base") ?? homeIn(otherThan(side))) as string;
   }
 

@@ -18,6 +18,9 @@ export function isRelated(
   const theirs = past.ofRemote(reviewBranch);
   const top = evidence.commit(tip);
 
+  const hasOrSatOn = (home: LayerDraft, commit: Commit) =>
+    home.commits.some((each) => identity.lineage(each) === identity.lineage(commit)) ||
+    (home !== draft && commits.length === 0 && past.ofRemote(home.reviewBranch).heldPatch(commit));
   const sharePatch = () => {
     if (commits.some((commit) => theirs.heldPatch(commit))) return true;
     const below = draftsUpTo(draft.parent).flatMap((each) => each.commits);
@@ -31,11 +34,7 @@ export function isRelated(
     const wasHere = (commit: Commit) =>
       local.history.heldPatch(commit) ||
       (local.branch.upstream === reviewBranch &&
-        all.some(
-          (home) =>
-            !home.stacked.local.picked(commit) &&
-            home.commits.some((each) => identity.lineage(each) === identity.lineage(commit)),
-        ));
+        all.some((home) => !home.stacked.local.picked(commit) && hasOrSatOn(home, commit)));
     return [...chain, ...evidence.sidesOf(chain)].some((commit) => isThisLayers(commit) && wasHere(commit));
   };
   const hasNothingToLose = () => {

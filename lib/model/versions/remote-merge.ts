@@ -3,7 +3,7 @@ import type { Commit } from "../commits/commit.ts";
 import type { CommitId } from "../commits/ids.ts";
 import type { Doubt } from "../graph.ts";
 import { type LayerDraft, tipOf } from "../layers/drafts.ts";
-import { ancestorsIn, type Field, homesIn, isSameList, type Side } from "../merge/copy.ts";
+import { ancestorsIn, type Field, homesIn, isSameList } from "../merge/copy.ts";
 import type { Context } from "./context.ts";
 import { PatchMerge, type Settled, type Version } from "./patch-rules.ts";
 import { Questions } from "./questions.ts";
@@ -26,9 +26,8 @@ export interface News {
 export class RemoteMerge {
   readonly settled: Settled;
   readonly doubts: readonly Doubt[];
-  readonly #homes: Record<Side | "base" | "merged", ReadonlyMap<string, string>>;
   /** It took a `--keep` to settle. */
-  isAnswered = false;
+  readonly isAnswered: boolean;
 
   constructor(
     private readonly context: Context,
@@ -36,9 +35,7 @@ export class RemoteMerge {
     private readonly drafts: ReadonlyMap<string, LayerDraft>,
     private readonly sides: ReadonlyMap<string, RemoteSides>,
   ) {
-    const { base, ours, theirs } = copies;
-    const homes = { base: homesIn(base.layers), ours: homesIn(ours.layers), theirs: homesIn(theirs.layers) };
-    this.#homes = { ...homes, merged: homes.ours };
+    const { ours } = copies;
     const questions = new Questions(
       copies,
       {
@@ -50,18 +47,16 @@ export class RemoteMerge {
       },
       context.keep,
     );
-    const patchMerge = new PatchMerge(context.evidence, copies, context.resolves);
-    const trust = new Trust(context, copies, sides, (name) => this.holderOf(name), patchMerge);
-    this.settled = patchMerge.settle({
-      trusts: (side, field) => (side === "ours" ? trust.isOurDoing(field) : trust.isTheirWill(field)),
-      answer: (field) => {
-        const side = questions.answer(field);
-        this.isAnswered ||= side !== undefined;
-        return side;
-      },
-      rank: (key) => Number(ours.patches.has(key) || ours.layers.has(key)),
+    this.settled = questions.settle(() => {
+      const patchMerge = new PatchMerge(context.evidence, copies, context.resolves);
+      const trust = new Trust(context, copies, sides, (name) => this.holderOf(name), patchMerge);
+      return patchMerge.settle({
+        trusts: (side, field) => (side === "ours" ? trust.isOurDoing(field) : trust.isTheirWill(field)),
+        answer: (field) => questions.answer(field),
+        rank: (key) => Number(ours.patches.has(key) || ours.layers.has(key)),
+      });
     });
-    this.#homes.merged = homesIn(this.settled.copy.layers);
+    this.isAnswered = questions.isAnswered;
     this.doubts = this.settled.clashes.map((field) =>
       questions.doubt(field, this.settled.conflicts.has(field.key)),
     );
@@ -71,7 +66,7 @@ export class RemoteMerge {
   holderOf(name: string): LayerDraft {
     const { base, theirs } = this.copies;
     const heirs = [base, theirs].flatMap(({ layers }) => [
-      ...(layers.get(name)?.patches ?? []).flatMap((key) => this.#homes.ours.get(key) ?? []),
+      ...(layers.get(name)?.patches ?? []).flatMap((key) => homesIn(this.copies.ours).get(key) ?? []),
       ...[...layers.keys()].filter((each) => ancestorsIn(layers, each).includes(name)),
     ]);
     const found = this.drafts.has(name) ? name : heirs.find((each) => this.drafts.has(each));
@@ -141,7 +136,7 @@ export class RemoteMerge {
       reaches: [
         ...new Set(
           reached.flatMap((key) =>
-            [this.#homes.ours.get(key) ?? [], this.#homes.merged.get(key) ?? []].flat(),
+            [copies.ours, settled.copy].flatMap((copy) => homesIn(copy).get(key) ?? []),
           ),
         ),
       ],
@@ -159,7 +154,7 @@ export class RemoteMerge {
     return (
       before?.content !== after?.content ||
       before?.message !== after?.message ||
-      this.#homes.ours.get(key) !== this.#homes.merged.get(key) ||
+      homesIn(this.copies.ours).get(key) !== homesIn(this.settled.copy).get(key) ||
       this.settled.followed.has(key) ||
       this.#clashes.has(key)
     );

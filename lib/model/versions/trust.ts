@@ -1,30 +1,25 @@
 import { type Commit, isMerge } from "../commits/commit.ts";
 import { idsIn } from "../commits/stamp.ts";
 import type { LayerDraft } from "../layers/drafts.ts";
-import { type Field, homesIn, type Side } from "../merge/copy.ts";
+import { type Field, homesIn } from "../merge/copy.ts";
 import type { Context } from "./context.ts";
 import type { Copies, PatchMerge } from "./patch-rules.ts";
 import type { RemoteSides } from "./remote-sides.ts";
 
 /** Says whether a side that differs from the base has made that change on purpose. If not, the merge asks. */
 export class Trust {
-  readonly #homes: Record<Side | "base", ReadonlyMap<string, string>>;
-
   constructor(
     private readonly context: Context,
     private readonly copies: Copies,
     private readonly sides: ReadonlyMap<string, RemoteSides>,
     private readonly holderOf: (layer: string) => LayerDraft,
     private readonly patchMerge: PatchMerge,
-  ) {
-    const { base, ours, theirs } = copies;
-    this.#homes = { base: homesIn(base.layers), ours: homesIn(ours.layers), theirs: homesIn(theirs.layers) };
-  }
+  ) {}
 
   /** Where no reflog shows that this clone had the base, it may just be behind. */
   isOurDoing({ kind, key }: Field): boolean {
     if (kind === "order" || kind === "parent") return this.#isSure(key);
-    const [from = "", to = from] = [this.#homes.base.get(key), this.#homes.ours.get(key)];
+    const [from = "", to = from] = [homesIn(this.copies.base).get(key), homesIn(this.copies.ours).get(key)];
     if (this.#isSure(from)) return true;
     const before = this.copies.base.patches.get(key)?.message as Commit;
     const hadIt = (layer: string) => this.context.past.ofLayer(this.holderOf(layer)).heldChange(before);
@@ -42,7 +37,7 @@ export class Trust {
       ({ patches }) => patches.get(key)?.message,
     );
     if (!theirs) return this.#mayGo(key, (ours ?? base) as Commit);
-    const sides = this.sides.get(this.#homes.theirs.get(key) as string);
+    const sides = this.sides.get(homesIn(this.copies.theirs).get(key) as string);
     return !sides || !this.#takesBack(sides, theirs, ours ? [ours] : sides.draft?.commits);
   }
 
@@ -64,7 +59,7 @@ export class Trust {
     const { evidence, identity } = this.context;
     if (!evidence.isMine(commit)) return true;
     if (isMerge(commit)) {
-      const below = this.sides.get(this.#homes.base.get(key) as string)?.base.under.at(-1);
+      const below = this.sides.get(homesIn(this.copies.base).get(key) as string)?.base.under.at(-1);
       const merged = evidence.commit(commit.parents[1]);
       return !merged || (merged === below && !identity.writtenLayer(commit));
     }

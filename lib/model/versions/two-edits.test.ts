@@ -176,3 +176,54 @@ scenario("two working branches stop pushing over each other after a drop", async
   await laptop.stack("push");
   t.equal(world.remote.tip("c"), repo.tip());
 });
+
+scenario("an edit stays when another edit of the patch has landed", async (scene) => {
+  const { t, repo, world } = scene;
+  const laptop = await onTwoMachines(scene);
+  await edit(laptop, "1", { one: lines({ 2: "there" }) });
+  await laptop.stack("push");
+  world.commitOnRemote("main", "A (#1)", { one: lines({ 2: "there" }), two: lines({}) });
+  await edit(repo, "1", { one: lines({ 18: "here" }) });
+  await repo.stack("sync");
+  t.same([await repo.shape(), repo.read("one")], ["a<main:A1 b<a:B", lines({ 2: "there", 18: "here" })]);
+});
+
+scenario("two edits of a patch meet in the layer that it was split into", async (scene) => {
+  const { t, repo } = scene;
+  const laptop = await onTwoMachines(scene);
+  await edit(laptop, "2", { two: lines({ 2: "there" }) });
+  await laptop.stack("push");
+  await repo.stack("split", "--at", "2", "--name", "upper");
+  await edit(repo, "2", { two: lines({ 18: "here" }) });
+  await repo.stack("sync");
+  t.same(
+    [await repo.shape(), repo.read("two")],
+    ["a<main:A1 upper<a:A2 b<upper:B", lines({ 2: "there", 18: "here" })],
+  );
+});
+
+scenario("a patch that was folded and then edited elsewhere is followed", async (scene) => {
+  const { t, repo } = scene;
+  const laptop = await onTwoMachines(scene);
+  await laptop.stack("fold", "b");
+  await edit(laptop, "3", { "B.txt": "edited\n" });
+  await laptop.stack("push");
+  await repo.stack("sync");
+  t.same([await repo.shape(), repo.git("show", "a:B.txt")], ["a<main:A1,A2,B", "edited"]);
+});
+
+scenario("choosing a version does not also drop a patch, and a drop names all that go", async (scene) => {
+  const { t, repo, refuses } = scene;
+  const laptop = await onTwoMachines(scene);
+  laptop.commit("C");
+  laptop.commit("D");
+  await laptop.stack("push");
+  await repo.stack("sync");
+  laptop.git("reset", "-q", "--hard", "HEAD~2");
+  laptop.amend("b", { "B.txt": "theirs\n" });
+  await laptop.stack("push");
+  await edit(repo, "3", { "B.txt": "ours\n" });
+  const first = await refuses(repo, ["sync"], 6, /"B" was edited on both/);
+  const second = await repo.followHint(first, new RegExp(`keep ${laptop.tip("b").slice(0, 8)}`));
+  t.match(second, { status: 6, output: /"C" is on b but not.*drops it, and \w+ "D"/s });
+});

@@ -1,6 +1,7 @@
 import { findRemotes } from "../../git/refs/remotes.ts";
 import { findLandings } from "../../landed/search.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
+import { stampOf } from "../../model/commits/stamp.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { hasLandedWork } from "../../model/landing.ts";
 import { firstParentLine } from "../../model/queries.ts";
@@ -23,7 +24,7 @@ export interface News {
 }
 
 interface Before {
-  readonly graph: Graph;
+  readonly view: View;
   readonly chosen: readonly Layer[];
   readonly forge?: ForgeSession;
   /** Otherwise a forge that fails is done without. */
@@ -33,12 +34,19 @@ interface Before {
 export async function fetchNews(
   session: Session,
   looking: LookOptions & { readonly restack?: boolean },
-  { graph, chosen, forge, needsForge }: Before,
+  { view: { graph, loader }, chosen, forge, needsForge }: Before,
 ): Promise<News> {
   const branches = chosen.map((layer) => layer.reviewBranch);
-  const former = chosen.flatMap((layer) => layer.formerLayers);
+  // The layers that this clone has left are part of the merge too.
+  const pushed = new Set(
+    chosen.flatMap(({ remote: { tip } }) => (tip ? firstParentLine(loader.snapshot.commits, tip) : [])),
+  );
+  const former = [
+    ...chosen.flatMap((layer) => layer.formerLayers),
+    ...[...pushed].flatMap((commit) => stampOf(commit).layer ?? []),
+  ];
   const fetched = findRemotes(session.repo)
-    ? await fetchStack(session, graph, [...branches, ...former])
+    ? await fetchStack(session, graph, [...new Set([...branches, ...former])])
     : undefined;
   await forge
     ?.read({ branches })

@@ -65,10 +65,7 @@ async function tidied(
 }
 
 /** The remote's commits whose changes are new in this layer. */
-function arrivedIn({ patches }: Layer, unsynced: readonly Layer[]): Commit[] {
-  const news = new Set(
-    unsynced.flatMap(({ remote }) => (remote.state === "unrelated" ? [] : remote.incoming)),
-  );
+function arrivedIn({ patches }: Layer, news: ReadonlySet<Commit>): Commit[] {
   return patches
     .flatMap(({ commit, blend }) => [commit, blend?.commit, ...(blend?.edits ?? []).map(({ to }) => to)])
     .filter(
@@ -92,7 +89,10 @@ export async function prepareSync(
 ): Promise<Prepared> {
   const { graph, loader } = view;
   const absorbed = new Map<Patch, Landing>();
-  const takenIn = new Map(layers.map((layer) => [layer, arrivedIn(layer, unsynced)]));
+  const news = new Set(
+    unsynced.flatMap(({ remote }) => (remote.state === "unrelated" ? [] : remote.incoming)),
+  );
+  const takenIn = new Map(layers.map((layer) => [layer, arrivedIn(layer, news)]));
   for (const [layer, arrived] of takenIn) {
     if (arrived.length === 0) continue;
     for (const pair of await findAbsorbed(session.repo, graph, upstack(graph, [layer]).slice(1), arrived))
@@ -111,12 +111,13 @@ export async function prepareSync(
     for (const slot of layout.slots) slot.mustRewrite ||= rewritten.includes(slot.commit);
     if (taken.length > 0) restampMoved(layout);
     const plan = await tidied(session, view, layout, layers, new Map([...absorbed, ...landings]));
+    const anew = new Set(rewritten.map(graph.lineageOf));
     return prepare(
       session,
       view,
       {
         ...plan,
-        twins: twins.filter((each) => !rewritten.map(graph.lineageOf).includes(graph.lineageOf(each))),
+        twins: twins.filter((each) => !anew.has(graph.lineageOf(each))),
         taken,
         facts: [...(plan.facts ?? []), ...facts, ...moreFacts],
       },

@@ -50,12 +50,13 @@ export async function sync(
   session.run ??= newRun();
 
   // Look: at this clone, at what others did, and at what has landed.
-  const { graph: earlier } = await lookToChange(session, options);
+  const before = await lookToChange(session, options);
+  const earlier = before.graph;
   const chosen = given.layers
     ? stillChosen(earlier, given.layers)
     : await layersToSync(session, earlier, options);
   const forge = given.forge ?? (await openForge(session, needsForge));
-  const news = await fetchNews(session, options, { graph: earlier, chosen, forge, needsForge });
+  const news = await fetchNews(session, options, { view: before, chosen, forge, needsForge });
   const { view } = news;
   const { graph } = view;
   const inScope = withReached(graph, chosen);
