@@ -86,7 +86,7 @@ function heading(layer: ListedLayer, marks: readonly string[] = []): string {
     layer.worktree && kleur.cyan(`in ${printable(layer.worktree)}`),
     layer.reviewBranch !== layer.name && kleur.dim(`pushed as ${printable(layer.reviewBranch)}`),
     layer.bases.length > 1 && kleur.dim(`carries ${printable(layer.bases.join(", "))}`),
-    layer.foreign && kleur.dim("a teammate's"),
+    layer.foreign && kleur.dim(layer.owner ? "a teammate's" : "shared"),
     layer.merged && kleur.magenta("merged"),
     !layer.merged && layer.needsRestack && kleur.yellow("needs restack"),
     !layer.merged && layer.patches.length === 0 && kleur.dim("empty"),
@@ -153,9 +153,12 @@ function remarks(listing: Listing): string[] {
     return [...unread, prose("No stack yet. Start one with `git switch -c <name>` and a commit.")];
   return [
     ...unread,
-    ...leftAlone.map(({ branch, copyOf }) =>
-      kleur.dim(printable(`Left alone: ${branch}, a copy of ${copyOf}.`)),
-    ),
+    ...leftAlone.map(({ branch, copyOf, holds }) => {
+      const what = holds
+        ? `which alone has ${holds.oid.slice(0, 8)} "${holds.subject}"`
+        : `a copy of ${copyOf}`;
+      return kleur.dim(printable(`Left alone: ${branch}, ${what}.`));
+    }),
     ...problems.flatMap(({ message, hints }) => [prose(message), ...hints.map((hint) => `  ${prose(hint)}`)]),
     ...(next ? [`Next: ${kleur.cyan(printable(`git stack ${next.map(shellQuote).join(" ")}`))}`] : []),
   ];

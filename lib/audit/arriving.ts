@@ -49,7 +49,7 @@ export async function findArrivals(
     ).commits;
     const followsOthers = (commit: Commit) =>
       change.to === refs.remoteTips.get(change.name) &&
-      (!isBy(commit, refs.email) || (books.branchOf(commit) ?? change.name) !== change.name);
+      (!isBy(commit, refs.addresses) || (books.branchOf(commit) ?? change.name) !== change.name);
     const own = commits.filter((commit) => !inherited.has(commit) && !followsOthers(commit));
     if (own.length > 0) news.set(change, own);
   }

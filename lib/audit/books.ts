@@ -139,11 +139,11 @@ export class Books {
   }
 
   /** Reflog entries for where a teammate's branch was, by the word of the patches that were put on it. */
-  declaredPast(branch: string, email: string): ReflogEntry[] {
+  declaredPast(branch: string, addresses: ReadonlySet<string>): ReflogEntry[] {
     return [...this.commits.values()].flatMap((commit) => {
       const below =
         trailerOf(commit, "Stack-Below") === branch && this.commits.get(commit.parents[0] as CommitId);
-      return below && below.author.email.toLowerCase() !== email.toLowerCase()
+      return below && !addresses.has(below.author.email.toLowerCase())
         ? { to: below.oid, time: 0, message: "" }
         : [];
     });

@@ -83,7 +83,7 @@ export class Copies {
     const { tip, reflog } = refs.mergedBranches.get(name) ?? (await remoteAccount(refs, name));
     const [first] = refs.branches.find((each) => each.name === name)?.reflog ?? [];
     const isFetched = first?.message.startsWith("git-stack get ") || first?.message.endsWith(`/${name}`);
-    const earlier = [...(first && isFetched ? [first] : []), ...books.declaredPast(name, refs.email)];
+    const earlier = [...(first && isFetched ? [first] : []), ...books.declaredPast(name, refs.addresses)];
     return { name: `the remote's ${name}`, tip, reflog: tip ? [...earlier, ...reflog] : [] };
   }
 

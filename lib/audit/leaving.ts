@@ -178,7 +178,7 @@ function staysInStack(outcome: Outcome, kept: Holding, commit: Commit, change: C
     return kept.versionsOf(commit).some((each) => {
       const home = trailerOf(each, "Stack-Branch");
       const hasIt = () => books.isSameChange(each, commit) || outcome.isPickedInto(each, commit);
-      return home && home !== books.branchOf(commit) && isBy(each, refs.email) && hasIt();
+      return home && home !== books.branchOf(commit) && isBy(each, refs.addresses) && hasIt();
     });
   }
   if (claims.asked?.rearranging) return outcome.holdingOfAll().hasChange(commit);

@@ -11,8 +11,8 @@ export function trailerOf(
 }
 
 /** That person wrote or committed it. */
-export function isBy({ author, committerEmail }: Commit, email: string): boolean {
-  return [author.email, committerEmail].some((each) => each?.toLowerCase() === email.toLowerCase());
+export function isBy({ author, committerEmail }: Commit, addresses: ReadonlySet<string>): boolean {
+  return [author.email, committerEmail].some((each) => each && addresses.has(each.toLowerCase()));
 }
 
 export function isSamePatch(a: Commit, b: Commit): boolean {

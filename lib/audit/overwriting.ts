@@ -29,11 +29,8 @@ export interface Finding {
 export const isOwnPush = ({ message }: ReflogEntry) => message === "update by push";
 
 /** What these pushes would take off the remote, or bring back to it. */
-export function findOverwritten(
-  books: Books,
-  changes: readonly RemoteChange[],
-  { branches: locals, chosen, email }: Refs,
-): Finding[] {
+export function findOverwritten(books: Books, changes: readonly RemoteChange[], refs: Refs): Finding[] {
+  const { branches: locals, chosen } = refs;
   const after = books.under(changes.map(({ to }) => to));
   const kept = books.of(chosen);
   return changes.flatMap((change) => {
@@ -42,7 +39,7 @@ export function findOverwritten(
     const unasked = (commits: readonly Commit[]) =>
       commits.filter((commit) => kept.versionsOf(commit).length === 0);
     return [
-      ...found("others", othersRewritten(books, change, email)),
+      ...found("others", othersRewritten(books, change, refs)),
       ...found("unseen", unasked(unseen(books, change, after, locals))),
       ...found("withdrawn", unasked(broughtBack(books, change, () => removedFromBranch(books, change)))),
       ...found("purged", unasked(broughtBack(books, change, () => books.of(change.purged)))),
@@ -107,17 +104,14 @@ function unseen(books: Books, change: RemoteChange, after: Holding, locals: read
 }
 
 /** Commits of other people's that would be rewritten, on a branch that no trailer marks as a layer. */
-function othersRewritten(books: Books, change: RemoteChange, email: string): Commit[] {
+function othersRewritten(books: Books, change: RemoteChange, { addresses, isByMachine }: Refs): Commit[] {
   const { name, tip, to, seenBy, isTakenOver } = change;
   if (!tip || isTakenOver || ownCommits(books, change).length > 0) return [];
   if ([...books.under([tip]).commits].some((commit) => trailerOf(commit, "Stack-Branch") === name)) return [];
   const elsewhere = [...seenBy.slice(1), ...change.remotesBelow].flatMap(pastOf);
-  const made = seenBy[0]?.reflog
-    .filter(({ message }) => message.startsWith("commit"))
-    .map((entry) => entry.to);
   return [...books.under([tip], books.under([to, ...elsewhere])).commits].filter(
     (commit) =>
-      commit.parents.length === 1 && !made?.includes(commit.oid) && email !== "" && !isBy(commit, email),
+      commit.parents.length === 1 && addresses.size > 0 && !isBy(commit, addresses) && !isByMachine(commit),
   );
 }
 

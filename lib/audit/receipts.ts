@@ -71,7 +71,8 @@ function receiptFor(
   const followsRemote = change.to
     ? change.to === remote
     : [...landed.commits].some(({ oid }) => oid === remote);
-  if (followsRemote && !isBy(commit, refs.email)) return `which the remote's ${change.name} no longer has`;
+  if (followsRemote && !isBy(commit, refs.addresses))
+    return `which the remote's ${change.name} no longer has`;
   const marker = outcome.unmoved.find((each) => isMarker(each) && outcome.before(each).commits.has(commit));
   if (marker) return `which stays on ${marker.name}`;
   return refs.chosen.some((oid) => overrules(oid, commit, copies.of(change), books))

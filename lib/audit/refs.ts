@@ -1,3 +1,4 @@
+import type { Commit } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import type { ReflogEntry } from "../model/refs/reflog.ts";
 
@@ -32,7 +33,10 @@ export interface Refs {
   readonly trunks: readonly [TrunkAccount, ...TrunkAccount[]];
   /** Where a local branch's range ends. Nothing for a branch that is in no stack. */
   trunkOf(branch: string): TrunkAccount | undefined;
-  readonly email: string;
+  /** The user's, in lower case. */
+  readonly addresses: ReadonlySet<string>;
+  /** A bot made it, or a button on a review page, so that it is no one else's. */
+  isByMachine(commit: Commit): boolean;
   /** The commits given to `--keep`. */
   readonly chosen: readonly CommitId[];
 }

@@ -92,6 +92,8 @@ export interface Forge {
   ): Promise<"registered" | "unavailable" | undefined>;
   /** Those of these branches that the forge protects. None, where it will not say. */
   protectedAmong(branches: readonly string[]): Promise<string[]>;
+  /** The addresses that the user commits under, as far as the token may read them. */
+  addresses(): Promise<string[]>;
   /** What the token may not do, of all that our commands need. */
   missingPermissions(): Promise<string[]>;
   /** For each pull request, how many threads are open. */

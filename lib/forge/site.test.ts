@@ -2,8 +2,8 @@ import fc from "fast-check";
 import tap from "tap";
 import { runs } from "../../fixtures/property.ts";
 import { scenario } from "../../fixtures/scenario.ts";
+import { parseRemoteUrl } from "../git/refs/remote-url.ts";
 import { inSession } from "../session/session.ts";
-import { parseRemoteUrl } from "./remote-url.ts";
 import { findSite } from "./site.ts";
 import { findToken } from "./token.ts";
 

@@ -1,18 +1,19 @@
 import { badConfig } from "../git/config.ts";
 import type { Environment } from "../git/git.ts";
-import { findRemotes } from "../git/refs/remotes.ts";
+import { otherPushUrl } from "../git/refs/push-routes.ts";
+import { parseRemoteUrl, type RemoteAddress } from "../git/refs/remote-url.ts";
+import { findRemotes, isRemote } from "../git/refs/remotes.ts";
 import { withoutCredentials } from "../git/refs/transport.ts";
 import type { Repository } from "../git/repository.ts";
 import { runShell } from "../git/shell.ts";
 import { StackError } from "../model/stack-error.ts";
 import type { Site } from "./forge.ts";
-import { parseRemoteUrl, type RemoteAddress } from "./remote-url.ts";
 import { KINDS, type Kind, REST_KINDS } from "./rest/kinds.ts";
 
 /** The forge behind the remote, from its URL and from what `stack.*` says where the URL does not tell. */
 export async function findSite(repo: Repository): Promise<Site | undefined> {
   const { config } = repo;
-  const { upstream: remote, push = "" } = findRemotes(repo) ?? {};
+  const remote = findRemotes(repo)?.upstream;
   const configured = config.oneOf("stack.forge", ["github", "gitlab", ...REST_KINDS, "none"]);
   if (!remote || configured === "none") return undefined;
   const apiUrl = configuredApiUrl(repo);
@@ -20,9 +21,16 @@ export async function findSite(repo: Repository): Promise<Site | undefined> {
   const address = addresses.find((each) => kindOf(each, repo)) ?? addresses[0];
   const kind = configured ?? (address && kindOf(address, repo)) ?? (apiUrl && kindOfApi(apiUrl));
   if (!kind) return undefined;
-  const pushAddress = push === remote ? undefined : (await addressesOf(repo, push))[0];
+  const push = await sourceRemote(repo);
+  const pushUrl = otherPushUrl(repo, push);
+  const isFork =
+    push !== remote ||
+    (pushUrl !== undefined && (isOnHost(pushUrl, address) || Boolean(config.get("stack.pushRepository"))));
+  const pushAddress = isFork
+    ? (pushUrl && parseRemoteUrl(pushUrl)) || (await addressesOf(repo, push))[0]
+    : undefined;
   if (kind !== "github" && kind !== "gitlab")
-    return restSite(repo, kind, apiUrl, address, push === remote ? undefined : { address: pushAddress });
+    return restSite(repo, kind, apiUrl, address, isFork ? { address: pushAddress } : undefined);
 
   const pathIn = (key: string, fallback: string | undefined) => {
     const path = config.get(key) ?? fallback ?? "";
@@ -35,7 +43,7 @@ export async function findSite(repo: Repository): Promise<Site | undefined> {
   const projectAt = (at: RemoteAddress | undefined) =>
     at && !at.isSsh && at.path.startsWith(subfolder) ? at.path.slice(subfolder.length) : at?.path;
   const repository = pathIn("stack.repository", projectAt(address));
-  const pushedTo = push === remote ? repository : pathIn("stack.pushRepository", projectAt(pushAddress));
+  const pushedTo = isFork ? pathIn("stack.pushRepository", projectAt(pushAddress)) : repository;
   const where = {
     kind,
     repository,
@@ -47,6 +55,22 @@ export async function findSite(repo: Repository): Promise<Site | undefined> {
   const host = address.port ? `${address.host}:${address.port}` : address.host;
   if (kind === "gitlab") return { ...where, host, apiUrl: `https://${host}/api/v4` };
   return { ...where, host, apiUrl: isGitHubCloud(host) ? `https://api.${host}` : `https://${host}/api` };
+}
+
+/** The remote that pull requests come from: the current branch's, where that can be a repository of the forge. */
+export async function sourceRemote(repo: Repository): Promise<string> {
+  const { upstream = "", push = "" } = findRemotes(repo) ?? {};
+  const head = repo.routes.size > 0 ? await repo.reader.symbolicRef("HEAD") : undefined;
+  const routed = repo.routes.get(head?.replace("refs/heads/", "") ?? "");
+  if (!routed || !isRemote(repo, routed)) return push;
+  const [[there], [home]] = await Promise.all([addressesOf(repo, routed), addressesOf(repo, upstream)]);
+  const isOfForge =
+    routed === upstream || (there && there.host === home?.host) || repo.config.get("stack.pushRepository");
+  return isOfForge ? routed : push;
+}
+
+function isOnHost(url: string, address: RemoteAddress | undefined): boolean {
+  return address !== undefined && parseRemoteUrl(url)?.host === address.host;
 }
 
 function badName(config: Repository["config"], key: string, shape: string): Error {

@@ -12,6 +12,7 @@ import { ObjectStore } from "./objects/object-store.ts";
 import { plumbingReader } from "./objects/plumbing-reader.ts";
 import type { Reader } from "./objects/reader.ts";
 import { realPath } from "./paths.ts";
+import { findRoutes } from "./refs/push-routes.ts";
 import { listRefs } from "./refs/refs.ts";
 import { findForkSource } from "./refs/remotes.ts";
 import { requireVersion } from "./version.ts";
@@ -32,6 +33,8 @@ export interface Repository {
   readonly config: Config;
   /** The remote of the project, where `origin` is a fork of it. */
   readonly forkOf?: string;
+  /** By review branch, the remote of those that Git would not push to the usual one. */
+  readonly routes: Map<string, string>;
   readonly objects: ObjectStore;
   readonly reader: Reader;
   /** Local and remote-tracking branches. The first call gets a listing that was started as the repository opened. */
@@ -73,7 +76,7 @@ export async function openRepository(
   const usesReftable = settled(config).get("extensions.refStorage") === "reftable";
   const reader =
     hash === "sha1" && !usesReftable ? isomorphicReader(objects, folders) : plumbingReader(git, objects);
-  return {
+  const repo: Repository = {
     git,
     cwd,
     ...folders,
@@ -81,10 +84,13 @@ export async function openRepository(
     usesReftable,
     config: settled(config),
     forkOf: await findForkSource(git, settled(config), listing).catch(() => undefined),
+    routes: new Map(),
     objects,
     reader,
     takeRefs: () => early.pop() ?? listRefs(git),
   };
+  // A bad setting is reported by the command that needs it.
+  return { ...repo, routes: await findRoutes(repo, listing).catch(() => new Map()) };
 }
 
 function settled<Value>(result: PromiseSettledResult<Value>): Value {

@@ -21,7 +21,7 @@ import {
   runsOf,
   runsWithin,
 } from "../model/landing.ts";
-import { changesOf } from "../model/queries.ts";
+import { changesOf, upstack } from "../model/queries.ts";
 import { hasOwnChange } from "../rewrite/hand-merges.ts";
 import type { Suspects, Watched } from "./candidates.ts";
 import { findCandidates } from "./candidates.ts";
@@ -58,6 +58,10 @@ export async function findLandings(
   const stacks = [...groupBy(behind, (layer) => layer.base + layer.trunk.oid).values()];
   const [watched, walked] = await Promise.all([search.filesIn(stacks), walks]);
   await search.among(await findCandidates(repo, walked, search.files, watched, options.asTheyAre));
+  // What is cut from a shared branch lands in that alone, for as long as that has not landed itself.
+  for (const layer of behind.filter((each) => each.ruling.isShared && !isMerged(each, search.found)))
+    for (const above of upstack(graph, [layer]).slice(1))
+      for (const patch of above.patches) search.found.delete(patch);
   return search.found;
 }
 

@@ -10,6 +10,7 @@ import { type LayerFacts, linkLayers } from "./layers/link.ts";
 import { LocalBranch } from "./layers/local-branch.ts";
 import { divideBranches } from "./layers/stacked-branches.ts";
 import { setAsideBookmarks, setAsideReviewCopies } from "./roles/bookmarks.ts";
+import { BranchUse } from "./roles/branch-use.ts";
 import { LayerRoles } from "./roles/layer-roles.ts";
 import type { Snapshot, Wants } from "./snapshot.ts";
 import { mergeCopiesAbove } from "./versions/copies-above.ts";
@@ -56,15 +57,18 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
   const standings = new Map(
     cut.drafts.map((draft) => [draft, { tip: tipOf(draft), remote: states.of(draft) }]),
   );
+  const use = new BranchUse(context, locals, cut.drafts);
   const rolesIn = ({ drafts }: Cutting, isChangedHere: (draft: LayerDraft) => boolean) =>
     new LayerRoles(
       drafts,
       new Map(drafts.map((draft) => [draft, standingOf(draft).remote])),
       isChangedHere,
       context,
+      use,
     );
   const standingOf = (draft: LayerDraft) => standings.get(draft) ?? asOnRemote(draft, snapshot);
   let roles = rolesIn(cut, (draft) => states.mayBeChangedHere(draft));
+  evidence.wants.bases.push(...roles.bases, ...use.bases());
   let bases = states.bases;
   const isForeign = (draft: LayerDraft) => standings.has(draft) && roles.of(draft).foreign;
 

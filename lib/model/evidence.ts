@@ -19,6 +19,9 @@ export class Evidence {
     fits: new Map(),
     trunksUnder: new Set(),
     remoteIds: new Set(),
+    branchesOver: new Set(),
+    wasEmpty: new Set(),
+    bases: [],
   };
   readonly #chains = new Map<CommitId, Commit[]>();
   #trunkNames?: Set<string>;
@@ -66,12 +69,29 @@ export class Evidence {
     return this.snapshot.remoteIds?.get(id) ?? [];
   }
 
-  isMine(commit: Commit): boolean {
-    return commit.author.email.toLowerCase() === this.snapshot.preferences.email.toLowerCase();
+  branchesOver(commit: Commit): readonly string[] {
+    const names = this.snapshot.branchesOver.get(commit.oid);
+    if (!names) this.wants.branchesOver.add(commit);
+    return names ?? [];
   }
 
-  isCommittedByMe({ committerEmail }: Commit): boolean {
-    return committerEmail?.toLowerCase() === this.snapshot.preferences.email.toLowerCase();
+  wasEmptyAt(name: string, time: number): boolean {
+    const key = `${name} ${time}`;
+    if (!this.snapshot.wasEmpty.has(key)) this.wants.wasEmpty.add(key);
+    return this.snapshot.wasEmpty.get(key) ?? false;
+  }
+
+  isMine(commit: Commit): boolean {
+    return this.snapshot.addresses.has(commit.author.email.toLowerCase());
+  }
+
+  isCommittedByMe({ committerEmail = "" }: Commit): boolean {
+    return this.snapshot.addresses.has(committerEmail.toLowerCase());
+  }
+
+  /** The user wrote or committed it. */
+  isYours(commit: Commit): boolean {
+    return this.isMine(commit) || this.isCommittedByMe(commit);
   }
 
   isTrunkName(name: string): boolean {

@@ -166,6 +166,8 @@ export interface Graph {
     readonly branch: string;
     /** Empty if it points into no other branch. */
     readonly copyOf: string;
+    /** A patch that no other branch has. Then it is no copy, and `copyOf` only says where the patch was. */
+    readonly holds?: Commit;
     readonly isReviewCopy?: boolean;
     readonly ruling: Ruling;
   }[];

@@ -1,7 +1,7 @@
 import type { Commit } from "./commits/commit.ts";
 import type { CommitId, PatchId } from "./commits/ids.ts";
 import type { ReflogEntry } from "./refs/reflog.ts";
-import type { Ruling } from "./roles/role-table.ts";
+import type { Ruling, Signs } from "./roles/role-table.ts";
 
 export interface Trunk {
   readonly name: string;
@@ -17,6 +17,8 @@ export interface Trunk {
   readonly formerTips: readonly CommitId[];
   readonly purged: ReadonlySet<CommitId>;
   readonly ruling: Ruling;
+  /** It is a base by how it is used, and not by a name, a setting or protection. */
+  readonly isByUse?: boolean;
 }
 
 /** What a command has been told by the remote, the forge or its own arguments. No ref shows these. */
@@ -32,6 +34,16 @@ export interface Learnt {
   readonly reusedNames: ReadonlySet<string>;
   /** Remote branches that this clone has no layer for, and that patches of its layers have gone to. */
   readonly newHomes: ReadonlySet<string>;
+  /** The forge login's addresses. */
+  readonly addresses: ReadonlySet<string>;
+  /** For the unstamped branches that the forge was asked about: whether each has a pull request of its own. */
+  readonly hasPull: ReadonlyMap<string, boolean>;
+  /** For those of them that someone else's pull request builds on: that, in words. */
+  readonly builders: ReadonlyMap<string, string>;
+  /** Remote branches that the command is to put a stack on. */
+  readonly targets: ReadonlySet<string>;
+  /** The command reaches all stacks, and the user has named none of them. */
+  readonly namesNoStack?: boolean;
 }
 
 export function nothingLearnt() {
@@ -40,6 +52,10 @@ export function nothingLearnt() {
     takenOver: new Set<string>(),
     reusedNames: new Set<string>(),
     newHomes: new Set<string>(),
+    addresses: new Set<string>(),
+    hasPull: new Map<string, boolean>(),
+    builders: new Map<string, string>(),
+    targets: new Set<string>(),
     pullBases: new Map<string, string>(),
   };
 }
@@ -100,7 +116,11 @@ export interface Snapshot {
   readonly ignored?: readonly string[];
   /** The branches of the remote that we push to. */
   readonly remoteBranches: ReadonlyMap<string, CommitId>;
+  /** Where that is a fork: the branches of the project itself. */
+  readonly projectBranches?: ReadonlyMap<string, CommitId>;
   readonly preferences: Preferences;
+  /** All that are the user's, in lower case. */
+  readonly addresses: ReadonlySet<string>;
   readonly learnt: Learnt;
   /** Commits that are not on trunk. With a commit come all such ancestors. */
   readonly commits: ReadonlyMap<CommitId, Commit>;
@@ -115,6 +135,10 @@ export interface Snapshot {
   readonly fits: ReadonlyMap<string, Fit>;
   /** With several trunks: the one under a commit. A key is the commit, then the names that speak for a trunk. */
   readonly trunksUnder: ReadonlyMap<string, Trunk>;
+  /** By commit: the remote branches that have it on their first-parent line. */
+  readonly branchesOver: ReadonlyMap<CommitId, readonly string[]>;
+  /** By a remote branch and a time: whether it then had no commit that a trunk lacked. */
+  readonly wasEmpty: ReadonlyMap<string, boolean>;
   /** The remote branches by the ID of their tips, to find those that another tool pushed. */
   readonly remoteIds?: ReadonlyMap<PatchId, readonly string[]>;
 }
@@ -128,4 +152,8 @@ export interface Wants {
   readonly fits: Map<string, Trial>;
   readonly trunksUnder: Set<string>;
   readonly remoteIds: Set<PatchId>;
+  readonly branchesOver: Set<Commit>;
+  readonly wasEmpty: Set<string>;
+  /** Remote branches that have turned out to be bases, so that their commits are no patches. */
+  readonly bases: Signs[];
 }

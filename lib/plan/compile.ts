@@ -1,7 +1,7 @@
 import { type Commit, isMerge, subjectOf } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import { type Stamp, stamped, stampOf } from "../model/commits/stamp.ts";
-import { firstParentLine, successorOf } from "../model/queries.ts";
+import { currentLayer, firstParentLine, successorOf } from "../model/queries.ts";
 import type { Snapshot } from "../model/snapshot.ts";
 import type { Layout, Place, Slot } from "./layout.ts";
 import type { Move, Plan, Step, Target } from "./plan.ts";
@@ -80,7 +80,9 @@ class Compiler {
       );
     }
     const message = () =>
-      stamp ? stamped(written, { ...stamp, below: this.#branchUnder(onto, stamp) }) : written;
+      stamp
+        ? stamped(written, { ...stamp, below: this.#branchUnder(onto, stamp), target: this.#targetOf(slot) })
+        : written;
     const isEdited =
       written !== commit.message ||
       blend ||
@@ -139,6 +141,17 @@ class Compiler {
     );
     const name = this.#unstamped.get(onto);
     return layer && name !== layer ? name : undefined;
+  }
+
+  /** A base that is known only by its use is named on the patch that sits on it, so that every clone knows. */
+  #targetOf({ below, commit, trunk }: Slot): string | undefined {
+    const { graph } = this.layout;
+    if (typeof below !== "string" || !graph.trunks.some(({ isByUse }) => isByUse)) return undefined;
+    const patches = graph.layers.flatMap((layer) => layer.patches);
+    if (patches.some((patch) => patch.commit.oid === below)) return undefined;
+    const { layer = currentLayer(graph) } = patches.find((patch) => patch.commit === commit) ?? {};
+    const home = trunk ?? layer?.trunk ?? graph.trunks.find(({ branch }) => branch === graph.head.branch);
+    return home?.isByUse ? home.name : undefined;
   }
 
   /** A merged side line moves along with the patches that it grew from. */

@@ -7,8 +7,9 @@ import { StackError } from "../model/stack-error.ts";
 /** What a layer is taken for and how to change that, in the words of `git stack why`. */
 export function cite(layer: Layer | undefined): string[] {
   if (!layer) return [];
-  const { role, reason, hint } = layer.ruling;
-  return [`${layer.name} is taken for ${role === "theirs" ? "a teammate's" : `a ${role}`}. ${reason}`, hint];
+  const { role, reason, hint, owner } = layer.ruling;
+  const what = role !== "theirs" ? `a ${role}` : owner ? "a teammate's" : "a shared branch";
+  return [`${layer.name} is taken for ${what}. ${reason}`, hint];
 }
 
 /** `others` are the open questions, some of which the same answer settles. */

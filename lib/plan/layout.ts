@@ -4,6 +4,7 @@ import { type Stamp, stampOf } from "../model/commits/stamp.ts";
 import { isRewording } from "../model/commits/subject-marks.ts";
 import type { Graph, Layer, Patch } from "../model/graph.ts";
 import { oidOf, stampFor, upstack, wholeBranches } from "../model/queries.ts";
+import type { Trunk } from "../model/snapshot.ts";
 
 export type Place = Slot | CommitId;
 
@@ -17,6 +18,8 @@ export interface Slot {
   mustStamp?: boolean;
   /** Rewrite it even if nothing about it changes, so that the user is its committer. */
   mustRewrite?: boolean;
+  /** The trunk that it is being moved to. */
+  trunk?: Trunk;
   isNew?: boolean;
   /** The commit that it was split from. */
   origin?: CommitId;

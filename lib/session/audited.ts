@@ -5,6 +5,7 @@ import { miswrittenError, refuseBranches, refusePushes } from "../audit/refusals
 import { findMiswritten } from "../audit/written.ts";
 import { describe, isMerge } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
+import { isByMachine } from "../model/commits/makers.ts";
 import type { Doubt, Graph, Layer } from "../model/graph.ts";
 import { cite, explainDoubt } from "../plan/doubts.ts";
 import type { Plan, Step } from "../plan/plan.ts";
@@ -25,7 +26,7 @@ function layerOn({ heads }: Graph, branch: string): Layer | undefined {
 
 /** Of the graph, the audit gets only which trunk a branch is for. */
 function refsOf({ mergedBranches }: Session, { loader, graph, options }: View): Refs {
-  const { head, branches, remoteBranches, trunks, preferences } = loader.snapshot;
+  const { head, branches, remoteBranches, trunks, addresses } = loader.snapshot;
   const homes = new Map(graph.heads.map(({ branch, layer }) => [branch, layer?.trunk]));
   return {
     head: head.oid,
@@ -35,7 +36,8 @@ function refsOf({ mergedBranches }: Session, { loader, graph, options }: View): 
     mergedBranches,
     trunks,
     trunkOf: (branch) => homes.get(branch) ?? trunks.find((trunk) => trunk.branch === branch),
-    email: preferences.email,
+    addresses,
+    isByMachine,
     chosen: options.keep ?? [],
   };
 }

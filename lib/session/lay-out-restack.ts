@@ -1,11 +1,12 @@
+import { groupBy } from "../collections/group-by.ts";
 import { draftCommit } from "../git/objects/commit-writer.ts";
 import { shareOutLanded } from "../landed/shares.ts";
 import { describe } from "../model/commits/commit.ts";
 import { toBytes } from "../model/commits/ids.ts";
-import type { Graph, Layer } from "../model/graph.ts";
+import type { Layer } from "../model/graph.ts";
 import type { Landings } from "../model/landing.ts";
 import { isMerged } from "../model/landing.ts";
-import { changesOf, currentLayer } from "../model/queries.ts";
+import { changesOf } from "../model/queries.ts";
 import { Layout } from "../plan/layout.ts";
 import { layOutMerges } from "../plan/merges.ts";
 import { dropLanded, moveOntoTrunk } from "../plan/restack.ts";
@@ -47,13 +48,25 @@ export async function layOutRestack(
   return layout;
 }
 
-/** A command that was run on a teammate's layer would otherwise seem to have had nothing to do. */
-export function noteTheirs(session: Session, graph: Graph, layers: readonly Layer[]): void {
-  const current = currentLayer(graph);
-  if (current?.foreign && layers.includes(current))
+/** Says once for each person which of these layers the command passes over. */
+export function noteTheirs(session: Session, layers: readonly Layer[]): void {
+  const skipped = layers.filter(({ foreign }) => foreign);
+  for (const [, theirs] of groupBy(skipped, ({ ruling, name }) => ruling.owner ?? name)) {
+    const { name, ruling } = theirs.at(-1) as Layer;
+    const others = theirs.slice(0, -1).map((layer) => layer.name);
+    const what = ruling.owner ? `a teammate's layer, by ${ruling.owner}` : "shared";
+    const result =
+      others.length > 0
+        ? `as ${others.length > 1 ? "are" : "is"} ${others.join(", ")}, so they only follow`
+        : "so it only follows";
     session.note(
-      `${current.name} is a teammate's layer, so it only follows the remote. ${current.ruling.hint}`,
+      [
+        `${name} is ${what}, ${result} the remote.`,
+        ...(ruling.owner ? [] : [ruling.reason]),
+        ruling.hint,
+      ].join(" "),
     );
+  }
 }
 
 /** The report lists whole layers that have landed. Patches that go in any other way are named here. */

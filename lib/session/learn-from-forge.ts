@@ -1,3 +1,5 @@
+import { findRemotes } from "../git/refs/remotes.ts";
+import { fetchAsConfigured } from "../git/refs/transport.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { pullOf } from "../model/pull-request.ts";
 import { isStamped } from "../model/queries.ts";
@@ -6,15 +8,16 @@ import type { ForgeSession } from "./forge-session.ts";
 import type { Session } from "./session.ts";
 
 /**
- * Takes from the forge what no ref shows: which unstamped branches are protected, and which trunk each pull request
- * is for. True if another look may now find something else.
+ * Takes from the forge what no ref shows: who the user is there, how unstamped branches are used, and which trunk each
+ * pull request is for. True if another look may now find something else.
  */
 export async function learnFromForge(
-  { learnt }: Session,
+  session: Session,
   forge: ForgeSession,
   graph: Graph,
   layers: readonly Layer[],
 ): Promise<boolean> {
+  const { learnt } = session;
   let isNews = false;
   for (const layer of graph.trunks.length > 1 ? layers : []) {
     const base = pullOf(layer, forge.pulls, graph)?.base;
@@ -22,15 +25,55 @@ export async function learnFromForge(
     isNews ||= base !== layer.trunk.name && base !== learnt.pullBases.get(layer.reviewBranch);
     learnt.pullBases.set(layer.reviewBranch, base);
   }
-
-  const names = forge.api.isFork ? [] : layers.filter(mayBeProtected).map((layer) => layer.reviewBranch);
-  const found = names.length > 0 ? await forge.patiently(() => forge.api.protectedAmong(names)) : [];
-  for (const name of found) learnt.protectedBranches.add(name);
-  return isNews || found.length > 0;
+  if (learnt.addresses.size === 0 && layers.some(({ foreign }) => foreign)) {
+    for (const address of await forge.patiently(() => forge.api.addresses())) learnt.addresses.add(address);
+    isNews ||= learnt.addresses.size > 0;
+  }
+  return (!forge.api.isFork && (await learnUse(session, forge, layers))) || isNews;
 }
 
-export function mayBeProtected({ remote, patches }: Layer): boolean {
-  return remote.tip !== undefined && patches.length > 0 && !patches.some(isStamped);
+async function learnUse(
+  { learnt }: Session,
+  forge: ForgeSession,
+  layers: readonly Layer[],
+): Promise<boolean> {
+  const plain = layers.filter(isPlainlyPushed);
+  const tips = new Map([
+    ...plain.map(({ reviewBranch, remote }) => [reviewBranch, remote.tip] as const),
+    ...layers.flatMap(({ trunk }) => (trunk.isByUse ? [[trunk.name, trunk.oid] as const] : [])),
+  ]);
+  const branches = [...tips.keys()].filter((name) => !learnt.hasPull.has(name));
+  if (branches.length === 0) return false;
+  const into = plain.flatMap(({ foreign, reviewBranch }) => (foreign ? [] : reviewBranch));
+  const pulls = await forge.patiently(() => forge.api.read({ branches, into }));
+  for (const name of branches) {
+    const own = pulls.filter(({ head, fromElsewhere }) => head === name && !fromElsewhere);
+    // A branch that has gone on since it was last merged is long-lived.
+    const isOver = own.some(({ state, headOid }) => state === "merged" && headOid === tips.get(name));
+    learnt.hasPull.set(name, isOver || own.some(({ state }) => state === "open"));
+    const other = pulls.find(({ base, state, mine }) => base === name && state === "open" && !mine);
+    if (other) learnt.builders.set(name, `${forge.nameOf(other)}, by ${other.author},`);
+  }
+  const names = plain.map(({ reviewBranch }) => reviewBranch);
+  for (const name of names.length > 0 ? await forge.patiently(() => forge.api.protectedAmong(names)) : [])
+    learnt.protectedBranches.add(name);
+  return true;
+}
+
+/** It is on the remote with no trailer, so others may use it too. */
+export function isPlainlyPushed({ remote, patches, ruling }: Layer): boolean {
+  return remote.tip !== undefined && patches.length > 0 && (ruling.isShared || !patches.some(isStamped));
+}
+
+/** Before a branch that plain Git pushed is first rewritten, this fetches those that may build on it. True if it did. */
+export async function fetchPossibleBuilders(session: Session, layers: readonly Layer[]): Promise<boolean> {
+  const remote = findRemotes(session.repo)?.upstream;
+  if (!remote || session.dryRun || session.hasFetchedAll) return false;
+  if (!layers.some((layer) => !layer.foreign && isPlainlyPushed(layer))) return false;
+  session.progress(`Fetching from ${remote}`);
+  await fetchAsConfigured(session.repo, remote);
+  session.hasFetchedAll = true;
+  return true;
 }
 
 /** The forge only adds evidence, so a command that does not need it goes on without. */

@@ -3,6 +3,7 @@ import type { Environment } from "../git/git.ts";
 import type { HeadStart } from "../git/head-start.ts";
 import type { FetchedRefs } from "../git/refs/transport.ts";
 import { openRepository, type Repository } from "../git/repository.ts";
+import type { CommitId } from "../model/commits/ids.ts";
 import { nothingLearnt } from "../model/snapshot.ts";
 import { StackError } from "../model/stack-error.ts";
 import type { Transaction } from "../rewrite/transaction.ts";
@@ -55,7 +56,11 @@ export interface Session {
   readonly dryRun: boolean;
   readonly report: Report;
   /** Grows as the command runs, and holds for each later look. */
-  readonly learnt: ReturnType<typeof nothingLearnt> & { remoteHead?: string; previewed?: FetchedRefs };
+  readonly learnt: ReturnType<typeof nothingLearnt> & {
+    remoteHead?: string;
+    previewed?: FetchedRefs;
+    namesNoStack?: boolean;
+  };
   readonly signal?: AbortSignal;
   readonly prompts?: Prompts;
   readonly ownsStdio?: boolean;
@@ -65,12 +70,16 @@ export interface Session {
   answers?: readonly string[];
   /** What the user has written in an editor, until it is in a commit. */
   typed?: string | Buffer;
+  /** Every branch that `git fetch` gets has been fetched. */
+  hasFetchedAll?: boolean;
   /** Set by a command of several steps, which `undo` takes back as one. */
   run?: string;
   /** In a dry run: the last change that would have been made here, and the look that it started from. */
   planned?: { readonly view: View; readonly transaction: Transaction };
   /** By review branch that the forge has merged: the head that it merged, and what this clone last saw there. */
   readonly mergedBranches: Map<string, Account>;
+  /** Where this command has seen each review branch, which a fetch may have pruned since. */
+  readonly seenOnRemote: Map<string, CommitId>;
   /** When this command pushed each branch, by the real clock. */
   readonly pushedAt: Map<string, number>;
   say(text: string): void;
@@ -96,6 +105,7 @@ export async function inSession<Result>(
     report,
     learnt: nothingLearnt(),
     mergedBranches: new Map(),
+    seenOnRemote: new Map(),
     pushedAt: new Map(),
     say,
     progress,

@@ -1,12 +1,12 @@
 import { resolveCommit } from "../git/refs/refs.ts";
 import { type LoadOptions, SnapshotLoader } from "../git/snapshot/snapshot-loader.ts";
-import { VanishedTrunk } from "../git/snapshot/trunks.ts";
+import { UnknownTrunk, VanishedTrunk } from "../git/snapshot/trunks.ts";
 import { requireIdle } from "../git/worktree/rebase-state.ts";
 import type { DeriveOptions } from "../model/derive.ts";
 import type { Graph } from "../model/graph.ts";
 import type { Preferences } from "../model/snapshot.ts";
 import { StackError } from "../model/stack-error.ts";
-import { followRemoteHead } from "./fetch.ts";
+import { findUnfetchedTrunk, followRemoteHead } from "./fetch.ts";
 import type { Session } from "./session.ts";
 
 /** The repository as one look found it. */
@@ -17,6 +17,8 @@ export interface View {
 }
 
 export interface LookOptions {
+  /** The command reaches stacks that it does not name. */
+  readonly all?: boolean;
   /** Commits that win where two versions of a patch have diverged. */
   readonly keep?: readonly string[];
   /** Two edits of one patch that conflict are not asked about, and stop the replay in the files. */
@@ -29,11 +31,12 @@ export interface LookOptions {
 
 export async function look(
   session: Session,
-  { keep = [], resolve, perCommit, keepTags, strategy }: LookOptions = {},
+  { keep = [], resolve, perCommit, keepTags, strategy, all }: LookOptions = {},
   load: LoadOptions = {},
   mayFetch = false,
 ): Promise<View> {
   const { repo, learnt } = session;
+  learnt.namesNoStack ||= all;
   const commitOf = async (revision: string) => {
     const oid = await resolveCommit(repo.git, revision);
     if (oid) return oid;
@@ -49,8 +52,9 @@ export async function look(
     return SnapshotLoader.open(repo, { ...load, fetched, preferences, learnt });
   };
   const loader = await open().catch(async (error) => {
-    if (!(error instanceof VanishedTrunk)) throw error;
-    await followRemoteHead(session, error.remote, mayFetch);
+    if (error instanceof UnknownTrunk) await findUnfetchedTrunk(session, error, mayFetch);
+    else if (error instanceof VanishedTrunk) await followRemoteHead(session, error.remote, mayFetch);
+    else throw error;
     return open();
   });
   const options = { keep: await Promise.all(keep.map(commitOf)), resolve };

@@ -48,7 +48,7 @@ export function badgesOf(layer: ListedLayer): Child[] {
     badge(!merged && layer.needsRestack && ["needs restack", "warn"]),
     badge(!merged && (patches.length > 0 ? REMOTE[layer.remote] : ["empty", "plain"])),
     badge(layer.worktree !== undefined && [`in ${layer.worktree}`, "info"]),
-    badge(layer.foreign && ["a teammate's", "plain"]),
+    badge(layer.foreign && [layer.owner ? "a teammate's" : "shared", "plain"]),
     badge(layer.bases.length > 1 && [`carries ${layer.bases.join(", ")}`, "plain"]),
     badge(layer.reviewBranch !== layer.name && [`pushed as ${layer.reviewBranch}`, "plain"]),
     ...verifications.map(({ type, stale }) =>

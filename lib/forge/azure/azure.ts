@@ -111,9 +111,17 @@ export class AzureDevOps extends RestForge<PullJson> {
       Promise.reject(noSuchRepository(this.access, name));
     this.#target = await repository(this.access.repository);
     this.#source = this.isFork ? await repository(this.source) : this.#target;
-    return (
-      await this.#client.find<{ authenticatedUser?: Identity }>(`${this.#organization}/_apis/connectionData`)
-    )?.authenticatedUser?.id;
+    return (await this.#user())?.id;
+  }
+
+  async addresses(): Promise<string[]> {
+    return [(await this.#user())?.properties?.Account?.$value ?? []].flat();
+  }
+
+  async #user() {
+    type User = Identity & { properties?: { Account?: { $value?: string } } };
+    const path = `${this.#organization}/_apis/connectionData`;
+    return (await this.#client.find<{ authenticatedUser?: User }>(path))?.authenticatedUser;
   }
 
   protected async from(branches: readonly string[]): Promise<PullJson[]> {

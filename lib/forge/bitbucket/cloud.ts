@@ -93,6 +93,17 @@ export class BitbucketCloud extends RestForge<PullJson> {
     );
   }
 
+  async addresses(): Promise<string[]> {
+    type Page = { values?: { email: string; is_confirmed: boolean }[] };
+    const { body } = await this.#client.request<Page>(
+      "GET",
+      "user/emails?pagelen=100",
+      undefined,
+      [401, 403, 404],
+    );
+    return body.values?.flatMap(({ email, is_confirmed }) => (is_confirmed ? email : [])) ?? [];
+  }
+
   protected async open(): Promise<string | undefined> {
     const repository = await this.#client.find<{ full_name: string }>(
       `repositories/${encodePath(this.source)}`,

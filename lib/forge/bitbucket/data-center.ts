@@ -116,6 +116,13 @@ export class BitbucketDataCenter extends RestForge<PullJson> {
     };
   }
 
+  async addresses(): Promise<string[]> {
+    await this.opened();
+    const path = `api/1.0/users?filter=${encodeURIComponent(this.viewer ?? "")}&`;
+    const users = this.viewer ? await this.#all<{ name: string; emailAddress?: string }>(path) : [];
+    return users.flatMap((user) => (personOf(user).id === this.viewer && user.emailAddress) || []);
+  }
+
   protected async open(): Promise<string | undefined> {
     const repository = async (name: string) => {
       const reply = await this.#client.request<RepositoryJson>(

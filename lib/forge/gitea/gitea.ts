@@ -78,6 +78,17 @@ export class Gitea extends RestForge<PullJson> {
     this.#labels.set(name, body.id);
   }
 
+  async addresses(): Promise<string[]> {
+    type Address = { email: string; verified: boolean };
+    const { status, body } = await this.#client.request<Address[]>(
+      "GET",
+      "user/emails",
+      undefined,
+      [401, 403, 404],
+    );
+    return status === 200 ? body.flatMap(({ email, verified }) => (verified ? email : [])) : [];
+  }
+
   override async protectedAmong(branches: readonly string[]): Promise<string[]> {
     const found = await Promise.all(branches.map((name) => this.#branch(name)));
     return branches.filter((_, index) => found[index]?.protected);

@@ -11,6 +11,7 @@ import type {
   Thread,
 } from "../forge.ts";
 import { TryAgain, TryLess } from "../forge.ts";
+import { addressesOf } from "./addresses.ts";
 import { Client, Document, TooLarge } from "./client.ts";
 import {
   countOpenThreads,
@@ -151,6 +152,10 @@ export class GitHub implements Forge {
     return this.#extras.stacks
       ? this.#stacks.register(pulls, always)
       : Promise.resolve(always ? ("unavailable" as const) : undefined);
+  }
+
+  addresses(): Promise<string[]> {
+    return addressesOf(this.#client, this.access);
   }
 
   protectedAmong(branches: readonly string[]): Promise<string[]> {

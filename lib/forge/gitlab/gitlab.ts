@@ -70,6 +70,14 @@ export class GitLab implements Forge {
     return (await this.#open()).merge(pull, request);
   }
 
+  async addresses(): Promise<string[]> {
+    const { id, username, email, commit_email } = (await this.#open()).project.viewer;
+    return [
+      `${id}-${username}@users.noreply.${this.access.host}`,
+      ...[email, commit_email].flatMap((each) => each || []),
+    ];
+  }
+
   async protectedAmong(branches: readonly string[]): Promise<string[]> {
     const { project } = await this.#open();
     const found: string[] = [];

@@ -5,6 +5,9 @@ import { unescaped } from "./quick-actions.ts";
 export interface User {
   id: number;
   username: string;
+  /** Only the token's own account has these. */
+  email?: string;
+  commit_email?: string;
 }
 
 export interface MergeRequestJson {

@@ -1,5 +1,5 @@
+import type { RemoteAddress } from "../../git/refs/remote-url.ts";
 import type { Access, Forge } from "../forge.ts";
-import type { RemoteAddress } from "../remote-url.ts";
 
 /** How a kind of forge is recognised and reached. */
 export interface Kind {

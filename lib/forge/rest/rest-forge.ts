@@ -170,6 +170,8 @@ export abstract class RestForge<Json> implements Forge {
     await this.requestMerge(pull, request, json);
   }
 
+  abstract addresses(): Promise<string[]>;
+
   async protectedAmong(_branches: readonly string[]): Promise<string[]> {
     return [];
   }

@@ -41,6 +41,7 @@ export function decodeCommit(oid: CommitId, content: Buffer): Commit {
     isConflicted: headerValues(raw, "jj:trees").length > 0,
     isSigned: isSigned(raw),
     committerEmail: /<([^>]*)>/.exec(committer)?.[1],
+    commitTime: Number(/> *(-?\d+)/.exec(committer)?.[1] ?? 0),
   };
 }
 

@@ -75,14 +75,15 @@ function* pagesFromEnd(path: string): Generator<Bytes> {
 
 function entriesIn(text: string): ReflogEntry[] {
   const entries: ReflogEntry[] = [];
-  for (const [, from = "", to = "", time, message = ""] of text.matchAll(
-    /^(\w+) (\w+) [^>\n]*> (\d+) \S+\t?([^\n]*)/gm,
+  for (const [, from = "", to = "", email, time, message = ""] of text.matchAll(
+    /^(\w+) (\w+) [^<>\n]*<([^>\n]*)> (\d+) \S+\t?([^\n]*)/gm,
   )) {
     if (isNull(to)) continue;
     entries.push({
       from: isNull(from) ? undefined : (from as CommitId),
       to: to as CommitId,
       time: Number(time),
+      email,
       message,
     });
   }
@@ -96,10 +97,12 @@ export function mayHaveBeenPruned({ usesReftable }: Repository, [first]: readonl
 
 /** Git does not print old values, so each entry takes the value of the one before. */
 export async function askGit({ git }: Repository, ref: string): Promise<ReflogEntry[]> {
-  const format = ["--no-show-signature", "--date=unix", "--format=%H %gd %gs"];
+  const format = ["--no-show-signature", "--date=unix", "--format=%H %gd <%ge> %gs"];
   const log = (await git.optional(["log", "--walk-reflogs", ...format, ref, "--"])) ?? "";
   const entries: ReflogEntry[] = [];
-  for (const [, oid, time, message = ""] of [...log.matchAll(/^(\w+) \S*@\{(\d+)\} ([^\n]*)/gm)].reverse()) {
+  for (const [, oid, time, email, message = ""] of [
+    ...log.matchAll(/^(\w+) \S*@\{(\d+)\} <([^>\n]*)> ([^\n]*)/gm),
+  ].reverse()) {
     const to = oid as CommitId;
     const isCreation =
       /^(branch: Created|clone:|commit \(initial\)|git-stack (create|get) )/.test(message) ||
@@ -108,6 +111,7 @@ export async function askGit({ git }: Repository, ref: string): Promise<ReflogEn
       from: entries.at(-1)?.to ?? (isCreation ? undefined : to),
       to,
       time: Number(time),
+      email,
       message,
     });
   }

@@ -29,6 +29,10 @@ export function findRemotes({ config, forkOf }: Repository): Remotes | undefined
   return upstream ? { upstream, push: configured("stack.pushRemote") ?? fork ?? upstream } : undefined;
 }
 
+export function isRemote({ config }: Repository, name: string): boolean {
+  return config.all(`remote.${name}.url`).length > 0;
+}
+
 export function requireRemotes(repo: Repository): Remotes {
   const remotes = findRemotes(repo);
   if (remotes) return remotes;
@@ -57,6 +61,6 @@ export async function findForkSource(
   return undefined;
 }
 
-function trunkNames(config: Config): string[] {
+export function trunkNames(config: Config): string[] {
   return [...config.all("stack.trunk"), ...USUAL_TRUNKS];
 }

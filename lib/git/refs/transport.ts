@@ -36,29 +36,54 @@ const FETCH = [
 const ROUTINE =
   /^remote: *(?:(?:Resolving deltas|Process(?:ing|ed) \d+ ref|\. Processing).*|.*(?:create|view|visit the existing) (?:a |a new )?(?:pull|merge) request.*\nremote: +https?:\S*)? *$\n?/gim;
 
-/** A name with a star is allowed to be missing, and is pruned when it is. The few extra matches do no harm. */
-const patternOf = (branch: string) => `refs/heads/${branch}*`;
+export interface FetchOptions {
+  readonly dryRun?: boolean;
+  /** Another repository, whose branches of just these names go to the remote's refs. */
+  readonly url?: string;
+  /** Branches whose refs stay as they are. */
+  readonly except?: readonly string[];
+}
 
 export async function fetchBranches(
   repo: Repository,
   remote: string,
   branches: readonly string[],
-  dryRun = false,
+  { dryRun, url, except = [] }: FetchOptions = {},
 ) {
-  const refspecs = [...new Set(branches)].map(
-    (branch) => `+${patternOf(branch)}:refs/remotes/${remote}/${branch}*\n`,
-  );
-  if (refspecs.length === 0) return;
-  const args = [...FETCH, "--prune", ...(dryRun ? ["--dry-run"] : []), "--stdin", "--", remote];
+  if (branches.length === 0) return;
+  // A name with a star is allowed to be missing, and is pruned when it is. The few extra matches do no harm.
+  const star = url ? "" : "*";
+  const refspecs = [
+    ...[...new Set(branches)].map(
+      (name) => `+refs/heads/${name}${star}:refs/remotes/${remote}/${name}${star}\n`,
+    ),
+    ...except.map((name) => `^refs/heads/${name}\n`),
+  ];
+  const args = [...FETCH, "--prune", ...(dryRun ? ["--dry-run"] : []), "--stdin", "--", url ?? remote];
   // With fetch.pruneTags, --prune would otherwise delete local tags.
   const safe = ["-c", "fetch.pruneTags=false", "-c", `remote.${remote}.pruneTags=false`];
   const outcome = await repo.git.attempt([...safe, ...args], { input: refspecs.join("") });
   if (outcome.status !== 0) throw unreachable(`fetch from ${remote}`, outcome);
 }
 
+/** What `git fetch` gets, with nothing pruned. */
+export async function fetchAsConfigured({ git }: Repository, remote: string): Promise<void> {
+  const outcome = await git.attempt([
+    ...FETCH.filter((word) => word !== "--refmap="),
+    "--no-prune",
+    "--",
+    remote,
+  ]);
+  if (outcome.status !== 0) throw unreachable(`fetch from ${remote}`, outcome);
+}
+
+export async function isShallow({ git }: Repository): Promise<boolean> {
+  return (await git.text(["rev-parse", "--is-shallow-repository"])) === "true";
+}
+
 /** Gives a shallow clone the whole history of what it has. */
 export async function unshallow(repo: Repository, remote: string, branch: string): Promise<void> {
-  if ((await repo.git.text(["rev-parse", "--is-shallow-repository"])) !== "true") return;
+  if (!(await isShallow(repo))) return;
   const outcome = await repo.git.attempt([...FETCH, "--unshallow", "--", remote, `refs/heads/${branch}`]);
   if (outcome.status !== 0) throw unreachable(`fetch from ${remote}`, outcome);
 }
@@ -68,9 +93,10 @@ export async function previewFetch(
   repo: Repository,
   remote: string,
   branches: readonly string[],
+  options: FetchOptions = {},
 ): Promise<FetchedRefs> {
-  const tips = await listRemote(repo, remote, branches);
-  await fetchBranches(repo, remote, branches, true);
+  const tips = await listRemote(repo, options.url ?? remote, branches);
+  await fetchBranches(repo, remote, branches, { ...options, dryRun: true });
   return new Map(branches.map((branch) => [`refs/remotes/${remote}/${branch}`, tips.get(branch)]));
 }
 
@@ -83,7 +109,7 @@ export async function listRemote({ git }: Repository, remote: string, branches: 
     remote,
     ...(fitsCommandLine(refs) ? refs : []),
   ]);
-  if (outcome.status !== 0) throw unreachable(`reach ${remote}`, outcome);
+  if (outcome.status !== 0) throw unreachable(`reach ${withoutCredentials(remote)}`, outcome);
   const lines = outcome.stdout.toString().matchAll(/^(\w+)\trefs\/heads\/(.*)$/gm);
   return new Map(Array.from(lines, ([, oid, name = ""]) => [name, oid as CommitId]));
 }

@@ -5,12 +5,16 @@ import {
   factsOf,
   formerNamesIn,
   hasGaps,
+  isMaking,
   parseTag,
   type ReflogEntry,
   sinceCopied,
   takesIn,
+  wasFetched,
   withoutUndone,
+  withPlainStart,
 } from "../../model/refs/reflog.ts";
+import type { Signs } from "../../model/roles/role-table.ts";
 import {
   type Branch,
   type Learnt,
@@ -20,11 +24,13 @@ import {
   type Trunk,
 } from "../../model/snapshot.ts";
 import { StackError } from "../../model/stack-error.ts";
+import { pushedBranches, remoteOf } from "../refs/push-routes.ts";
 import { mayHaveBeenPruned, readReflog, searchReflog } from "../refs/reflogs.ts";
 import { listRefs, refsUnder, resolveCommit } from "../refs/refs.ts";
 import { findRemotes } from "../refs/remotes.ts";
 import type { FetchedRefs } from "../refs/transport.ts";
 import type { Repository } from "../repository.ts";
+import { addressesOf } from "./addresses.ts";
 import { ignoredBranches, readPreferences } from "./preferences.ts";
 import { findTrunksAndBases } from "./trunks.ts";
 
@@ -48,12 +54,18 @@ export type Refs = Pick<
   | "tooLarge"
   | "ignored"
   | "remoteBranches"
+  | "projectBranches"
   | "preferences"
+  | "addresses"
   | "learnt"
 >;
 
 /** The part of a snapshot that refs, reflogs and settings give, before any history is walked. */
-export async function readRefs(repo: Repository, options: RefOptions): Promise<Refs> {
+export async function readRefs(
+  repo: Repository,
+  options: RefOptions,
+  bases: readonly Signs[] = [],
+): Promise<Refs> {
   const [listed, headRef] = await Promise.all([repo.takeRefs(), repo.reader.symbolicRef("HEAD")]);
   // The branch may have been made since that listing was started.
   const refs = headRef && !listed.has(headRef) ? await listRefs(repo.git) : listed;
@@ -86,15 +98,22 @@ export async function readRefs(repo: Repository, options: RefOptions): Promise<R
       ...startsAt(trunk, branches),
     ],
   });
-  const [trunk, ...others] = await findTrunksAndBases(repo, refs, learnt);
-  const remote = findRemotes(repo)?.push;
+  const [trunk, ...others] = await findTrunksAndBases(repo, refs, learnt, bases);
+  const { push: remote, upstream } = findRemotes(repo) ?? {};
+  const preferences = { ...readPreferences(repo), ...options.preferences };
+  const remoteBranches = pushedBranches(repo, refs);
+  const projectBranches =
+    upstream === remote && repo.routes.size === 0 ? undefined : refsUnder(refs, `refs/remotes/${upstream}/`);
+  const sharedTips = [...(projectBranches ?? remoteBranches)].filter(([name]) => name !== trunk.name);
   return {
     trunks: [withUnfetched(trunk), ...others.map(withUnfetched)],
     head: head ?? { oid: trunk.oid },
-    branches: await withStarts(repo, branches, others.length > 0),
+    branches: await withStarts(repo, branches, others.length > 0, new Map(sharedTips)),
     ignored,
-    remoteBranches: remote ? refsUnder(refs, `refs/remotes/${remote}/`) : new Map(),
-    preferences: { ...readPreferences(repo), ...options.preferences },
+    remoteBranches,
+    projectBranches,
+    preferences,
+    addresses: await addressesOf(repo, [preferences.email, ...learnt.addresses], branches),
     learnt,
   };
 }
@@ -119,11 +138,13 @@ function standIn(repo: Repository, name: string, tips: readonly CommitId[]): Bra
 
 async function readBranch(repo: Repository, name: string, tip: CommitId): Promise<Branch> {
   const { push, upstream: source } = findRemotes(repo) ?? {};
-  const tracksRemote = [push, source].includes(repo.config.get(`branch.${name}.remote`));
+  const tracksRemote = [remoteOf(repo, name), push, source].includes(
+    repo.config.get(`branch.${name}.remote`),
+  );
   const upstream = tracksRemote
     ? repo.config.get(`branch.${name}.merge`)?.replace("refs/heads/", "")
     : undefined;
-  const reflog = sinceCopied(await readReflog(repo, `refs/heads/${name}`));
+  const reflog = withPlainStart(sinceCopied(await readReflog(repo, `refs/heads/${name}`)));
   const standing = withoutUndone(reflog);
   return {
     name,
@@ -155,6 +176,7 @@ async function withStarts(
   repo: Repository,
   branches: readonly Branch[],
   hasBases: boolean,
+  remoteTips: ReadonlyMap<string, CommitId>,
 ): Promise<Branch[]> {
   const tagOf = ({ reflog }: Branch) => parseTag(reflog[0]?.message ?? "");
   const startedEmpty = (branch: Branch) =>
@@ -168,17 +190,25 @@ async function withStarts(
   const isEnough = (found: readonly ReflogEntry[]) =>
     (found[0]?.time ?? earliest) <= earliest + 1 &&
     endings.every((ending) => found.some(({ message }) => message.endsWith(ending)));
+  const starts = new Set(unplaced.map(({ reflog }) => reflog[0]?.to));
   const holders = groupBy(
     branches.flatMap(({ name, tip, reflog }) =>
-      [tip, ...reflog.map(({ to }) => to)].map((oid) => ({ name, oid })),
+      [tip, ...reflog.map(({ to }) => to)].filter((oid) => starts.has(oid)).map((oid) => ({ name, oid })),
     ),
     ({ oid }) => oid,
   );
+  // It may have been started on a shared branch.
+  const isShared = ([name, tip]: [string, CommitId]) =>
+    starts.has(tip) && !branches.some((each) => each.name === name && each.reflog.some(isMaking));
   // The branch that it started on has been deleted here, and may live on as a layer on the remote.
   const isOrphan = ({ name, reflog: [first] }: Branch) =>
     first && holders.get(first.to)?.every((each) => each.name === name);
   const matters =
-    hasBases || unplaced.some(isOrphan) || branches.some((each) => startedEmpty(each) || isUnused(each));
+    hasBases ||
+    [...remoteTips].some(isShared) ||
+    branches.some((each) => wasFetched(each) && remoteTips.has(each.name)) ||
+    unplaced.some(isOrphan) ||
+    branches.some((each) => startedEmpty(each) || isUnused(each));
   const log = matters && endings.length > 0 ? await searchReflog(repo, "HEAD", endings, isEnough) : [];
   for (const { message, to, time } of log.toReversed()) {
     const [, from, name] = /^checkout: moving from (\S+) to (\S+)$/.exec(message) ?? [];

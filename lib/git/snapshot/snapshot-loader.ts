@@ -4,6 +4,7 @@ import { stampOf } from "../../model/commits/stamp.ts";
 import { type DeriveOptions, derive } from "../../model/derive.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import type { ReflogEntry } from "../../model/refs/reflog.ts";
+import type { Signs } from "../../model/roles/role-table.ts";
 import type { Branch, Fit, Snapshot, Trunk, Wants } from "../../model/snapshot.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { tipsIn } from "../../model/versions/ref-history.ts";
@@ -13,11 +14,12 @@ import { EarlyWalk, type TrunkWalk, walkTrunks } from "../history/trunk-walk.ts"
 import { fitOf } from "../proof/edits.ts";
 import { proverOf } from "../proof/prover.ts";
 import { sameChanges } from "../proof/same-changes.ts";
+import { pushedBranches, trackingRefOf } from "../refs/push-routes.ts";
 import { readReflog } from "../refs/reflogs.ts";
-import { listRefs, refsUnder } from "../refs/refs.ts";
-import { findRemotes } from "../refs/remotes.ts";
+import { listRefs } from "../refs/refs.ts";
 import type { FetchedRefs } from "../refs/transport.ts";
 import type { Repository } from "../repository.ts";
+import { branchesOver, wasEmptyAt } from "./branch-use.ts";
 import { dormantBranches } from "./dormant.ts";
 import { type RefOptions, type Refs, readRefs } from "./read-refs.ts";
 import { TrunkFinder } from "./trunk-under.ts";
@@ -41,6 +43,9 @@ export class SnapshotLoader {
   readonly #inclusions = new Map<string, boolean>();
   readonly #fits = new Map<string, Fit>();
   readonly #trunksUnder = new Map<string, Trunk>();
+  readonly #branchesOver = new Map<CommitId, readonly string[]>();
+  readonly #wasEmpty = new Map<string, boolean>();
+  readonly #bases: Signs[] = [];
   #finder?: TrunkFinder;
   #early?: EarlyWalk;
   #remoteIds?: Map<PatchId, string[]>;
@@ -48,11 +53,12 @@ export class SnapshotLoader {
   private constructor(
     private readonly repo: Repository,
     private refs: Refs,
+    private readonly options: LoadOptions,
     readonly files = new ChangedFiles(repo),
   ) {}
 
   static async open(repo: Repository, options: LoadOptions = {}): Promise<SnapshotLoader> {
-    const loader = new SnapshotLoader(repo, await readRefs(repo, options));
+    const loader = new SnapshotLoader(repo, await readRefs(repo, options), options);
     await loader.#loadBranches(options);
     await loader.#pretendFetched(options.fetched ?? new Map());
     return loader;
@@ -69,19 +75,54 @@ export class SnapshotLoader {
       fits: this.#fits,
       trunksUnder: this.#trunksUnder,
       remoteIds: this.#remoteIds,
+      branchesOver: this.#branchesOver,
+      wasEmpty: this.#wasEmpty,
     };
   }
 
   /** Derives the graph, of the branches as they are or as they would be. */
   async graph(
     options: DeriveOptions = {},
-    branches = this.refs.branches,
+    branches?: readonly Branch[],
     head = this.refs.head,
   ): Promise<Graph> {
     for (;;) {
-      const { graph, wants } = derive({ ...this.snapshot, branches, head }, options);
+      const { graph, wants } = derive(
+        { ...this.snapshot, branches: branches ?? this.refs.branches, head },
+        options,
+      );
       if (!(await this.#supply(wants))) return graph;
     }
+  }
+
+  /** What was read as patches may be the commits of these bases, so the branches are read again. */
+  async #addBases(bases: readonly Signs[]): Promise<void> {
+    this.#bases.push(...new Map(bases.map((signs) => [signs.name, signs])).values());
+    const tips = [...this.#commits.keys()];
+    for (const known of [this.#commits, this.#settled, this.#trunksUnder, this.#wasEmpty]) known.clear();
+    this.#finder = undefined;
+    this.#early = undefined;
+    this.refs = await readRefs(this.repo, this.options, this.#bases);
+    await this.#loadBranches(this.options);
+    await this.load(tips);
+  }
+
+  /** True if any answer is not the one that the derivation has assumed. */
+  async #findUse({ branchesOver: commits, wasEmpty }: Wants): Promise<boolean> {
+    const { remoteBranches, projectBranches = remoteBranches } = this.refs;
+    const over = commits.size > 0 ? await branchesOver(this.repo, this.refs, [...commits]) : [];
+    for (const [oid, names] of over) this.#branchesOver.set(oid, names);
+    for (const key of wasEmpty) {
+      const [name = "", time] = key.split(" ");
+      const tip = projectBranches.get(name);
+      this.#wasEmpty.set(
+        key,
+        !!tip && (await wasEmptyAt(this.repo, this.#trunkFinder, { name, tip, time: Number(time) })),
+      );
+    }
+    return (
+      [...over].some(([, names]) => names.length > 1) || [...wasEmpty].some((key) => this.#wasEmpty.get(key))
+    );
   }
 
   walkTrunks(layers: readonly Layer[]): Promise<Map<CommitId, TrunkWalk>> {
@@ -96,17 +137,16 @@ export class SnapshotLoader {
 
   async remoteReflog(name: string): Promise<readonly ReflogEntry[]> {
     if (!this.refs.remoteBranches.has(name)) return [];
-    const ref = `refs/remotes/${findRemotes(this.repo)?.push}/${name}`;
-    return this.#remoteReflogs.get(name) ?? readReflog(this.repo, ref);
+    return this.#remoteReflogs.get(name) ?? readReflog(this.repo, trackingRefOf(this.repo, name));
   }
 
   async #pretendFetched(fetched: FetchedRefs): Promise<void> {
     if (fetched.size === 0) return;
-    const prefix = `refs/remotes/${findRemotes(this.repo)?.push}/`;
-    for (const [name, from] of refsUnder(await listRefs(this.repo.git), prefix)) {
-      const to = fetched.get(prefix + name);
+    for (const [name, from] of pushedBranches(this.repo, await listRefs(this.repo.git))) {
+      const ref = trackingRefOf(this.repo, name);
+      const to = fetched.get(ref);
       const entry = to && to !== from && { from, to, time: 0, message: "fetch: forced-update" };
-      if (entry) this.#remoteReflogs.set(name, [...(await readReflog(this.repo, prefix + name)), entry]);
+      if (entry) this.#remoteReflogs.set(name, [...(await readReflog(this.repo, ref)), entry]);
     }
   }
 
@@ -215,15 +255,8 @@ export class SnapshotLoader {
   }
 
   /** Merges wait for the rest, since a fuller past often makes them needless. */
-  async #supply({
-    tips,
-    remoteReflogs,
-    trunksUnder,
-    remoteIds,
-    sameness,
-    inclusions,
-    fits,
-  }: Wants): Promise<boolean> {
+  async #supply(wants: Wants): Promise<boolean> {
+    const { tips, remoteReflogs, trunksUnder, remoteIds, sameness, inclusions, fits, bases } = wants;
     const { repo } = this;
     // Until every tip is loaded, a commit that is merely unread looks like one on a trunk.
     const isTrunkNew = tips.size === 0 && (await this.#findTrunks([...trunksUnder]));
@@ -239,6 +272,11 @@ export class SnapshotLoader {
         const tip = this.refs.remoteBranches.get(name) as CommitId;
         if (this.#settled.has(tip)) this.#settled.set(tip, await repo.reader.commit(tip));
       }
+      return true;
+    }
+    if (await this.#findUse(wants)) return true;
+    if (bases.length > 0) {
+      await this.#addBases(bases);
       return true;
     }
     for (const [pair, isSame] of await sameChanges(repo, sameness)) this.#sameness.set(pair, isSame);

@@ -27,11 +27,26 @@ export class VanishedTrunk extends StackError {
   }
 }
 
+const NO_TRUNK = "Could not tell which branch is trunk.";
+const NAME_IT = "Name it with `git config stack.trunk <branch>`.";
+
+/** Nothing that has been fetched is a trunk, as in a single-branch clone. The remote may know. */
+export class UnknownTrunk extends StackError {
+  constructor(readonly remote: string) {
+    super("config", NO_TRUNK, [
+      NAME_IT,
+      `In a single-branch clone, fetch it first: \`git remote set-branches --add ${remote} <branch> && git fetch\`.`,
+    ]);
+  }
+}
+
 /** Every branch that stacks can build on: the trunks, the default first, then the bases, then other remotes'. */
 export async function findTrunksAndBases(
   repo: Repository,
   refs: Refs,
   learnt: Learnt,
+  /** Those that a derivation has found to be bases by their use. */
+  byUse: readonly Signs[] = [],
 ): Promise<Snapshot["trunks"]> {
   const home = findRemotes(repo)?.upstream;
   const found: Trunk[] = [...(await findTrunks(repo, refs, learnt))];
@@ -55,6 +70,11 @@ export async function findTrunksAndBases(
     });
     const all = await Promise.all(described);
     found.push(...all.filter(({ ruling }) => ruling.role !== "layer"));
+    for (const signs of remote === home ? byUse : [])
+      found.push({
+        ...trunkAt(remote, refs.get(`refs/remotes/${remote}/${signs.name}`) as CommitId, signs),
+        isByUse: true,
+      });
   }
   const withPast = found.map(async (trunk): Promise<Trunk> => {
     const branch = trunk === found[0] ? localBranchOf(repo, refs, trunk) : trunk.name;
@@ -108,14 +128,7 @@ export async function findTrunks(
           ...USUAL_TRUNKS.flatMap((name) => local(name, "local")),
         ].slice(0, 1);
   if (first) return [first, ...others];
-  throw new StackError("config", "Could not tell which branch is trunk.", [
-    "Name it with `git config stack.trunk <branch>`.",
-    ...(remote
-      ? [
-          `In a single-branch clone, fetch it first: \`git remote set-branches --add ${remote} <branch> && git fetch\`.`,
-        ]
-      : []),
-  ]);
+  throw remote ? new UnknownTrunk(remote) : new StackError("config", NO_TRUNK, [NAME_IT]);
 }
 
 function trunkAt(remote: string | undefined, oid: CommitId, signs: Signs): Trunk {

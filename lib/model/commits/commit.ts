@@ -6,6 +6,7 @@ export interface Commit {
   readonly parents: readonly CommitId[];
   readonly author: { readonly name: string; readonly email: string; readonly time: number };
   readonly committerEmail?: string;
+  readonly commitTime?: number;
   readonly message: Bytes;
   readonly encoding?: string;
   /** jj keeps its ID in a header, not in the message. */

@@ -7,6 +7,7 @@ export const PATCH_ID = "Patch-Id";
 const STACK_BRANCH = "Stack-Branch";
 const STACK_BASE = "Stack-Base";
 const STACK_BELOW = "Stack-Below";
+const STACK_FOR = "Stack-For";
 /** On a merge: a patch under it whose change has reached trunk. */
 export const STACK_LANDED = "Stack-Landed";
 export const SUPERSEDES = "Supersedes";
@@ -19,7 +20,7 @@ export const STACK_ROLE = "Stack-Role";
 export const STACK_NOTE = "Stack-Note";
 
 /** Trailers that say where a patch is. They are no part of its change. */
-const PLACEMENT = [PATCH_ID, STACK_BRANCH, STACK_BASE, STACK_BELOW];
+const PLACEMENT = [PATCH_ID, STACK_BRANCH, STACK_BASE, STACK_BELOW, STACK_FOR];
 /** Trailers that commands record. They are no part of what the author wrote. */
 const RECORDS = [STACK_FOLLOWS, STACK_VERIFIED, STACK_REVIEW, STACK_ROLE];
 
@@ -44,6 +45,8 @@ export interface Stamp {
   readonly bases?: readonly string[];
   /** The teammate's branch that it sits on, where that has no trailers to speak for it. */
   readonly below?: string;
+  /** The shared branch that its stack sits on and lands in, where only its use shows that to be a base. */
+  readonly target?: string;
 }
 
 /** Every ID in a message, in order. */
@@ -69,6 +72,7 @@ export function stampOf(commit: Pick<Commit, "message" | "changeId">): Stamp {
     layer: isBranchName(layer) ? layer : undefined,
     bases: bases.length > 0 ? bases : undefined,
     below: [first(STACK_BELOW)].find(isBranchName),
+    target: [first(STACK_FOR)].find(isBranchName),
   };
 }
 
@@ -78,7 +82,7 @@ export function ghstackPullOf({ message }: Commit): number | undefined {
   return digits === undefined ? undefined : Number(digits);
 }
 
-export function stamped(message: Bytes, { id, layer, bases, below }: Stamp & { id: PatchId }): Bytes {
+export function stamped(message: Bytes, { id, layer, bases, below, target }: Stamp & { id: PatchId }): Bytes {
   // git-ps's ID is a comment, not a trailer.
   const lostComment = id.length === 36 && !idsIn(message).includes(id);
   return withTrailers(lostComment ? (`${message}\n<!-- ps-id: ${id} -->\n` as Bytes) : message, {
@@ -86,6 +90,7 @@ export function stamped(message: Bytes, { id, layer, bases, below }: Stamp & { i
     [STACK_BRANCH]: layer === undefined ? [] : [toBytes(layer)],
     [STACK_BASE]: bases ? [toBytes(bases.join(" "))] : [],
     [STACK_BELOW]: below ? [toBytes(below)] : [],
+    [STACK_FOR]: target ? [toBytes(target)] : [],
   });
 }
 

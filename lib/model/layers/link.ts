@@ -36,7 +36,7 @@ export function linkLayers(
     const { local } = stacked;
     const own = draftsOf.get(stacked) ?? [];
     for (const draft of own)
-      layers.set(draft, newLayer(draft, layers.get(draft.parent), factsOf(draft), evidence));
+      layers.set(draft, newLayer(draft, layers.get(draft.parent), factsOf(draft), evidence, identity));
     const top = layers.get(topDraft);
     let below = own[0] ? endOf(layerOf(own[0])) : forkIn(top, stacked, identity);
     for (const { draft, commit } of asTheyLie(own)) {
@@ -106,10 +106,14 @@ function newLayer(
   parent: Layer | undefined,
   { basis, isAsFetched: _, ...facts }: LayerFacts,
   evidence: Evidence,
+  identity: Identity,
 ): Growing {
   const { local } = draft.stacked;
   const [first] = draft.commits[0]?.parents ?? [];
   const base = parent?.base ?? draft.landed?.at ?? (first && !evidence.commit(first) ? first : local.base);
+  const [target] = draft.commits.flatMap(
+    (commit) => (!parent && !local.picked(commit) && identity.writtenTarget(commit)) || [],
+  );
   return {
     ...facts,
     name: draft.name,
@@ -122,7 +126,7 @@ function newLayer(
     isBuilt: basis.isBuilt,
     trunk:
       parent?.trunk ??
-      evidence.trunkUnder(base, trunksNamedBy(local.branch, draft.reviewBranch, evidence.snapshot)),
+      evidence.trunkUnder(base, trunksNamedBy(local.branch, draft.reviewBranch, evidence.snapshot, target)),
     base,
     patches: [],
     needsRestack: false,

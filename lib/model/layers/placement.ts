@@ -18,6 +18,12 @@ export function cutsOnPurpose(
   const { reflog } = local.branch;
   const entry = reflog.findLast((each) => placedAt(each) !== undefined);
   const typed = entry && placedAt(entry);
+  // Some programs write no reflog. A branch of theirs is no backup if it is at a commit that never was a tip.
+  if (reflog.length === 0)
+    return (
+      owner.hasWholeReflog &&
+      locals.every((each) => each === local || !each.history.tips.has(local.branch.tip))
+    );
   if (!entry || !typed) return local.hasWholeReflog && local.createdBy !== undefined && !local.isCreatedByUs;
   // The branch that it was made of may have gone, but its tip's trailer still names it.
   if ([named, ...locals.map(({ name }) => name)].includes(typed.replace(/^refs\/heads\//, ""))) return false;

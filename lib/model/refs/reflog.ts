@@ -5,6 +5,8 @@ export interface ReflogEntry {
   readonly from?: CommitId;
   readonly to: CommitId;
   readonly time: number;
+  /** The address that Git went by in this clone then. */
+  readonly email?: string;
   readonly message: string;
 }
 
@@ -104,6 +106,18 @@ export function sinceCopied(reflog: readonly ReflogEntry[]): readonly ReflogEntr
   const copied = reflog.findLastIndex((entry) => /^branch: copied /i.test(entry.message));
   const entry = reflog[copied];
   return entry ? [{ ...entry, from: undefined }, ...reflog.slice(copied + 1)] : reflog;
+}
+
+/** Each program has its own words for making a branch, or none. They all mean what `git branch <name> <commit>` does. */
+export function withPlainStart(reflog: readonly ReflogEntry[]): readonly ReflogEntry[] {
+  const [first] = reflog;
+  if (
+    !first ||
+    first.from ||
+    /^(git-stack |branch: |clone: |commit|fetch|(initial )?pull)/i.test(first.message)
+  )
+    return reflog;
+  return reflog.with(0, { ...first, message: `branch: Created from ${first.to}` });
 }
 
 /** An undone operation is as if it had not been. Above all, what it took in from the remote is no longer "had". */

@@ -3,13 +3,15 @@ import { deletionOf, factsOf, isReset, parseTag, placedAt, type ReflogEntry } fr
 
 /**
  * The branches that a stack is said to belong on, strongest evidence first: its own name, a `move --onto`, its
- * upstream, its pull request's base, what it was for when a command last changed it, where it was started, and what
- * is said of that branch. A plain rebase outdates what the reflog said, and a reset to a trunk is a new start.
+ * upstream, its pull request's base, what it was for when a command last changed it, where it was started, its
+ * trailer, and what is said of that branch. A plain rebase outdates what the reflog said, and a reset to a trunk is a new start.
  */
 export function trunksNamedBy(
   { name, upstream, reflog, startedOn }: Branch,
   reviewBranch: string,
   { learnt, branches, trunks }: Pick<Snapshot, "learnt" | "branches" | "trunks">,
+  /** What the trailer of its first patch says. */
+  written?: string,
 ): string[] {
   const resetTo = (entry: ReflogEntry | undefined) => {
     const typed = entry && isReset(entry) && placedAt(entry);
@@ -31,6 +33,7 @@ export function trunksNamedBy(
     learnt.pullBases.get(reviewBranch),
     last("for"),
     start,
+    restart < 0 ? written : undefined,
     ...inherited,
   ].filter((each) => each !== undefined);
 }

@@ -1,4 +1,5 @@
 import { groupBy } from "../../collections/group-by.ts";
+import type { Commit } from "../commits/commit.ts";
 import { stampOf } from "../commits/stamp.ts";
 import type { Evidence } from "../evidence.ts";
 import type { Graph } from "../graph.ts";
@@ -60,15 +61,23 @@ export function setAsideBookmarks(
           (copyOf !== undefined || cuts.isParked(local) || (stacked.own.length === 0 && !hadWork))
         : !isMergedByAncestry(local, evidence);
       const name = (copyOf ?? (stacked.own.length === 0 ? stacked.parent?.local : undefined))?.name;
-      const ruling = ruleOn({ name: local.name, isIdle, copyOf: name });
+      const holds = isIdle ? onlyOn(local, stackedBranches) : undefined;
+      const ruling = ruleOn({ name: local.name, isIdle, copyOf: name, holds });
       if (ruling.role === "bookmark") {
-        leftAlone.unshift({ branch: local.name, copyOf: name ?? "", ruling });
+        leftAlone.unshift({ branch: local.name, copyOf: name ?? "", holds, ruling });
         continue;
       }
     }
     needed.add(stacked).add(stacked.parent);
   }
   return { members: stackedBranches.filter((stacked) => needed.has(stacked)), leftAlone, copies };
+}
+
+/** The last of its patches that no other branch has a version of. */
+function onlyOn(local: LocalBranch, all: readonly StackedBranch[]): Commit | undefined {
+  return local.chain.findLast((commit) =>
+    all.every((other) => other.local === local || other.local.indexOf(commit) < 0),
+  );
 }
 
 /** A rebase or one of our commands took its work away. The user did not put it aside, or merge it down. */

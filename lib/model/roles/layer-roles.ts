@@ -1,4 +1,5 @@
 import { type Commit, isMerge } from "../commits/commit.ts";
+import { isByMachine } from "../commits/makers.ts";
 import type { Evidence } from "../evidence.ts";
 import type { Layer, Remote } from "../graph.ts";
 import { draftsUpTo, type LayerDraft } from "../layers/drafts.ts";
@@ -6,12 +7,15 @@ import { wasFetched } from "../refs/reflog.ts";
 import type { Context } from "../versions/context.ts";
 import type { Identity } from "../versions/identity.ts";
 import { tipsIn } from "../versions/ref-history.ts";
+import type { BranchUse } from "./branch-use.ts";
 import { ruleOn, type Signs } from "./role-table.ts";
 
 export type Ownership = Pick<Layer, "ruling" | "foreign" | "locked">;
 
 /** Gathers the signs of whose each layer is, and puts them to the role table. */
 export class LayerRoles {
+  /** The layers that are none: the graph has to be derived again with these as bases. */
+  readonly bases: Signs[] = [];
   readonly #found = new Map<LayerDraft, Ownership>();
   private readonly evidence: Evidence;
   private readonly identity: Identity;
@@ -21,10 +25,11 @@ export class LayerRoles {
     private readonly remotes: ReadonlyMap<LayerDraft, Remote>,
     private readonly isChangedHere: (draft: LayerDraft) => boolean,
     private readonly context: Context,
+    private readonly use: BranchUse,
   ) {
     this.evidence = context.evidence;
     this.identity = context.identity;
-    const hasMine = (draft: LayerDraft) => draft.commits.some((commit) => this.#isMine(draft, commit));
+    const hasMine = (draft: LayerDraft) => draft.commits.some((commit) => this.evidence.isMine(commit));
     const underMine = new Set<LayerDraft | undefined>();
     for (const draft of drafts.toReversed())
       if (underMine.has(draft) || hasMine(draft)) underMine.add(draft.parent);
@@ -37,11 +42,13 @@ export class LayerRoles {
       const isAsFetched = draft.parent?.kind === "implied" && remotes.get(draft)?.state === "pushed";
       const isHelpedWith = author !== undefined && helped.get(draft.parent) === author && !isAsFetched;
       const isCarried = draft.kind === "working" && this.#liesOnOurs(draft, drafts);
-      const ruling = ruleOn(this.#signsOf(draft, isHelpedWith || isCarried, isCarried));
+      const signs = this.#signsOf(draft, isHelpedWith || isCarried, isCarried);
+      const ruling = ruleOn(signs);
+      if (ruling.role === "base") this.bases.push(signs);
       const foreign = ruling.role === "theirs";
       const locked = foreign && underMine.has(draft) && remotes.get(draft)?.tip !== undefined;
       this.#found.set(draft, { ruling, foreign, locked });
-      const isOurs = () => first && (this.#isMine(draft, first) || !this.#beganAsTheirs(draft));
+      const isOurs = () => first && (this.evidence.isMine(first) || !this.#beganAsTheirs(draft));
       if (!foreign && !isOurs()) helped.set(draft, author);
     }
   }
@@ -65,6 +72,7 @@ export class LayerRoles {
     const isStrangers = (commit: Commit) => !isMerge(commit) && this.#isStrangers(draft, commit);
     const known = {
       name: reviewBranch,
+      author: commits.slice(0, 1).find((commit) => !this.evidence.isMine(commit))?.author.name,
       isTakenOver: this.evidence.snapshot.learnt.takenOver.has(reviewBranch),
     };
     if (chain.findLast(isNamed)) {
@@ -76,17 +84,16 @@ export class LayerRoles {
         (this.identity.writtenLayer(commit) ?? reviewBranch) !== reviewBranch &&
         this.context.past.ofRemote(reviewBranch).held(commit);
       const hasMine =
-        commits.length === 0 || commits.some((commit) => this.#isMine(draft, commit) && !isLeftIn(commit));
+        commits.length === 0 || commits.some((commit) => this.evidence.isMine(commit) && !isLeftIn(commit));
       return { ...known, remote: "stamped", isUntouched: !isTouched && !hasMine && isUntouched() };
     }
     if (tip && state !== "unrelated") {
-      const isOwn = (commit: Commit) => !this.#isBelow(draft, commit);
       // Once the remote branch has been merged, only this clone's copy shows whose it was.
       const pushed = chain.length > 0 ? chain : commits;
-      const stranger = isCarried
-        ? undefined
-        : pushed.findLast((commit) => isStrangers(commit) && isOwn(commit));
-      return { ...known, remote: "plain", stranger };
+      if (isCarried) return { ...known, remote: "plain" };
+      const own = this.#aboveParents(draft, pushed);
+      const stranger = own.findLast((commit) => this.#isStrangers(draft, commit) && !isByMachine(commit));
+      return { ...known, ...this.use.ofLayer(draft, own, chain.length === 0), remote: "plain", stranger };
     }
     const isKept = commits.some(({ oid }) => this.context.keep.includes(oid));
     return {
@@ -108,11 +115,16 @@ export class LayerRoles {
     return first !== undefined && this.#isStrangers(draft, first);
   }
 
-  #isBelow(draft: LayerDraft, commit: Commit): boolean {
-    return draftsUpTo(draft.parent).some(
-      (each) =>
-        each.commits.some((other) => this.identity.lineage(other) === this.identity.lineage(commit)) ||
-        this.context.past.ofRemote(each.reviewBranch).held(commit),
+  /** Those of the commits that no layer below has, or has had on the remote. */
+  #aboveParents(draft: LayerDraft, commits: readonly Commit[]): Commit[] {
+    const below = draftsUpTo(draft.parent);
+    const lineages = new Set(
+      below.flatMap((each) => each.commits.map((commit) => this.identity.lineage(commit))),
+    );
+    return commits.filter(
+      (commit) =>
+        !lineages.has(this.identity.lineage(commit)) &&
+        !below.some((each) => this.context.past.ofRemote(each.reviewBranch).held(commit)),
     );
   }
 
@@ -122,23 +134,13 @@ export class LayerRoles {
     const { local } = draft.stacked;
     const top = Math.max(...draft.commits.map((commit) => local.indexOf(commit)));
     const isOurs = (each: LayerDraft) =>
-      this.#found.get(each)?.foreign === false || each.commits.some((commit) => this.#isMine(each, commit));
+      this.#found.get(each)?.foreign === false || each.commits.some((commit) => this.evidence.isMine(commit));
     return drafts
       .filter((each) => each !== draft && each.stacked === draft.stacked && isOurs(each))
       .some((each) => each.commits.some((commit) => local.indexOf(commit) < top));
   }
 
-  #isMine({ stacked: { local } }: LayerDraft, commit: Commit): boolean {
-    // With no address set, Git makes one up, and only the reflog can tell.
-    const hasNoAddress = this.evidence.snapshot.preferences.email === "";
-    return this.evidence.isMine(commit) || (hasNoAddress && local.making(commit) !== undefined);
-  }
-
   #isStrangers(draft: LayerDraft, commit: Commit): boolean {
-    return (
-      !this.#isMine(draft, commit) &&
-      !this.evidence.isCommittedByMe(commit) &&
-      draft.stacked.local.making(commit)?.to !== commit.oid
-    );
+    return !this.evidence.isYours(commit) && draft.stacked.local.making(commit)?.to !== commit.oid;
   }
 }

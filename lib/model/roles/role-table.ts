@@ -8,6 +8,10 @@ export interface Ruling {
   readonly role: Role;
   readonly reason: string;
   readonly hint: string;
+  /** For `theirs`: the name of whose it is, where it is one person's. */
+  readonly owner?: string;
+  /** It is an unstamped remote branch that others use. */
+  readonly isShared?: boolean;
 }
 
 /** What is known of a branch. A sign that is absent is no evidence. */
@@ -23,10 +27,28 @@ export interface Signs {
   readonly isUntouched?: boolean;
   /** A commit of its own that someone else both wrote and committed. */
   readonly stranger?: Commit;
+  /** Who wrote its first commit, if that is someone else. */
+  readonly author?: string;
+  /** Someone else's branch or pull request that builds on it, in words. */
+  readonly builder?: string;
+  /** A stack is for it: by a trailer, by this command's word, or by having been started on it while it was empty. */
+  readonly isTarget?: boolean;
+  /** It came by fetch, and has no commit of the user's. */
+  readonly isFetched?: boolean;
+  /** Its pushed history merges trunk, and the user is neither in its stack nor has named it. */
+  readonly mergesTrunk?: boolean;
+  /** Several others have committed to it, or a pull request has been merged into it. */
+  readonly collects?: boolean;
+  /** Absent where the forge has not been asked. */
+  readonly hasPull?: boolean;
+  /** It is the project's, and no layer lies under it. */
+  readonly canBeBase?: boolean;
   /** It has no patch of its own and never had, is not checked out, and did not come from `create`. */
   readonly isIdle?: boolean;
   /** The branch that has the patches which this one points to. */
   readonly copyOf?: string;
+  /** A commit that no other branch has. */
+  readonly holds?: Commit;
   readonly isHidden?: "ignored" | "unread";
   /** Its patches are in layers of other names. */
   readonly isWorking?: boolean;
@@ -52,8 +74,28 @@ export function hasLongLivedName(name: string): boolean {
   return LONG_LIVED.some((pattern) => pattern.test(name)) && !/^\d+(-\d+)+$/.test(name);
 }
 
+/** The first sign that others use an unstamped remote branch. */
+function useOf({ remote, stranger, builder, isTarget, isFetched }: Signs): string | undefined {
+  const sign = stranger
+    ? `holds ${strangers(stranger)}`
+    : (builder && `${builder} builds on it`) ||
+      (isTarget && "a stack was started on it, or says that it is for it") ||
+      (isFetched && "came by fetch with no commit of yours");
+  return remote === "plain" && sign ? `It is on the remote, unstamped, and ${sign}.` : undefined;
+}
+
+function strangers(commit: Commit): string {
+  return `${describe(commit)}, which ${commit.author.name} wrote and you did not commit`;
+}
+
+/** Until the forge says otherwise, a branch that one other person has written is taken to be up for review. */
+function isUnderReview({ hasPull, stranger, isFetched, isTarget, collects }: Signs): boolean {
+  return hasPull ?? Boolean((stranger || isFetched) && !collects && !isTarget);
+}
+
 interface Rule {
   readonly role: Role;
+  readonly isShared?: true;
   /** The reason, if the rule holds. */
   readonly evidence: (signs: Signs) => string | false | undefined;
 }
@@ -90,15 +132,30 @@ const RULES: readonly Rule[] = [
       remote === "plain" && isProtected && "It is on the remote, unstamped, and protected on the forge.",
   },
   {
+    role: "base",
+    isShared: true,
+    evidence: (signs) => signs.canBeBase && !isUnderReview(signs) && useOf(signs),
+  },
+  { role: "theirs", isShared: true, evidence: useOf },
+  {
     role: "theirs",
-    evidence: ({ remote, stranger }) =>
-      stranger &&
-      `It is ${remote === "plain" ? "on the remote, unstamped," : "not on the remote,"} and holds ${describe(stranger)}, which ${stranger.author.name} wrote and you did not commit.`,
+    evidence: ({ mergesTrunk }) =>
+      mergesTrunk &&
+      "It is on the remote, unstamped, and is kept up by merges. You are not in its stack, and have not named it.",
+  },
+  {
+    role: "theirs",
+    evidence: ({ stranger }) => stranger && `It is not on the remote, and holds ${strangers(stranger)}.`,
   },
   {
     role: "theirs",
     evidence: ({ remote, name }) =>
       remote === "gone" && hasLongLivedName(name) && "It is a long-lived branch that the remote has deleted.",
+  },
+  {
+    role: "bookmark",
+    evidence: ({ isIdle, holds }) =>
+      isIdle && holds && `It only marks a place, and no other branch has ${describe(holds)}.`,
   },
   {
     role: "bookmark",
@@ -123,15 +180,16 @@ export function ruleOn(signs: Signs): Ruling {
     reason,
     hint: HINTS[role](shellQuote(signs.name)),
   });
-  for (const { role, evidence } of RULES) {
+  for (const { role, evidence, isShared } of RULES) {
     const reason = evidence(signs);
-    if (reason) return ruling(role, reason);
+    if (reason)
+      return { ...ruling(role, reason), isShared, owner: signs.stranger?.author.name ?? signs.author };
   }
   if (signs.isWorking) return ruling("layer", "It is a working branch, whose patches name their own layers.");
   return ruling(
     "layer",
     signs.remote === "plain"
-      ? "It is on the remote, and every commit of its own is yours."
+      ? "It is on the remote, and nothing shows that anyone else uses it."
       : "It is not on the remote, and nothing shows that it is anyone else's.",
   );
 }

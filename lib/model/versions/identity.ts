@@ -45,7 +45,7 @@ export class Identity {
       for (const other of branches)
         this.#selves.pair(other.tip, tip, "copy", ({ oid }) => this.#repeats.has(oid));
     for (const commit of this.#anyUnstamped ? evidence.snapshot.commits.values() : []) {
-      const [{ below }, [parent]] = [this.#written(commit), commit.parents];
+      const [{ target, below = target }, [parent]] = [this.#written(commit), commit.parents];
       if (!below || !parent) continue;
       this.#namedFromAbove.set(parent, below);
       const branch = branches.find(({ name }) => name === below);
@@ -100,6 +100,10 @@ export class Identity {
   /** A fetched trailer must never steer a push onto trunk. */
   #layerIn({ layer }: Pick<Stamp, "layer">): string | undefined {
     return layer && !this.evidence.isTrunkName(layer) ? (this.#renamed.get(layer) ?? layer) : undefined;
+  }
+
+  writtenTarget(commit: Commit): string | undefined {
+    return this.#written(commit).target;
   }
 
   hasId(commit: Commit): boolean {

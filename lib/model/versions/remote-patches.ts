@@ -61,10 +61,7 @@ export class RemotePatches {
     const { evidence, identity, past } = this.context;
     // We cannot have edited a commit that someone else both wrote and committed.
     const asFetched = draft.commits.filter(
-      (commit) =>
-        !evidence.isMine(commit) &&
-        !evidence.isCommittedByMe(commit) &&
-        (identity.pushedLayer(commit) ?? name) === name,
+      (commit) => !evidence.isYours(commit) && (identity.pushedLayer(commit) ?? name) === name,
     );
     const versionIn = (commits: readonly Commit[], commit: Commit) =>
       commits.find((each) => identity.lineage(each) === identity.lineage(commit));

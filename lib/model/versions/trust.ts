@@ -49,9 +49,7 @@ export class Trust {
   #takesBack({ shared }: RemoteSides, commit: Commit | undefined, replaced: readonly Commit[] = []): boolean {
     const { evidence, past } = this.context;
     const isReturn = commit && past.of(shared.earlier).held(commit) && !past.of([shared.tip]).held(commit);
-    return (
-      Boolean(isReturn) && replaced.some((each) => evidence.isMine(each) || evidence.isCommittedByMe(each))
-    );
+    return Boolean(isReturn) && replaced.some((each) => evidence.isYours(each));
   }
 
   /** It is someone else's, or its content stays: in a squash, or in what a merge only caught up with. */

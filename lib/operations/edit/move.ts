@@ -15,7 +15,7 @@ import { editText } from "../../session/editor.ts";
 import type { Report } from "../../session/report.ts";
 import { resolveSelector } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
-import { lookToChange } from "../../session/view.ts";
+import { lookToChange, type View } from "../../session/view.ts";
 
 export interface MoveOptions {
   readonly selector?: string;
@@ -32,7 +32,7 @@ export async function move(session: Session, options: MoveOptions): Promise<Repo
   );
   if (!side || others.length > 0)
     throw new StackError("usage", "move needs one destination.", ["Give --before, --after or --onto."]);
-  const view = await lookToChange(session);
+  const view = await withTarget(session, await lookToChange(session), options.onto);
   const { graph } = view;
   const what = await selected(session, graph, options.selector, "layer");
   const name = options[side] ?? (what.layers[0] as Layer).trunk.name;
@@ -61,8 +61,24 @@ export async function move(session: Session, options: MoveOptions): Promise<Repo
     edit.layout.slotOf(first).mustRewrite = true;
   for (const [slot] of children.map(({ slots }) => slots)) if (slot) slot.mustRewrite = true;
   const home = trunk ?? destination[0]?.trunk ?? root.trunk;
+  for (const patch of what.layers.flatMap(({ patches }) => patches).filter((each) => edit.layout.has(each)))
+    edit.layout.slotOf(patch).trunk = home;
   const facts = home === root.trunk ? [] : [["onto", home.name] as const];
   return saveEdit(session, view, edit, { facts, asked: { rearranging: true, anotherBase: true } });
+}
+
+/** A remote branch that is no layer is a base, once a stack is to go onto it. */
+async function withTarget(session: Session, view: View, typed = ""): Promise<View> {
+  const { graph, loader } = view;
+  const { remoteBranches, projectBranches = remoteBranches } = loader.snapshot;
+  const name = [typed, typed.replace(`${graph.trunks[0].remote}/`, "")].find((each) =>
+    projectBranches.has(each),
+  );
+  const isKnown = (each: { name: string; reviewBranch?: string }) =>
+    [each.name, each.reviewBranch].includes(name);
+  if (!name || [...graph.trunks, ...graph.layers].some(isKnown)) return view;
+  session.learnt.targets.add(name);
+  return lookToChange(session);
 }
 
 /** The layers from trunk through this one, and on up for as long as the stack does not fork. */

@@ -40,7 +40,7 @@ export async function restack(session: Session, options: RestackOptions): Promis
     session.note(`${layer.name} has landed, and was left as it is. \`git stack sync --all\` deletes it.`);
   }
   if (landings) noteGone(session, layers, landings);
-  noteTheirs(session, graph, layers);
+  noteTheirs(session, layers);
   const plan = {
     ...compile(layout, view.loader.snapshot),
     landed: proofsIn(landings ?? new Map()),

@@ -18,6 +18,7 @@ import { auditRemoteUpdates } from "../../session/audited.ts";
 import { confirm } from "../../session/confirm.ts";
 import { fetchStack } from "../../session/fetch.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
+import { learnFromForge } from "../../session/learn-from-forge.ts";
 import { compacted, type Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
 import { lookToChange } from "../../session/view.ts";
@@ -40,7 +41,7 @@ export async function landDirectly(
   }
   const { upstream } = requireRemotes(repo);
   const check = repo.config.get("stack.checkCommand");
-  const earlier = (await lookToChange(session)).graph;
+  const earlier = await withSharedAsBases(session, (await lookToChange(session)).graph);
   const planned = await layersToLand(session, earlier, options);
   if (!check) await requireGate(repo, earlier, planned);
   const fetched = await fetchStack(
@@ -93,6 +94,16 @@ export async function landDirectly(
     await sync(session, {}, { layers: stackOf(earlier, planned), facts: landedFacts(session) });
   await deleteLanded(session, layers);
   return compacted(session.report);
+}
+
+/** A shared branch under a stack is what that lands in, unless a forge knows of a pull request of its own. */
+async function withSharedAsBases(session: Session, graph: Graph): Promise<Graph> {
+  const shared = graph.layers.filter(({ ruling }) => ruling.isShared);
+  if (shared.length === 0) return graph;
+  const forge = await ForgeSession.openIfAny(session);
+  if (forge) await learnFromForge(session, forge, graph, shared);
+  else for (const { reviewBranch } of shared) session.learnt.hasPull.set(reviewBranch, false);
+  return (await lookToChange(session)).graph;
 }
 
 async function requireGate(

@@ -1,7 +1,7 @@
 import { commitTime } from "../../git/objects/raw-commit.ts";
 import { entryAt } from "../../git/objects/read-file.ts";
+import { trackingRefOf } from "../../git/refs/push-routes.ts";
 import { readReflog } from "../../git/refs/reflogs.ts";
-import { requireRemotes } from "../../git/refs/remotes.ts";
 import type { Layer } from "../../model/graph.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
 import { isOwnPush } from "../../model/refs/reflog.ts";
@@ -36,7 +36,7 @@ export class SignsOfChecks {
   /** Where someone else pushed the layer's head, all that is known is when it was committed. */
   async secondsSincePush({ reviewBranch, remote, tip }: Layer): Promise<number> {
     const { repo, pushedAt } = this.session;
-    const last = (await readReflog(repo, `refs/remotes/${requireRemotes(repo).push}/${reviewBranch}`)).at(-1);
+    const last = (await readReflog(repo, trackingRefOf(repo, reviewBranch))).at(-1);
     const time = last && isOwnPush(last) ? last.time : commitTime(await repo.objects.read(remote.tip ?? tip));
     return Math.abs(Date.now() - (pushedAt.get(reviewBranch) ?? time * 1000)) / 1000;
   }

@@ -100,7 +100,13 @@ export async function listLayers(
       behind: behind.get(rootOf(layer)) ?? 0,
       ...(forge && { pull: describePull(layer, forge, graph, threads) }),
     })),
-    leftAlone: graph.leftAlone.filter((each) => layers.some((layer) => layer.localBranch === each.copyOf)),
+    leftAlone: graph.leftAlone
+      .filter((each) => layers.some((layer) => layer.localBranch === each.copyOf))
+      .map(({ holds, ruling: { role, reason, hint }, ...each }) => ({
+        ...each,
+        ruling: { role, reason, hint },
+        holds: holds && { oid: holds.oid, subject: subjectOf(holds) },
+      })),
     tooLarge: layers.length === graph.layers.length || !current ? (tooLarge ?? []) : [],
     problems: problems.map(({ message, hints }) => ({ message, hints })),
     ...(rebase && { rebase }),
@@ -175,6 +181,7 @@ function describeLayer(
     remote: layer.remote.state,
     merged: isMerged(layer, landings),
     foreign: layer.foreign,
+    owner: layer.foreign ? layer.ruling.owner : undefined,
     patches: changesOf(layer).map((patch) => ({
       index: indexes.get(patch) ?? 0,
       id: patch.id,

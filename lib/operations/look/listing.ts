@@ -50,6 +50,8 @@ export interface ListedLayer {
   readonly merged: boolean;
   /** A teammate's layer, which follows the remote and is not pushed. */
   readonly foreign: boolean;
+  /** Then, that teammate's name. Absent for a branch that is only shared with others. */
+  readonly owner?: string;
   /** Patches from trunk up to this layer's tip, and commits on trunk that its stack lacks. */
   readonly ahead: number;
   readonly behind: number;
@@ -72,7 +74,12 @@ export interface Listing {
   /** Parents first. */
   readonly layers: readonly ListedLayer[];
   /** Backups and other copies of these layers, which no command touches. */
-  readonly leftAlone: readonly { readonly branch: string; readonly copyOf: string }[];
+  readonly leftAlone: readonly {
+    readonly branch: string;
+    readonly copyOf: string;
+    /** A patch that the layer has lost, and that only this branch has. */
+    readonly holds?: { readonly oid: string; readonly subject: string };
+  }[];
   /** Branches that are too far from trunk to be read as a stack, or that share no history with it. */
   readonly tooLarge: readonly string[];
   /** The arguments of the `git stack` command to run next. */

@@ -34,7 +34,7 @@ export interface Explanation {
 export async function why(session: Session, { selector, all, forge }: WhyOptions): Promise<Explanation> {
   if (all && selector !== undefined)
     throw new StackError("usage", "--all cannot be combined with a selector.", ["Give one or the other."]);
-  let view = await look(session);
+  let view = await look(session, { all: true });
   if (
     forge &&
     (await learnFromForge(session, await ForgeSession.open(session), view.graph, view.graph.layers))

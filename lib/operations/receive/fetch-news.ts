@@ -8,7 +8,7 @@ import { firstParentLine } from "../../model/queries.ts";
 import { stillChosen } from "../../plan/sync/scope.ts";
 import { fetchStack } from "../../session/fetch.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
-import { learnFromForge, withoutForge } from "../../session/learn-from-forge.ts";
+import { fetchPossibleBuilders, learnFromForge, withoutForge } from "../../session/learn-from-forge.ts";
 import type { Session } from "../../session/session.ts";
 import type { LookOptions, View } from "../../session/view.ts";
 import { lookToChange } from "../../session/view.ts";
@@ -45,6 +45,7 @@ export async function fetchNews(
     ...chosen.flatMap((layer) => layer.formerLayers),
     ...[...pushed].flatMap((commit) => stampOf(commit).layer ?? []),
   ];
+  await fetchPossibleBuilders(session, chosen);
   const fetched = findRemotes(session.repo)
     ? await fetchStack(session, graph, [...new Set([...branches, ...former])])
     : undefined;

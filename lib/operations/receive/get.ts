@@ -1,3 +1,4 @@
+import { remoteOf } from "../../git/refs/push-routes.ts";
 import { requireRemotes } from "../../git/refs/remotes.ts";
 import { otherWorktrees } from "../../git/worktree/other-worktrees.ts";
 import type { Graph, Layer, Patch } from "../../model/graph.ts";
@@ -30,7 +31,8 @@ export async function get(session: Session, { source, checkout = true }: GetOpti
   const layers = await layersBelow(view, name, remote);
 
   const { snapshot } = view.loader;
-  const moves: Move[] = [];
+  const isNewBase = layers.length === 0 && !snapshot.branches.some((each) => each.name === name);
+  const moves: Move[] = isNewBase ? [{ branch: name, to: snapshot.remoteBranches.get(name) }] : [];
   const localNameOf = (reviewBranch: string) =>
     view.graph.layers.find((layer) => layer.kind === "branch" && layer.reviewBranch === reviewBranch)?.name ??
     reviewBranch;
@@ -53,7 +55,7 @@ export async function get(session: Session, { source, checkout = true }: GetOpti
   for (const { branch } of session.dryRun
     ? []
     : moves.filter((move) => !move.from && snapshot.remoteBranches.has(move.branch))) {
-    await repo.git.bytes(["config", `branch.${branch}.remote`, remote]);
+    await repo.git.bytes(["config", `branch.${branch}.remote`, remoteOf(repo, branch)]);
     await repo.git.bytes(["config", `branch.${branch}.merge`, `refs/heads/${branch}`]);
   }
   return session.report;

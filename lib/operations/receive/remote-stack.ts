@@ -54,7 +54,7 @@ export async function withRemoteBranches(view: View, names: readonly string[]): 
   return { loader, options, graph: await loader.graph(options, branchesAfter(branches, updates, "adopt")) };
 }
 
-/** The stack that a clone would derive if it had only this branch. */
+/** The stack that a clone would derive if it had only this branch. None for a shared branch. */
 export async function layersBelow({ loader }: View, name: string, remote: string): Promise<Layer[]> {
   const tip: CommitId | undefined = loader.snapshot.remoteBranches.get(name);
   if (!tip)
@@ -66,7 +66,7 @@ export async function layersBelow({ loader }: View, name: string, remote: string
   const layers = downstack(
     graph.layers.find((layer) => layer.kind === "branch" && layer.tip === tip && tip !== layer.base),
   );
-  if (layers.length > 0) return layers;
+  if (layers.length > 0 || graph.trunks.some((each) => each.name === name && each.isByUse)) return layers;
   throw new StackError("no-stack", `${name} has no commits that trunk lacks, so there is no stack to get.`, [
     "It may have been merged.",
   ]);

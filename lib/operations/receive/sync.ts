@@ -1,5 +1,5 @@
 import type { Graph, Layer } from "../../model/graph.ts";
-import { isMerged } from "../../model/landing.ts";
+import { hasLandedWork, isMerged } from "../../model/landing.ts";
 import { pullOf } from "../../model/pull-request.ts";
 import { currentLayer } from "../../model/queries.ts";
 import { requireSettled } from "../../plan/doubts.ts";
@@ -17,6 +17,7 @@ import { apply } from "../../session/carry-out.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import { noteTheirs } from "../../session/lay-out-restack.ts";
 import { withoutForge } from "../../session/learn-from-forge.ts";
+import type { Prepared } from "../../session/prepare.ts";
 import type { Report } from "../../session/report.ts";
 import { everyStack, isUnscoped, resolveScope, type ScopeOptions } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
@@ -50,7 +51,10 @@ export async function sync(
   session.run ??= newRun();
 
   // Look: at this clone, at what others did, and at what has landed.
-  const before = await lookToChange(session, options);
+  const before = await lookToChange(session, {
+    ...options,
+    all: !given.layers && options.selector === undefined,
+  });
   const earlier = before.graph;
   const chosen = given.layers
     ? stillChosen(earlier, given.layers)
@@ -76,7 +80,15 @@ export async function sync(
   const state = { layers, unsynced, landings, mayLeave, facts: given.facts };
   const prepared = await (restacks ? prepareSync : preparePruning)(session, view, state);
   const synced = restacks ? unmerged().filter((layer) => !prepared.left.includes(layer)) : [];
-  noteTheirs(session, graph, unmerged());
+  noteTheirs(session, unmerged());
+  for (const layer of unmerged())
+    if (
+      !layer.remote.tip &&
+      news.formerTips.get(layer.name) &&
+      !hasLandedWork(layer, landings) &&
+      isKept(prepared, layer)
+    )
+      session.note(`${layer.reviewBranch} has been deleted on the remote, and has not landed.`);
 
   // Write.
   await apply(session, prepared);
@@ -89,6 +101,10 @@ export async function sync(
   session.report.merged.push(...merged.map((layer) => layer.name));
   if (forge) noteClosed(session, forge, graph, unmerged());
   return session.report;
+}
+
+function isKept({ transaction }: Prepared, { localBranch }: Layer): boolean {
+  return !transaction.updates.some(({ branch, to }) => branch === localBranch && !to);
 }
 
 function openForge(session: Session, isNeeded: boolean): Promise<ForgeSession | undefined> {

@@ -10,6 +10,7 @@ import type { LookOptions, View } from "../../session/view.ts";
 import { lookToChange } from "../../session/view.ts";
 import type { AssignOptions } from "./assign-layers.ts";
 import { assignLayers } from "./assign-layers.ts";
+import { route } from "./destinations.ts";
 
 export interface ChooseOptions extends AssignOptions, LookOptions {
   /** There may be pull requests to close where there is nothing to send. */
@@ -44,11 +45,14 @@ export async function chooseLayers(
       `Not sent, being WIP or needing a patch that is: ${unfinished.map((layer) => layer.name).join(", ")}.`,
     );
   if (!given && !options.all) requireOursAtHead(graph, layers);
-  if (!given) noteTheirs(session, graph, layers);
+  if (!given) noteTheirs(session, layers);
   // Other commands send as one step of several, and cannot be run again with only a `--keep`.
   requireSettled(graph, layers, /^(push|submit|sync)$/.test(session.command) ? session.command : "restack");
   // A restack drops a patch that has been cherry-picked into a layer below, so then the IDs are checked after it.
   if (!layers.some((layer) => layer.needsRestack)) requireUniqueIds(graph, layers);
   for (const { kind, name, tip } of layers) if (kind === "branch") requireUtf8Name(name, tip);
+  route(session, layers);
+  for (const { reviewBranch, remote } of layers)
+    if (remote.tip && remote.state !== "unrelated") session.seenOnRemote.set(reviewBranch, remote.tip);
   return { view, layers };
 }

@@ -1,5 +1,5 @@
+import { trackingRefOf } from "../../git/refs/push-routes.ts";
 import { readReflog } from "../../git/refs/reflogs.ts";
-import { requireRemotes } from "../../git/refs/remotes.ts";
 import { stampOf } from "../../model/commits/stamp.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import type { PullEdit, PullRequest } from "../../model/pull-request.ts";
@@ -72,9 +72,7 @@ async function leftBehind(
   );
   const found: PullRequest[] = [];
   for (const pull of candidates) {
-    const pushes = (await readReflog(repo, `refs/remotes/${requireRemotes(repo).push}/${pull.head}`)).filter(
-      isOwnPush,
-    );
+    const pushes = (await readReflog(repo, trackingRefOf(repo, pull.head))).filter(isOwnPush);
     if (held.has(pull.headOid) || pushes.some((entry) => entry.to === pull.headOid)) found.push(pull);
   }
   return found;

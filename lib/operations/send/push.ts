@@ -1,12 +1,18 @@
 import { findSite } from "../../forge/site.ts";
 import { requireRemotes } from "../../git/refs/remotes.ts";
 import { withoutLanded } from "../../landed/merged-layers.ts";
+import { withBases } from "../../model/queries.ts";
 import { isAsWeWroteIt } from "../../model/roles/bookmarks.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { type Overtaken, overtakenBy } from "../../plan/pull-requests/at-risk.ts";
 import { apply } from "../../session/carry-out.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
-import { learnFromForge, mayBeProtected, withoutForge } from "../../session/learn-from-forge.ts";
+import {
+  fetchPossibleBuilders,
+  isPlainlyPushed,
+  learnFromForge,
+  withoutForge,
+} from "../../session/learn-from-forge.ts";
 import { prepare } from "../../session/prepare.ts";
 import type { Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
@@ -14,6 +20,7 @@ import type { View } from "../../session/view.ts";
 import { shellQuote } from "../../text/shell-quote.ts";
 import type { ChooseOptions, ChosenLayers } from "./choose-layers.ts";
 import { chooseLayers } from "./choose-layers.ts";
+import { withoutDeleted } from "./destinations.ts";
 import type { PreparedPush } from "./prepare-push.ts";
 import { preparePush } from "./prepare-push.ts";
 import { hasRemoteMoved, LEASE_LOST, sendPushes, untilLeaseHolds } from "./write-remote.ts";
@@ -35,10 +42,10 @@ export async function push(session: Session, options: PushOptions): Promise<Repo
   await untilLeaseHolds(async () => {
     let choice = await chooseLayers(session, options);
     if (!options.local) requireRemotes(session.repo);
-    if (!options.local && (await findsProtected(session, choice)))
-      choice = await chooseLayers(session, options);
+    if (!options.local && (await learnsOfUse(session, choice))) choice = await chooseLayers(session, options);
     const { view } = choice;
-    const layers = await withoutLanded(session.repo, view.graph, choice.layers);
+    const unlanded = await withoutLanded(session.repo, view.graph, choice.layers);
+    const layers = options.local ? unlanded : await withoutDeleted(session, view, unlanded);
     const push = await preparePush(session, { view, layers }, options.refresh);
     if (!push) return undefined;
     if (options.local) return writeLocally(session, view, push);
@@ -52,14 +59,15 @@ export async function push(session: Session, options: PushOptions): Promise<Repo
   return session.report;
 }
 
-/** Before a branch that was pushed with plain Git is first rewritten, a forge is asked about it if there is one. */
-async function findsProtected(session: Session, { view, layers }: ChosenLayers): Promise<boolean> {
-  if (!layers.some((layer) => !layer.foreign && mayBeProtected(layer))) return false;
+/** Before a branch that was pushed with plain Git is first rewritten, the remote and any forge are asked who uses it. */
+async function learnsOfUse(session: Session, { view, layers }: ChosenLayers): Promise<boolean> {
+  if (!withBases(layers).some(isPlainlyPushed)) return false;
+  const hasFetched = await fetchPossibleBuilders(session, withBases(layers));
   const ask = async () => {
     const forge = await ForgeSession.openIfAny(session);
-    return forge && learnFromForge(session, forge, view.graph, layers);
+    return forge && learnFromForge(session, forge, view.graph, withBases(layers));
   };
-  return (await ask().catch(withoutForge(session))) ?? false;
+  return (await ask().catch(withoutForge(session))) || hasFetched;
 }
 
 /** Where the forge cannot be asked, a branch that sits on another is taken to be a pull request into it. */

@@ -1,13 +1,12 @@
 import { requireFeature } from "../../forge/forge.ts";
-import { requireRemotes } from "../../git/refs/remotes.ts";
-import { fetchBranches } from "../../git/refs/transport.ts";
+import { fetchReviewBranches } from "../../git/refs/review-branches.ts";
 import { ghstackPullOf } from "../../model/commits/stamp.ts";
 import { pullOf } from "../../model/pull-request.ts";
 import { stackOf } from "../../model/queries.ts";
 import type { Names } from "../../plan/pull-requests/reconcile.ts";
 import { listedElsewhere } from "../../plan/pull-requests/stack-list.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
-import { learnFromForge } from "../../session/learn-from-forge.ts";
+import { fetchPossibleBuilders, learnFromForge } from "../../session/learn-from-forge.ts";
 import type { Session } from "../../session/session.ts";
 import type { ChosenLayers } from "./choose-layers.ts";
 import { droppedLayerNames, formerLayerNames } from "./prune.ts";
@@ -53,11 +52,11 @@ export async function readPulls(
     if (pull?.state === "merged") return layer.foreign;
     return (pull?.state === "open" ? pull.headOid : undefined) !== layer.remote.tip;
   });
-  const isNews = await learnFromForge(session, forge, graph, stack);
+  const hasFetched = await fetchPossibleBuilders(session, stack);
+  const isNews = (await learnFromForge(session, forge, graph, stack)) || hasFetched;
   if (stale.length === 0 || session.dryRun) return isNews;
-  await fetchBranches(
+  await fetchReviewBranches(
     session.repo,
-    requireRemotes(session.repo).push,
     stale.map((layer) => layer.reviewBranch),
   );
   return true;

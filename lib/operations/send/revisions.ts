@@ -1,6 +1,6 @@
 import { proverOf } from "../../git/proof/prover.ts";
+import { trackingRefOf } from "../../git/refs/push-routes.ts";
 import { readReflog } from "../../git/refs/reflogs.ts";
-import { requireRemotes } from "../../git/refs/remotes.ts";
 import type { SnapshotLoader } from "../../git/snapshot/snapshot-loader.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { layerWithin } from "../../model/landing.ts";
@@ -52,7 +52,7 @@ async function revisionsIn(
 async function lastPush({ repo }: Session, layers: readonly Layer[]): Promise<LayerPush[]> {
   const pushes = [];
   for (const layer of layers) {
-    const ref = `refs/remotes/${requireRemotes(repo).push}/${layer.reviewBranch}`;
+    const ref = trackingRefOf(repo, layer.reviewBranch);
     const entry = (await readReflog(repo, ref)).at(-1);
     if (entry && isOwnPush(entry)) pushes.push({ ...entry, layer });
   }

@@ -1,5 +1,5 @@
 import { findRemotes } from "../../git/refs/remotes.ts";
-import { fetchBranches } from "../../git/refs/transport.ts";
+import { fetchReviewBranches } from "../../git/refs/review-branches.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { pullOf } from "../../model/pull-request.ts";
@@ -31,9 +31,8 @@ export async function prepareWithdrawal(
   const forge = await ForgeSession.openIfAny(session);
   await forge?.read({ branches: stackOf(earlier, chosen).map((layer) => layer.reviewBranch) });
   if (remote && !session.dryRun)
-    await fetchBranches(
+    await fetchReviewBranches(
       repo,
-      remote,
       chosen.map((layer) => layer.reviewBranch),
     );
 

@@ -1,5 +1,7 @@
-import { requireRemotes } from "../../git/refs/remotes.ts";
-import { fetchBranches, listRemote, pushBranches } from "../../git/refs/transport.ts";
+import { groupBy } from "../../collections/group-by.ts";
+import { remoteOf } from "../../git/refs/push-routes.ts";
+import { fetchReviewBranches, listReviewBranches } from "../../git/refs/review-branches.ts";
+import { type BranchPush, pushBranches } from "../../git/refs/transport.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { LayerPush, PushPlan } from "../../plan/send/pushes.ts";
@@ -13,7 +15,6 @@ export async function sendPushes(
   { tracks = true } = {},
 ): Promise<boolean> {
   const { repo } = session;
-  const remote = requireRemotes(repo).push;
   const branches = pushes.map(({ layer, from, to }) => {
     const needsUpstream =
       tracks &&
@@ -22,18 +23,29 @@ export async function sendPushes(
       !repo.config.get(`branch.${layer.localBranch}.merge`);
     return { branch: layer.reviewBranch, from, to, tracker: needsUpstream ? layer.localBranch : undefined };
   });
-  session.progress(`Pushing to ${remote}`);
   if (!session.dryRun) await repo.objects.publish(pushes.map(({ to }) => to));
-  const stale = session.dryRun
-    ? []
-    : await pushBranches(repo, remote, branches, { verify, onOutput: session.say });
-  if (stale.length > 0) {
+  if (!(await pushEach(session, branches, verify))) {
     await fetchAgain(session, pushes);
     return false;
   }
-  session.report.pushes.push(...branches.map(({ branch, from, to }) => ({ branch, from: from ?? null, to })));
   for (const { branch } of branches) session.pushedAt.set(branch, Date.now());
   notes.forEach(session.note);
+  return true;
+}
+
+/** One push for each remote that these go to. False once one has lost its lease. */
+async function pushEach(
+  session: Session,
+  pushes: readonly BranchPush[],
+  verify: boolean | undefined,
+): Promise<boolean> {
+  const { repo, report, dryRun } = session;
+  for (const [remote, branches] of groupBy(pushes, ({ branch }) => remoteOf(repo, branch))) {
+    session.progress(`Pushing to ${remote}`);
+    const stale = dryRun ? [] : await pushBranches(repo, remote, branches, { verify, onOutput: session.say });
+    if (stale.length > 0) return false;
+    report.pushes.push(...branches.map(({ branch, from = null, to = null }) => ({ branch, from, to })));
+  }
   return true;
 }
 
@@ -41,9 +53,8 @@ export async function sendPushes(
 export async function hasRemoteMoved(session: Session, pushes: readonly LayerPush[]): Promise<boolean> {
   if (session.dryRun || pushes.length === 0) return false;
   const { repo } = session;
-  const tips = await listRemote(
+  const tips = await listReviewBranches(
     repo,
-    requireRemotes(repo).push,
     pushes.map(({ layer }) => layer.reviewBranch),
   );
   const hasMoved = pushes.some(({ layer, from }) => tips.get(layer.reviewBranch) !== from);
@@ -52,14 +63,12 @@ export async function hasRemoteMoved(session: Session, pushes: readonly LayerPus
 }
 
 async function fetchAgain({ repo }: Session, pushes: readonly LayerPush[]): Promise<void> {
-  const { push } = requireRemotes(repo);
-  const trunks = pushes.map(({ layer }) => layer.trunk);
-  await fetchBranches(repo, push, [
-    ...pushes.map(({ layer }) => layer.reviewBranch),
-    ...trunks.map(({ name }) => name),
-  ]);
-  for (const { remote, name } of new Set(trunks))
-    if (remote && remote !== push) await fetchBranches(repo, remote, [name]);
+  const trunks = [...new Set(pushes.map(({ layer }) => layer.trunk))];
+  await fetchReviewBranches(
+    repo,
+    pushes.map(({ layer }) => layer.reviewBranch),
+    { trunks },
+  );
 }
 
 /** Deletes remote branches, each only if it is still where it was seen. */
@@ -67,24 +76,15 @@ export async function deleteRemoteBranches(
   session: Session,
   branches: readonly { branch: string; from: CommitId }[],
 ): Promise<void> {
-  const { repo, report } = session;
-  const remote = requireRemotes(repo).push;
-  const present =
-    branches.length > 0
-      ? await listRemote(
-          repo,
-          remote,
-          branches.map(({ branch }) => branch),
-        )
-      : new Map();
+  const present = await listReviewBranches(
+    session.repo,
+    branches.map(({ branch }) => branch),
+  );
   const unchanged = branches.filter(({ branch, from }) => present.get(branch) === from);
-  const stale = session.dryRun
-    ? []
-    : await pushBranches(repo, remote, unchanged, { verify: false, onOutput: session.say });
-  for (const { branch, from } of branches.filter((each) => present.has(each.branch))) {
-    if (stale.length === 0 && present.get(branch) === from) report.pushes.push({ branch, from, to: null });
-    else session.note(`The remote's ${branch} was not deleted, since the remote has changed.`);
-  }
+  const areDeleted = await pushEach(session, unchanged, false);
+  for (const each of branches.filter(({ branch }) => present.has(branch)))
+    if (!areDeleted || !unchanged.includes(each))
+      session.note(`The remote's ${each.branch} was not deleted, since the remote has changed.`);
 }
 
 /** What an attempt returns when the remote turned out to have moved. */

@@ -40,8 +40,7 @@ export function planPushes(snapshot: Snapshot, tips: ReadonlyMap<Layer, CommitId
       notes.push(
         `The remote's ${layer.reviewBranch} is ahead, so it was not pushed. Take it in with \`git stack sync\`.`,
       );
-    } else if (layer.foreign)
-      notes.push(`${layer.name} is a teammate's layer, so it was not pushed. ${layer.ruling.hint}`);
+    } else if (layer.foreign) continue;
     else if (incoming.length > 0) throw wouldErase(layer);
     else if (withdrawn.length > 0) throw wouldRevive(layer);
     else if (state === "diverged") throw wouldUndo(layer);

@@ -1,0 +1,132 @@
+import { type Commit, isMerge } from "../commits/commit.ts";
+import { isByMachine, isMergedPull } from "../commits/makers.ts";
+import { draftsUpTo, type LayerDraft } from "../layers/drafts.ts";
+import type { LocalBranch } from "../layers/local-branch.ts";
+import { wasFetched } from "../refs/reflog.ts";
+import type { Context } from "../versions/context.ts";
+import { ruleOn, type Signs } from "./role-table.ts";
+
+/** Gathers the signs that others use an unstamped remote branch. */
+export class BranchUse {
+  /** The branches that patches, or this command, say a stack is for. */
+  readonly #targets: ReadonlySet<string>;
+
+  constructor(
+    private readonly context: Context,
+    private readonly locals: readonly LocalBranch[],
+    private readonly drafts: readonly LayerDraft[],
+  ) {
+    const { evidence, identity } = context;
+    const commits = drafts.flatMap((draft) => draft.commits);
+    this.#targets = new Set([
+      ...evidence.snapshot.learnt.targets,
+      ...commits.flatMap((commit) => identity.writtenTarget(commit) ?? []),
+    ]);
+  }
+
+  /** For a layer. `own` are its commits on the remote. */
+  ofLayer(draft: LayerDraft, own: readonly Commit[], isMerged: boolean): Partial<Signs> {
+    const { evidence } = this.context;
+    const { learnt, head } = evidence.snapshot;
+    const name = draft.reviewBranch;
+    const rootOf = (each: LayerDraft) => draftsUpTo(each)[0];
+    const isAttended = () =>
+      this.drafts.some((each) => each.stacked.local.name === head.branch && rootOf(each) === rootOf(draft));
+    const isTrunkMerge = (commit: Commit) => isMerge(commit) && !evidence.commit(commit.parents[1]);
+    const signs = this.#of(
+      name,
+      own,
+      draft.commits,
+      draft.kind !== "branch" || wasFetched(draft.stacked.local.branch),
+    );
+    return {
+      ...signs,
+      canBeBase:
+        signs.canBeBase && !isMerged && draftsUpTo(draft.parent).every(({ commits }) => commits.length === 0),
+      mergesTrunk: learnt.namesNoStack && own.some(isTrunkMerge) && !isAttended(),
+    };
+  }
+
+  /** The branches that a stack is said to be on, and that are bases by their use, whether or not they show as layers. */
+  bases(): Signs[] {
+    const { evidence, identity } = this.context;
+    const { learnt, projectBranches, remoteBranches } = evidence.snapshot;
+    const named = this.locals.flatMap(({ branch }) => [branch.startedOn ?? [], branch.upstream ?? []].flat());
+    return [...new Set([...named, ...this.#targets])].flatMap((name) => {
+      const tip = (projectBranches ?? remoteBranches).get(name);
+      const isTarget = this.#targets.has(name);
+      if (!tip || evidence.isTrunkName(name) || learnt.takenOver.has(name)) return [];
+      if (!isTarget && this.#startedOn(name).length === 0) return [];
+      const chain = evidence.chain(tip);
+      if (chain.some((commit) => identity.writtenLayer(commit) === name)) return [];
+      const draft = this.drafts.find(
+        ({ reviewBranch, commits }) => reviewBranch === name && commits.length > 0,
+      );
+      const isElsewhere = tip !== remoteBranches.get(name);
+      const isUnder = (local: LocalBranch) => chain[0] !== undefined && local.chain[0] === chain[0];
+      const own = chain.filter((commit) => !identity.writtenLayer(commit));
+      const use = this.#of(name, own, draft?.commits ?? [], true);
+      // It can be a teammate's layer only if it is on the remote that we push to, and the stack has its commits.
+      const isLeftOnTrunk = !this.locals.some((local) => local.name !== name && isUnder(local));
+      const signs: Signs = {
+        ...use,
+        name,
+        remote: "plain",
+        hasPull: isElsewhere || isLeftOnTrunk ? false : use.hasPull,
+        isFetched: use.isFetched && isElsewhere && this.#startedOn(name).some(isUnder),
+        builder: undefined,
+      };
+      return ruleOn(signs).role === "base" ? signs : [];
+    });
+  }
+
+  #of(name: string, own: readonly Commit[], here: readonly Commit[], isFetched: boolean): Partial<Signs> {
+    const { evidence, identity } = this.context;
+    const { learnt, projectBranches, remoteBranches } = evidence.snapshot;
+    const isYours = (commit: Commit) =>
+      evidence.isYours(commit) && !isMergedPull(commit) && !identity.writtenLayer(commit);
+    const local = this.locals.find(({ reviewBranch }) => reviewBranch === name);
+    const hasYours =
+      [...own, ...here].some(isYours) ||
+      (local?.branch.reflog.some((entry) => local.isMaking(entry)) ?? false);
+    const authors = new Set(own.filter((commit) => this.isOthers(commit)).map(({ author }) => author.email));
+    const started = hasYours ? [] : this.#startedOn(name);
+    return {
+      builder: learnt.builders.get(name) ?? this.#builderOn(name, own),
+      isTarget:
+        this.#targets.has(name) ||
+        started.some(({ branch }) => branch.reflog[0] && evidence.wasEmptyAt(name, branch.reflog[0].time)),
+      isFetched: !hasYours && own.length > 0 && (isFetched || started.length > 0),
+      collects: authors.size > 1 || own.some(isMergedPull),
+      hasPull: learnt.hasPull.get(name),
+      canBeBase: (projectBranches ?? remoteBranches).has(name),
+    };
+  }
+
+  /** Someone else both wrote and committed it. */
+  isOthers(commit: Commit): boolean {
+    return !this.context.evidence.isYours(commit) && !isByMachine(commit);
+  }
+
+  #builderOn(name: string, own: readonly Commit[]): string | undefined {
+    const { evidence } = this.context;
+    const { remoteBranches } = evidence.snapshot;
+    const [first] = own;
+    // On a teammate's branch, more of their work on top is no news.
+    if (!first || own.some((commit) => this.isOthers(commit))) return undefined;
+    const mine = new Set(evidence.chain(remoteBranches.get(name)));
+    for (const other of evidence.branchesOver(first)) {
+      const above = evidence.chain(remoteBranches.get(other)).filter((commit) => !mine.has(commit));
+      const theirs = above.find((commit) => this.isOthers(commit));
+      if (theirs) return `${other}, by ${theirs.author.name},`;
+    }
+    return undefined;
+  }
+
+  #startedOn(name: string): LocalBranch[] {
+    return this.locals.filter(
+      ({ reviewBranch, branch }) =>
+        reviewBranch !== name && [branch.startedOn, branch.upstream].includes(name),
+    );
+  }
+}
