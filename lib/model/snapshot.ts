@@ -1,7 +1,7 @@
 import type { Commit } from "./commits/commit.ts";
 import type { CommitId, PatchId } from "./commits/ids.ts";
 import type { ReflogEntry } from "./refs/reflog.ts";
-import type { Ruling, Signs } from "./roles/role-table.ts";
+import type { OwnPull, Ruling, Signs } from "./roles/role-table.ts";
 
 export interface Trunk {
   readonly name: string;
@@ -36,8 +36,8 @@ export interface Learnt {
   readonly newHomes: ReadonlySet<string>;
   /** The forge login's addresses. */
   readonly addresses: ReadonlySet<string>;
-  /** For the unstamped branches that the forge was asked about: whether each has a pull request of its own. */
-  readonly hasPull: ReadonlyMap<string, boolean>;
+  /** For the unstamped branches that the forge was asked about: the pull request of each one's own. */
+  readonly ownPulls: ReadonlyMap<string, OwnPull>;
   /** For those of them that someone else's pull request builds on: that, in words. */
   readonly builders: ReadonlyMap<string, string>;
   /** Remote branches that the command is to put a stack on. */
@@ -53,7 +53,7 @@ export function nothingLearnt() {
     reusedNames: new Set<string>(),
     newHomes: new Set<string>(),
     addresses: new Set<string>(),
-    hasPull: new Map<string, boolean>(),
+    ownPulls: new Map<string, OwnPull>(),
     builders: new Map<string, string>(),
     targets: new Set<string>(),
     pullBases: new Map<string, string>(),

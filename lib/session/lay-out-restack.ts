@@ -55,13 +55,11 @@ export function noteTheirs(session: Session, layers: readonly Layer[]): void {
     const { name, ruling } = theirs.at(-1) as Layer;
     const others = theirs.slice(0, -1).map((layer) => layer.name);
     const what = ruling.owner ? `a teammate's layer, by ${ruling.owner}` : "shared";
-    const result =
-      others.length > 0
-        ? `as ${others.length > 1 ? "are" : "is"} ${others.join(", ")}, so they only follow`
-        : "so it only follows";
+    const rest = others.length > 0 ? [`The same goes for ${others.join(", ")}.`] : [];
     session.note(
       [
-        `${name} is ${what}, ${result} the remote.`,
+        `${name} is ${what}, so it only follows the remote.`,
+        ...rest,
         ...(ruling.owner ? [] : [ruling.reason]),
         ruling.hint,
       ].join(" "),

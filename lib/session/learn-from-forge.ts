@@ -42,7 +42,7 @@ async function learnUse(
     ...plain.map(({ reviewBranch, remote }) => [reviewBranch, remote.tip] as const),
     ...layers.flatMap(({ trunk }) => (trunk.isByUse ? [[trunk.name, trunk.oid] as const] : [])),
   ]);
-  const branches = [...tips.keys()].filter((name) => !learnt.hasPull.has(name));
+  const branches = [...tips.keys()].filter((name) => !learnt.ownPulls.has(name));
   if (branches.length === 0) return false;
   const into = plain.flatMap(({ foreign, reviewBranch }) => (foreign ? [] : reviewBranch));
   const pulls = await forge.patiently(() => forge.api.read({ branches, into }));
@@ -50,7 +50,10 @@ async function learnUse(
     const own = pulls.filter(({ head, fromElsewhere }) => head === name && !fromElsewhere);
     // A branch that has gone on since it was last merged is long-lived.
     const isOver = own.some(({ state, headOid }) => state === "merged" && headOid === tips.get(name));
-    learnt.hasPull.set(name, isOver || own.some(({ state }) => state === "open"));
+    learnt.ownPulls.set(
+      name,
+      own.some(({ state }) => state === "open") ? "open" : isOver ? "merged" : "none",
+    );
     const other = pulls.find(({ base, state, mine }) => base === name && state === "open" && !mine);
     if (other) learnt.builders.set(name, `${forge.nameOf(other)}, by ${other.author},`);
   }

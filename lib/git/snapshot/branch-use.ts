@@ -3,12 +3,11 @@ import type { Commit } from "../../model/commits/commit.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import { stampOf } from "../../model/commits/stamp.ts";
 import type { Snapshot } from "../../model/snapshot.ts";
-import { listCommits } from "../history/commits.ts";
+import { isAncestor, listCommits } from "../history/commits.ts";
 import { commitTime } from "../objects/raw-commit.ts";
 import { readReflog } from "../refs/reflogs.ts";
 import { findRemotes } from "../refs/remotes.ts";
 import type { Repository } from "../repository.ts";
-import type { TrunkFinder } from "./trunk-under.ts";
 
 /** Clocks differ, so a commit can be dated before its parent. */
 const SKEW = 86_400;
@@ -43,10 +42,10 @@ export async function branchesOver(
   return found;
 }
 
-/** Whether, at that time, a branch of the project was at a commit of a trunk's own line that was no layer of its name. */
+/** Whether, at that time, a branch of the project had no commit that a trunk lacked, and was no merged layer. */
 export async function wasEmptyAt(
   repo: Repository,
-  finder: TrunkFinder,
+  trunks: Snapshot["trunks"],
   { name, tip, time }: { name: string; tip: CommitId; time: number },
 ): Promise<boolean> {
   const valueThen = async (ref: string, now: CommitId) => {
@@ -56,10 +55,9 @@ export async function wasEmptyAt(
   const start = await valueThen(`refs/remotes/${findRemotes(repo)?.upstream}/${name}`, tip);
   if (!(await repo.objects.find(start)) || stampOf(await repo.reader.commit(start)).layer === name)
     return false;
-  for (const trunk of finder.trunks) {
+  for (const trunk of trunks) {
     const oid = await valueThen(trunk.ref, trunk.oid);
-    if ((await repo.objects.find(oid)) && (await finder.isOnLineOf({ ...trunk, oid, formerTips: [] }, start)))
-      return true;
+    if ((await repo.objects.find(oid)) && (await isAncestor(repo.git, start, oid))) return true;
   }
   return false;
 }

@@ -117,7 +117,7 @@ export class SnapshotLoader {
       const tip = projectBranches.get(name);
       this.#wasEmpty.set(
         key,
-        !!tip && (await wasEmptyAt(this.repo, this.#trunkFinder, { name, tip, time: Number(time) })),
+        !!tip && (await wasEmptyAt(this.repo, this.refs.trunks, { name, tip, time: Number(time) })),
       );
     }
     return (

@@ -112,7 +112,7 @@ function newLayer(
   const [first] = draft.commits[0]?.parents ?? [];
   const base = parent?.base ?? draft.landed?.at ?? (first && !evidence.commit(first) ? first : local.base);
   const [target] = draft.commits.flatMap(
-    (commit) => (!parent && !local.picked(commit) && identity.writtenTarget(commit)) || [],
+    (commit) => (!parent && !local.picked(commit) && identity.writtenPlace(commit).target) || [],
   );
   return {
     ...facts,

@@ -99,3 +99,29 @@ scenario("after git gc, an emptied branch stays a bookmark when the layer below 
   await repo.stack("sync", "--all");
   t.same((await repo.json("sync", "--all")).branches, []);
 });
+
+for (const [program, make] of Object.entries({
+  "git branch": (repo) => repo.git("branch", "part", "topic~"),
+  "git update-ref": (repo) => repo.git("update-ref", "refs/heads/part", "topic~"),
+  "a program with its own words": (repo) =>
+    repo.git("update-ref", "-m", "export", "refs/heads/part", "topic~"),
+  "a program that writes no reflog": (repo) =>
+    repo.write({ ".git/refs/heads/part": `${repo.tip("topic~")}\n` }),
+}))
+  scenario(`a branch in the middle of a layer cuts it, made by ${program}`, async ({ t, repo }) => {
+    repo.branches("topic:A,B");
+    await repo.stack("push");
+    make(repo);
+    t.equal(await repo.shape(), "part<main:A topic<part:B");
+  });
+
+scenario("a branch that alone has a patch is not called a copy", async ({ t, repo }) => {
+  repo.branches("one:First,Second");
+  repo.git("branch", "two");
+  repo.git("reset", "--hard", "HEAD~");
+  repo.commit("Third");
+  for (const args of [["ls"], ["why", "two"]]) {
+    const output = await repo.stack(...args);
+    t.same([/"Second"/.test(output), /copy/.test(output)], [true, false]);
+  }
+});

@@ -18,9 +18,16 @@ export class BranchUse {
   ) {
     const { evidence, identity } = context;
     const commits = drafts.flatMap((draft) => draft.commits);
+    // A patch that was put on a teammate's branch may have landed in it since.
+    const landedIn = (commit: Commit) => {
+      const { below } = identity.writtenPlace(commit);
+      return below && evidence.chain(evidence.snapshot.remoteBranches.get(below)).includes(commit)
+        ? below
+        : [];
+    };
     this.#targets = new Set([
       ...evidence.snapshot.learnt.targets,
-      ...commits.flatMap((commit) => identity.writtenTarget(commit) ?? []),
+      ...commits.flatMap((commit) => identity.writtenPlace(commit).target ?? landedIn(commit)),
     ]);
   }
 
@@ -72,7 +79,7 @@ export class BranchUse {
         ...use,
         name,
         remote: "plain",
-        hasPull: isElsewhere || isLeftOnTrunk ? false : use.hasPull,
+        ownPull: isElsewhere || (isLeftOnTrunk && use.ownPull !== "merged") ? "none" : use.ownPull,
         isFetched: use.isFetched && isElsewhere && this.#startedOn(name).some(isUnder),
         builder: undefined,
       };
@@ -98,7 +105,7 @@ export class BranchUse {
         started.some(({ branch }) => branch.reflog[0] && evidence.wasEmptyAt(name, branch.reflog[0].time)),
       isFetched: !hasYours && own.length > 0 && (isFetched || started.length > 0),
       collects: authors.size > 1 || own.some(isMergedPull),
-      hasPull: learnt.hasPull.get(name),
+      ownPull: learnt.ownPulls.get(name),
       canBeBase: (projectBranches ?? remoteBranches).has(name),
     };
   }

@@ -14,6 +14,9 @@ export interface Ruling {
   readonly isShared?: boolean;
 }
 
+/** `merged`: with all that the branch has now. */
+export type OwnPull = "open" | "merged" | "none";
+
 /** What is known of a branch. A sign that is absent is no evidence. */
 export interface Signs {
   readonly name: string;
@@ -40,7 +43,7 @@ export interface Signs {
   /** Several others have committed to it, or a pull request has been merged into it. */
   readonly collects?: boolean;
   /** Absent where the forge has not been asked. */
-  readonly hasPull?: boolean;
+  readonly ownPull?: OwnPull;
   /** It is the project's, and no layer lies under it. */
   readonly canBeBase?: boolean;
   /** It has no patch of its own and never had, is not checked out, and did not come from `create`. */
@@ -89,8 +92,8 @@ function strangers(commit: Commit): string {
 }
 
 /** Until the forge says otherwise, a branch that one other person has written is taken to be up for review. */
-function isUnderReview({ hasPull, stranger, isFetched, isTarget, collects }: Signs): boolean {
-  return hasPull ?? Boolean((stranger || isFetched) && !collects && !isTarget);
+function isUnderReview({ ownPull, stranger, isFetched, isTarget, collects }: Signs): boolean {
+  return ownPull ? ownPull !== "none" : Boolean((stranger || isFetched) && !collects && !isTarget);
 }
 
 interface Rule {

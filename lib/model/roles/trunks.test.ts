@@ -259,3 +259,24 @@ scenario("a branch that is reset to main is no longer for develop", async ({ t, 
   repo.commit("Fix");
   t.equal(await repo.shape(), "fix<main:Fix");
 });
+
+for (const trunk of ["main", "primary"])
+  scenario(`a shallow clone of one branch is told the command that fetches ${trunk}`, async (scene) => {
+    const { t, repo, remote, world, refuses } = scene;
+    repo.branches("a", "b");
+    await repo.stack("push");
+    world.commitOnRemote("main", "T");
+    remote.git("branch", "-m", "main", trunk);
+    const clone = world.clone("author", "--depth=1", "--branch=b");
+    const refusal = await refuses(
+      clone,
+      ["ls"],
+      5,
+      new RegExp(`Trunk is ${trunk}, which this clone has not`),
+    );
+    t.match(await clone.followHint(refusal, /fetch/), { status: 0 });
+    t.equal(await clone.shape(), `a<${trunk}:A b<a:B`);
+    await clone.stack("sync");
+    await clone.stack("push");
+    t.equal(remote.subjects("b"), "Start,T,A,B");
+  });

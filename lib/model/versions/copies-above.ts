@@ -179,9 +179,9 @@ class CopyAbove {
     const version = past.sharedVersion(below, above, { ours, theirs });
     if (!theirs) return version && ours && this.#wasDropped(draft, view, ours) ? version : undefined;
     // A version that went through the layer's own remote branch is settled there, by a sync.
+    const pushed = past.ofRemote(draft.reviewBranch);
     const isRemotes =
-      (ours ? version !== ours : below.heldPatch(theirs)) &&
-      past.ofRemote(draft.reviewBranch).heldChange(theirs);
+      (ours ? version !== ours || pushed.held(theirs) : below.heldPatch(theirs)) && pushed.heldChange(theirs);
     return isRemotes ? theirs : version;
   }
 

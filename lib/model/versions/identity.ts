@@ -102,8 +102,8 @@ export class Identity {
     return layer && !this.evidence.isTrunkName(layer) ? (this.#renamed.get(layer) ?? layer) : undefined;
   }
 
-  writtenTarget(commit: Commit): string | undefined {
-    return this.#written(commit).target;
+  writtenPlace(commit: Commit): Pick<Stamp, "below" | "target"> {
+    return this.#written(commit);
   }
 
   hasId(commit: Commit): boolean {

@@ -102,7 +102,7 @@ async function withSharedAsBases(session: Session, graph: Graph): Promise<Graph>
   if (shared.length === 0) return graph;
   const forge = await ForgeSession.openIfAny(session);
   if (forge) await learnFromForge(session, forge, graph, shared);
-  else for (const { reviewBranch } of shared) session.learnt.hasPull.set(reviewBranch, false);
+  else for (const { reviewBranch } of shared) session.learnt.ownPulls.set(reviewBranch, "none");
   return (await lookToChange(session)).graph;
 }
 
