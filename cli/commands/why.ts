@@ -18,7 +18,7 @@ export default defineCommand({
   parameters: {
     ...selector("A branch, here or on the remote, or a patch"),
     all: { type: "boolean", describe: "Every branch" },
-    forge: { type: "boolean", describe: "Also ask the forge which branches are protected" },
+    forge: { type: "boolean", describe: "Also ask the forge how branches are used" },
   },
   changes: "nothing",
   run: why,

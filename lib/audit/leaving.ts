@@ -93,10 +93,9 @@ async function squashedOnRemote(outcome: Outcome, departures: readonly Departure
   for (const { branch, commit } of departures) {
     const change = all.find(({ name }) => name === branch) as Change;
     const holders = all.filter((other) => other === change || outcome.wasAbove(change, other));
-    const held = outcome.holdingOf(holders.map(({ to }) => to)).commits;
-    const squashes = [...books.of((claims.taken ?? []).map((each) => each.commit)).commits].filter((each) =>
-      held.has(each),
-    );
+    const held = outcome.holdingOf(holders.map(({ to }) => to));
+    const taken = [...books.under((claims.taken ?? []).map((each) => each.commit)).commits];
+    const squashes = await books.settle(() => taken.filter((each) => held.hasChange(each)));
     for (const { oid, parents } of squashes) {
       const [has, had] = await Promise.all(
         [oid, parents[0] as CommitId].map((each) => prover.isIn(each, spanOf(commit))),

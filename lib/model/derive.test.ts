@@ -37,6 +37,9 @@ function snapshotOf(commits, branches, extra = {}) {
     inclusions: new Map(),
     fits: new Map(),
     trunksUnder: new Map(),
+    addresses: new Set(["author@example.com"]),
+    branchesOver: new Map(),
+    wasEmpty: new Map(),
     learnt: nothingLearnt(),
     ...extra,
   };

@@ -31,6 +31,7 @@ for (const [name, [initArgs, readerOf]] of Object.entries(readers)) {
         time: Number(repo.git("log", "-1", "--format=%at")),
       },
       message: "Subject\r\n\r\nBody\n",
+      commitTime: Number(repo.git("log", "-1", "--format=%ct")),
       committerEmail: "author@example.com",
       encoding: undefined,
       changeId: undefined,

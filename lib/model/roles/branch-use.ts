@@ -48,6 +48,7 @@ export class BranchUse {
     );
     return {
       ...signs,
+      isFetched: signs.isFetched && !isMerged,
       canBeBase:
         signs.canBeBase && !isMerged && draftsUpTo(draft.parent).every(({ commits }) => commits.length === 0),
       mergesTrunk: learnt.namesNoStack && own.some(isTrunkMerge) && !isAttended(),
@@ -91,7 +92,7 @@ export class BranchUse {
     const { evidence, identity } = this.context;
     const { learnt, projectBranches, remoteBranches } = evidence.snapshot;
     const isYours = (commit: Commit) =>
-      evidence.isYours(commit) && !isMergedPull(commit) && !identity.writtenLayer(commit);
+      evidence.isYours(commit) && !isMergedPull(commit) && (identity.writtenLayer(commit) ?? name) === name;
     const local = this.locals.find(({ reviewBranch }) => reviewBranch === name);
     const hasYours =
       [...own, ...here].some(isYours) ||
