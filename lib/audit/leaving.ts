@@ -94,7 +94,7 @@ async function squashedOnRemote(outcome: Outcome, departures: readonly Departure
     const change = all.find(({ name }) => name === branch) as Change;
     const holders = all.filter((other) => other === change || outcome.wasAbove(change, other));
     const held = outcome.holdingOf(holders.map(({ to }) => to));
-    const taken = [...books.under((claims.taken ?? []).map((each) => each.commit)).commits];
+    const taken = [...books.of((claims.taken ?? []).map((each) => each.commit)).commits];
     const squashes = await books.settle(() => taken.filter((each) => held.hasChange(each)));
     for (const { oid, parents } of squashes) {
       const [has, had] = await Promise.all(

@@ -68,7 +68,7 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
     );
   const standingOf = (draft: LayerDraft) => standings.get(draft) ?? asOnRemote(draft, snapshot);
   let roles = rolesIn(cut, (draft) => states.mayBeChangedHere(draft));
-  evidence.wants.bases.push(...roles.bases, ...use.bases());
+  for (const signs of [...roles.bases, ...use.bases()]) evidence.wants.bases.set(signs.name, signs);
   let bases = states.bases;
   const isForeign = (draft: LayerDraft) => standings.has(draft) && roles.of(draft).foreign;
 

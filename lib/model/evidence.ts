@@ -21,7 +21,7 @@ export class Evidence {
     remoteIds: new Set(),
     branchesOver: new Set(),
     wasEmpty: new Set(),
-    bases: [],
+    bases: new Map(),
   };
   readonly #chains = new Map<CommitId, Commit[]>();
   #trunkNames?: Set<string>;

@@ -155,5 +155,5 @@ export interface Wants {
   readonly branchesOver: Set<Commit>;
   readonly wasEmpty: Set<string>;
   /** Remote branches that have turned out to be bases, so that their commits are no patches. */
-  readonly bases: Signs[];
+  readonly bases: Map<string, Signs>;
 }

@@ -96,8 +96,8 @@ export class SnapshotLoader {
   }
 
   /** What was read as patches may be the commits of these bases, so the branches are read again. */
-  async #addBases(bases: readonly Signs[]): Promise<void> {
-    this.#bases.push(...new Map(bases.map((signs) => [signs.name, signs])).values());
+  async #addBases(bases: Wants["bases"]): Promise<void> {
+    this.#bases.push(...bases.values());
     const tips = [...this.#commits.keys()];
     for (const known of [this.#commits, this.#settled, this.#trunksUnder, this.#wasEmpty]) known.clear();
     this.#finder = undefined;
@@ -275,7 +275,7 @@ export class SnapshotLoader {
       return true;
     }
     if (await this.#findUse(wants)) return true;
-    if (bases.length > 0) {
+    if (bases.size > 0) {
       await this.#addBases(bases);
       return true;
     }

@@ -148,7 +148,8 @@ const RULES: readonly Rule[] = [
   },
   {
     role: "theirs",
-    evidence: ({ stranger }) => stranger && `It is not on the remote, and holds ${strangers(stranger)}.`,
+    evidence: ({ remote, stranger }) =>
+      remote !== "plain" && stranger && `It is not on the remote, and holds ${strangers(stranger)}.`,
   },
   {
     role: "theirs",
