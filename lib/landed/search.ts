@@ -51,7 +51,13 @@ export async function findLandings(
   layers: readonly Layer[],
   options: LandingOptions = {},
 ): Promise<Landings> {
-  const behind = layers.filter((layer) => layer.base !== layer.trunk.oid && layer.patches.length > 0);
+  const shared = graph.layers.filter(({ ruling }) => ruling.isShared);
+  const under = shared.filter(
+    (each) => !layers.includes(each) && upstack(graph, [each]).some((layer) => layers.includes(layer)),
+  );
+  const behind = [...under, ...layers].filter(
+    (layer) => layer.base !== layer.trunk.oid && layer.patches.length > 0,
+  );
   if (behind.length === 0) return new Map();
   const walks = options.walks ?? walkTrunks(repo, behind);
   const search = new LandingSearch(repo, graph, options, walks);
@@ -59,10 +65,31 @@ export async function findLandings(
   const [watched, walked] = await Promise.all([search.filesIn(stacks), walks]);
   await search.among(await findCandidates(repo, walked, search.files, watched, options.asTheyAre));
   // What is cut from a shared branch lands in that alone, for as long as that has not landed itself.
-  for (const layer of behind.filter((each) => each.ruling.isShared && !isMerged(each, search.found)))
-    for (const above of upstack(graph, [layer]).slice(1))
-      for (const patch of above.patches) search.found.delete(patch);
+  for (const layer of shared.filter((each) => behind.includes(each))) {
+    if (await isPickedFromTrunk(repo, layer, search.found)) forget(search.found, [layer]);
+    if (!isMerged(layer, search.found)) forget(search.found, upstack(graph, [layer]).slice(1));
+  }
+  forget(search.found, under);
   return search.found;
+}
+
+function forget(found: Map<Patch, Landing>, layers: readonly Layer[]): void {
+  for (const patch of layers.flatMap(({ patches }) => patches)) found.delete(patch);
+}
+
+/** Trunk had one of its changes first, as with a branch for backports. */
+async function isPickedFromTrunk(
+  { reader }: Repository,
+  { patches }: Layer,
+  found: Landings,
+): Promise<boolean> {
+  for (const patch of patches) {
+    const landing = found.get(patch);
+    const there = landing?.kind === "landed" ? await reader.commit(landing.by) : undefined;
+    const { author, commitTime = 0 } = patch.commit;
+    if (there?.author.time === author.time && (there.commitTime ?? 0) < commitTime) return true;
+  }
+  return false;
 }
 
 /** Which patches of these layers are in these commits, as when a pull request is merged into the layer below. */

@@ -56,7 +56,7 @@ for (const [subject, env, role] of [
     { ...as("AUTHOR", "ci[bot]", "ci@example.com"), ...as("COMMITTER", "ci[bot]", "ci@example.com") },
     "layer",
   ],
-  ["Format", as("AUTHOR", "Talbot", "talbot@example.com"), "theirs"],
+  ["Format", { GIT_AUTHOR_NAME: "Talbot" }, "theirs"],
   ["Search (#7)", GITHUB, "base"],
 ])
   scenario(
@@ -86,6 +86,10 @@ scenario("skipped layers are named once, with whose they are", async ({ t, repo,
   repo.branches("c");
   for (const command of ["sync", "restack", "push"]) {
     const notes = (await repo.json(command)).notes.filter((note) => /teammate/.test(note));
-    t.match(notes, { length: 1, 0: /^b is a teammate's layer, by teammate,.* same goes for a\./ }, command);
+    t.match(
+      notes,
+      { length: 1, 0: /^b is a teammate's layer, by teammate <teammate@example.com>,.* same goes for a\./ },
+      command,
+    );
   }
 });

@@ -138,12 +138,11 @@ function standIn(repo: Repository, name: string, tips: readonly CommitId[]): Bra
 
 async function readBranch(repo: Repository, name: string, tip: CommitId): Promise<Branch> {
   const { push, upstream: source } = findRemotes(repo) ?? {};
-  const tracksRemote = [remoteOf(repo, name), push, source].includes(
-    repo.config.get(`branch.${name}.remote`),
-  );
-  const upstream = tracksRemote
-    ? repo.config.get(`branch.${name}.merge`)?.replace("refs/heads/", "")
-    : undefined;
+  const [remote, merge] = ["remote", "merge"].map((key) => repo.config.get(`branch.${name}.${key}`));
+  const tracked = merge?.replace("refs/heads/", "");
+  // A namesake on a remote that it is not pushed to says nothing about it.
+  const remotes = [remoteOf(repo, name), ...(tracked === name ? [] : [push, source])];
+  const upstream = remotes.includes(remote) ? tracked : undefined;
   const reflog = withPlainStart(sinceCopied(await readReflog(repo, `refs/heads/${name}`)));
   const standing = withoutUndone(reflog);
   return {

@@ -14,6 +14,17 @@ export function isMergedPull(commit: Commit): boolean {
   return MERGED_PULL.test(subjectOf(commit)) || MERGE_REQUEST.test(commit.message);
 }
 
+/** Someone has copied it from another branch, or has rebased another person's commit. */
+export function isCarriedOver(commit: Commit): boolean {
+  const isByAnother = commit.committerEmail !== commit.author.email && isByPerson(commit);
+  return isByAnother || commit.message.includes("(cherry picked from commit ");
+}
+
+/** Its committer is neither a forge nor a bot. */
+export function isByPerson({ committerEmail = "" }: Commit): boolean {
+  return !FORGE.test(committerEmail) && !BOT_ADDRESS.test(committerEmail);
+}
+
 /** A bot made it, or a button on a review page did. It says nothing of whose the branch is. */
 export function isByMachine(commit: Commit): boolean {
   const { author, committerEmail = "", commitTime } = commit;

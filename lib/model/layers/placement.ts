@@ -1,3 +1,4 @@
+import type { Commit } from "../commits/commit.ts";
 import type { CommitId } from "../commits/ids.ts";
 import type { Evidence } from "../evidence.ts";
 import { isBranchName } from "../refs/branch-name.ts";
@@ -18,12 +19,9 @@ export function cutsOnPurpose(
   const { reflog } = local.branch;
   const entry = reflog.findLast((each) => placedAt(each) !== undefined);
   const typed = entry && placedAt(entry);
-  // Some programs write no reflog. A branch of theirs is no backup if it is at a commit that never was a tip.
+  // Some programs write no reflog. Had it only expired, the older start of the owner's would have too.
   if (reflog.length === 0)
-    return (
-      owner.hasWholeReflog &&
-      locals.every((each) => each === local || !each.history.tips.has(local.branch.tip))
-    );
+    return owner.hasWholeReflog && owner.chain.slice(0, -1).includes(local.top as Commit);
   if (!entry || !typed) return local.hasWholeReflog && local.createdBy !== undefined && !local.isCreatedByUs;
   // The branch that it was made of may have gone, but its tip's trailer still names it.
   if ([named, ...locals.map(({ name }) => name)].includes(typed.replace(/^refs\/heads\//, ""))) return false;

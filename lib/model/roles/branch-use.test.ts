@@ -70,9 +70,36 @@ for (const [sign, share] of Object.entries(EPICS)) {
     repo.git("switch", "-c", "backport");
     repo.git("cherry-pick", "-x", fix);
     await repo.stack("sync");
-    t.equal(repo.subjects("origin/epic/x..backport"), "Fix");
+    await repo.stack("push");
+    t.equal(scene.remote.subjects("epic/x..backport"), "Fix");
   });
 }
+
+for (const [writer, picker] of [
+  ["teammate", "teammate"],
+  ["teammate", "other"],
+  ["author", "teammate"],
+])
+  scenario(`a branch of fixes that ${writer} wrote and ${picker} picked has not landed`, async (scene) => {
+    const { t, repo, world } = scene;
+    const upstream = world.clone(writer);
+    const fixes = ["Other", "First", "Second"].map((subject) => upstream.commit(subject));
+    upstream.git("push");
+    const keeper = world.clone(picker);
+    keeper.git("switch", "-c", "customer/acme", "main~3");
+    keeper.git("cherry-pick", fixes[1]);
+    keeper.git("push", "origin", "HEAD");
+    repo.git("fetch");
+    repo.git("switch", "customer/acme");
+    repo.git("switch", "-c", "backport");
+    repo.git("cherry-pick", fixes[2]);
+    await repo.stack("sync");
+    await repo.stack("push");
+    t.same(
+      [scene.remote.subjects("backport"), repo.tip("customer/acme")],
+      ["Start,First,Second", keeper.tip()],
+    );
+  });
 
 onGitHub("a shared branch with a pull request of its own is a teammate's layer", async (scene) => {
   const { t, repo, world, forge } = scene;

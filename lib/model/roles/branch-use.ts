@@ -1,5 +1,5 @@
 import { type Commit, isMerge } from "../commits/commit.ts";
-import { isByMachine, isMergedPull } from "../commits/makers.ts";
+import { isByMachine, isByPerson, isCarriedOver, isMergedPull } from "../commits/makers.ts";
 import { draftsUpTo, type LayerDraft } from "../layers/drafts.ts";
 import type { LocalBranch } from "../layers/local-branch.ts";
 import { wasFetched } from "../refs/reflog.ts";
@@ -105,15 +105,19 @@ export class BranchUse {
         this.#targets.has(name) ||
         started.some(({ branch }) => branch.reflog[0] && evidence.wasEmptyAt(name, branch.reflog[0].time)),
       isFetched: !hasYours && own.length > 0 && (isFetched || started.length > 0),
-      collects: authors.size > 1 || own.some(isMergedPull),
+      collects:
+        authors.size > 1 ||
+        own.some((commit) => isMergedPull(commit) || (this.isOthers(commit) && isCarriedOver(commit))),
       ownPull: learnt.ownPulls.get(name),
       canBeBase: (projectBranches ?? remoteBranches).has(name),
     };
   }
 
-  /** Someone else both wrote and committed it. */
+  /** Another person put it there, whoever wrote it. */
   isOthers(commit: Commit): boolean {
-    return !this.context.evidence.isYours(commit) && !isByMachine(commit);
+    const { evidence } = this.context;
+    if (evidence.isCommittedByMe(commit) || isByMachine(commit)) return false;
+    return !evidence.isMine(commit) || isByPerson(commit);
   }
 
   #builderOn(name: string, own: readonly Commit[]): string | undefined {

@@ -1,5 +1,4 @@
 import { type Commit, isMerge } from "../commits/commit.ts";
-import { isByMachine } from "../commits/makers.ts";
 import type { Evidence } from "../evidence.ts";
 import type { Layer, Remote } from "../graph.ts";
 import { draftsUpTo, type LayerDraft } from "../layers/drafts.ts";
@@ -72,7 +71,7 @@ export class LayerRoles {
     const isStrangers = (commit: Commit) => !isMerge(commit) && this.#isStrangers(draft, commit);
     const known = {
       name: reviewBranch,
-      author: commits.slice(0, 1).find((commit) => !this.evidence.isMine(commit))?.author.name,
+      author: commits.slice(0, 1).find((commit) => !this.evidence.isMine(commit))?.author,
       isTakenOver: this.evidence.snapshot.learnt.takenOver.has(reviewBranch),
     };
     if (chain.findLast(isNamed)) {
@@ -92,7 +91,7 @@ export class LayerRoles {
       const pushed = chain.length > 0 ? chain : commits;
       if (isCarried) return { ...known, remote: "plain" };
       const own = this.#aboveParents(draft, pushed);
-      const stranger = own.findLast((commit) => this.#isStrangers(draft, commit) && !isByMachine(commit));
+      const stranger = own.findLast((commit) => this.use.isOthers(commit));
       return { ...known, ...this.use.ofLayer(draft, own, chain.length === 0), remote: "plain", stranger };
     }
     const isKept = commits.some(({ oid }) => this.context.keep.includes(oid));

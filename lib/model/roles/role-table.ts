@@ -1,5 +1,6 @@
 import { shellQuote } from "../../text/shell-quote.ts";
 import { type Commit, describe } from "../commits/commit.ts";
+import { isCarriedOver } from "../commits/makers.ts";
 
 export type Role = "trunk" | "base" | "layer" | "theirs" | "bookmark";
 
@@ -8,7 +9,7 @@ export interface Ruling {
   readonly role: Role;
   readonly reason: string;
   readonly hint: string;
-  /** For `theirs`: the name of whose it is, where it is one person's. */
+  /** For `theirs`: whose it is, where it is one person's. */
   readonly owner?: string;
   /** It is an unstamped remote branch that others use. */
   readonly isShared?: boolean;
@@ -28,10 +29,10 @@ export interface Signs {
   readonly isProtected?: boolean;
   /** Only others wrote it, and this clone has not changed it. */
   readonly isUntouched?: boolean;
-  /** A commit of its own that someone else both wrote and committed. */
+  /** A commit of its own that is someone else's. */
   readonly stranger?: Commit;
   /** Who wrote its first commit, if that is someone else. */
-  readonly author?: string;
+  readonly author?: Commit["author"];
   /** Someone else's branch or pull request that builds on it, in words. */
   readonly builder?: string;
   /** A stack is for it: by a trailer, by this command's word, or by having been started on it while it was empty. */
@@ -40,7 +41,7 @@ export interface Signs {
   readonly isFetched?: boolean;
   /** Its pushed history merges trunk, and the user is neither in its stack nor has named it. */
   readonly mergesTrunk?: boolean;
-  /** Several others have committed to it, or a pull request has been merged into it. */
+  /** It gathers work: of several others, by pull requests or by cherry-picks. */
   readonly collects?: boolean;
   /** Absent where the forge has not been asked. */
   readonly ownPull?: OwnPull;
@@ -88,7 +89,7 @@ function useOf({ remote, stranger, builder, isTarget, isFetched }: Signs): strin
 }
 
 function strangers(commit: Commit): string {
-  return `${describe(commit)}, which ${commit.author.name} wrote and you did not commit`;
+  return `${describe(commit)}, which ${commit.author.name} wrote and ${commit.committerEmail} committed`;
 }
 
 /** Until the forge says otherwise, a branch that one other person has written is taken to be up for review. */
@@ -178,6 +179,12 @@ const HINTS: Record<Role, (name: string) => string> = {
     `\`git config --add stack.trunk ${name}\` makes it a trunk, and \`git config --add stack.ignore ${name}\` hides it.`,
 };
 
+function ownerOf({ stranger, author = stranger?.author }: Signs): string | undefined {
+  if (stranger && isCarriedOver(stranger) && stranger.committerEmail !== author?.email)
+    return stranger.committerEmail;
+  return author && `${author.name} <${author.email}>`;
+}
+
 export function ruleOn(signs: Signs): Ruling {
   const ruling = (role: Role, reason: string) => ({
     role,
@@ -186,8 +193,7 @@ export function ruleOn(signs: Signs): Ruling {
   });
   for (const { role, evidence, isShared } of RULES) {
     const reason = evidence(signs);
-    if (reason)
-      return { ...ruling(role, reason), isShared, owner: signs.stranger?.author.name ?? signs.author };
+    if (reason) return { ...ruling(role, reason), isShared, owner: ownerOf(signs) };
   }
   if (signs.isWorking) return ruling("layer", "It is a working branch, whose patches name their own layers.");
   return ruling(

@@ -50,7 +50,7 @@ export interface ListedLayer {
   readonly merged: boolean;
   /** A teammate's layer, which follows the remote and is not pushed. */
   readonly foreign: boolean;
-  /** Then, that teammate's name. Absent for a branch that is only shared with others. */
+  /** Then, that teammate, by name and address. Absent for a branch that is only shared with others. */
   readonly owner?: string;
   /** Patches from trunk up to this layer's tip, and commits on trunk that its stack lacks. */
   readonly ahead: number;

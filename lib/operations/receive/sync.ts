@@ -14,6 +14,7 @@ import {
 } from "../../plan/sync/scope.ts";
 import { newRun } from "../../rewrite/journal.ts";
 import { apply } from "../../session/carry-out.ts";
+import { deletedOnRemote, rememberDeleted } from "../../session/deleted-branches.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import { noteTheirs } from "../../session/lay-out-restack.ts";
 import { withoutForge } from "../../session/learn-from-forge.ts";
@@ -81,17 +82,15 @@ export async function sync(
   const prepared = await (restacks ? prepareSync : preparePruning)(session, view, state);
   const synced = restacks ? unmerged().filter((layer) => !prepared.left.includes(layer)) : [];
   noteTheirs(session, unmerged());
-  for (const layer of unmerged())
-    if (
-      !layer.remote.tip &&
-      news.formerTips.get(layer.name) &&
-      !hasLandedWork(layer, landings) &&
-      isKept(prepared, layer)
-    )
-      session.note(`${layer.reviewBranch} has been deleted on the remote, and has not landed.`);
 
   // Write.
   await apply(session, prepared);
+  for (const layer of unmerged()) {
+    const tip = news.formerTips.get(layer.name);
+    if (layer.remote.tip || !tip || hasLandedWork(layer, landings) || !isKept(prepared, layer)) continue;
+    session.note(deletedOnRemote(layer));
+    await rememberDeleted(session, layer, tip);
+  }
   if (prepared.replayed.stops.length > 0) return session.report;
   const merged = layers.filter((layer) => isMerged(layer, landings));
   await closeSuperseded(session, closes ? forge : undefined, graph, merged);

@@ -128,11 +128,33 @@ scenario("push --all passes over another stack's deleted branch", async ({ t, re
   t.equal(remote.localBranches(), "c main");
 });
 
-scenario("a working branch's deleted layer is asked about too", async ({ repo, remote, refuses }) => {
+scenario("a working branch's deleted layer is asked about too", async ({ t, repo, remote, refuses }) => {
   repo.commit("A");
   await repo.stack("push");
   remote.git("branch", "-D", "a");
   repo.stage({ more: "1\n" });
   await repo.stack("amend");
   await refuses(repo, ["push"], 6, /deleted on the remote/);
+  await repo.stack("sync");
+  await repo.followHint(await refuses(repo, ["push"], 6, /deleted on the remote/), /--keep/);
+  t.equal(remote.tip("a"), repo.tip());
+});
+
+scenario("a branch that was pushed with no upstream is known to be deleted after a sync", async (scene) => {
+  const { repo, remote, refuses } = scene;
+  repo.branches("a");
+  repo.git("push", "origin", "a");
+  remote.git("branch", "-D", "a");
+  await repo.stack("sync");
+  await refuses(repo, ["push"], 6, /deleted on the remote/);
+});
+
+scenario("a layer that is given another remote is new there", async (scene) => {
+  const { t, repo } = scene;
+  const mine = otherRepository(scene, "mine");
+  repo.branches("a", "b");
+  ROUTES["an upstream"](repo, mine);
+  await repo.followHint({ output: await repo.stack("push") }, /pushRemote mine/);
+  await repo.stack("push");
+  t.equal(mine.localBranches(), "a b main");
 });

@@ -6,12 +6,13 @@ import { short } from "../../model/commits/ids.ts";
 import type { Layer } from "../../model/graph.ts";
 import { currentLayer, firstParentLine, rootOf, withBases, withDependants } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
+import { deletedOnRemote, rememberDeleted } from "../../session/deleted-branches.ts";
 import type { Session } from "../../session/session.ts";
 import type { View } from "../../session/view.ts";
 import { shellQuote } from "../../text/shell-quote.ts";
 
 /** Sends a new layer that has no branch of its own where its branch goes, and refuses what has nowhere fit to go. */
-export function route({ repo }: Session, layers: readonly Layer[]): void {
+export function route({ repo, note }: Session, layers: readonly Layer[]): void {
   const ours = layers.filter(({ foreign }) => !foreign);
   for (const { reviewBranch, localBranch, remote } of ours) {
     const routed = repo.routes.get(localBranch);
@@ -32,10 +33,16 @@ export function route({ repo }: Session, layers: readonly Layer[]): void {
     }
     if (layer.remote.tip || repo.config.get(settingOf(layer))) continue;
     const apart = withBases([layer]).find(
-      (below) => repo.config.get(settingOf(below)) && remoteOf(repo, below.reviewBranch) !== remote,
+      (below) => !below.foreign && remoteOf(repo, below.reviewBranch) !== remote,
     );
     if (!apart) continue;
     const there = remoteOf(repo, apart.reviewBranch);
+    if (!repo.config.get(settingOf(apart))) {
+      note(
+        `${layer.name} goes to ${remote}, and ${apart.name} to ${there}. \`${setting(layer, there)}\` keeps them together.`,
+      );
+      continue;
+    }
     throw new StackError(
       "ambiguous",
       `${layer.name} would take the commits of ${apart.name} to ${remote}, and that goes to ${there}.`,
@@ -77,12 +84,13 @@ export async function withoutDeleted(
   const unwanted = deleted.filter((layer) => !isWanted(layer));
   const command = session.command === "submit" ? "submit" : "push";
   for (const layer of unwanted) {
-    const { reviewBranch, tip, name } = layer;
-    const what = `${reviewBranch} has been deleted on the remote, and has not landed.`;
+    const { tip, name } = layer;
+    const what = deletedOnRemote(layer);
     const hints = [
       `\`git stack ${command} --keep ${short(tip)}\` makes it again.`,
       `\`git stack drop ${shellQuote(name)}\` removes it here too.`,
     ];
+    await rememberDeleted(session, layer, lastSeen(layer));
     if (!session.learnt.namesNoStack || (current && rootOf(current) === rootOf(layer)))
       throw new StackError("ambiguous", what, hints);
     session.note(
