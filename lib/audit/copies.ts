@@ -2,6 +2,7 @@ import { memoized } from "../collections/memoized.ts";
 import type { Commit } from "../model/commits/commit.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import type { Holding } from "./books.ts";
+import { trailerOf } from "./marks.ts";
 import type { Change, Outcome } from "./outcome.ts";
 import { type Account, isMarker, namesOf, pastOf, remoteAccount, valuesIn } from "./refs.ts";
 
@@ -61,7 +62,10 @@ export class Copies {
     )
       return true;
     const [before, after] = [outcome.before(change).commits, outcome.after(change).commits];
-    if (!change.to) return [...outcome.before(other).commits].some((commit) => before.has(commit));
+    const isItsOwn = (commit: Commit) =>
+      trailerOf(commit, "Stack-Branch") === change.name && outcome.before(change).hasPatch(commit);
+    if (!change.to)
+      return [...outcome.before(other).commits].some((commit) => before.has(commit) || isItsOwn(commit));
     // The branch takes a commit from the other, as that is here or on the remote.
     const offered = outcome.books.under([other.tip, ...this.#remoteTipsOf(other)]).commits;
     return [...offered].some((commit) => after.has(commit) && !before.has(commit));

@@ -68,7 +68,9 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
     );
   const standingOf = (draft: LayerDraft) => standings.get(draft) ?? asOnRemote(draft, snapshot);
   let roles = rolesIn(cut, (draft) => states.mayBeChangedHere(draft));
-  for (const signs of [...roles.bases, ...use.bases()]) evidence.wants.bases.set(signs.name, signs);
+  // What sits on a base may look like one too, until the commits of that are known to be no patches.
+  const named = use.bases();
+  for (const signs of named.length > 0 ? named : roles.bases) evidence.wants.bases.set(signs.name, signs);
   let bases = states.bases;
   const isForeign = (draft: LayerDraft) => standings.has(draft) && roles.of(draft).foreign;
 

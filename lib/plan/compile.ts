@@ -143,12 +143,12 @@ class Compiler {
     return layer && name !== layer ? name : undefined;
   }
 
-  /** A base that is known only by its use is named on the patch that sits on it, so that every clone knows. */
+  /** A base that is known only by its use is named on the lowest stamped patch, so that every clone knows. */
   #targetOf({ below, commit, trunk }: Slot): string | undefined {
     const { graph } = this.layout;
     if (typeof below !== "string" || !graph.trunks.some(({ isByUse }) => isByUse)) return undefined;
     const patches = graph.layers.flatMap((layer) => layer.patches);
-    if (patches.some((patch) => patch.commit.oid === below)) return undefined;
+    if (patches.some((patch) => patch.commit.oid === below && stampOf(patch.commit).layer)) return undefined;
     const { layer = currentLayer(graph) } = patches.find((patch) => patch.commit === commit) ?? {};
     const home = trunk ?? layer?.trunk ?? graph.trunks.find(({ branch }) => branch === graph.head.branch);
     return home?.isByUse ? home.name : undefined;

@@ -54,6 +54,9 @@ async function learnUse(
       name,
       own.some(({ state }) => state === "open") ? "open" : isOver ? "merged" : "none",
     );
+    // Its own base may be a shared branch that no trailer names.
+    for (const { base, state } of own)
+      if (state === "open" && !pulls.some(({ head }) => head === base)) learnt.targets.add(base);
     const other = pulls.find(({ base, state, mine }) => base === name && state === "open" && !mine);
     if (other) learnt.builders.set(name, `${forge.nameOf(other)}, by ${other.author},`);
   }

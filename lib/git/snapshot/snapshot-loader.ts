@@ -6,7 +6,6 @@ import type { Graph, Layer } from "../../model/graph.ts";
 import type { ReflogEntry } from "../../model/refs/reflog.ts";
 import type { Signs } from "../../model/roles/role-table.ts";
 import type { Branch, Fit, Snapshot, Trunk, Wants } from "../../model/snapshot.ts";
-import { StackError } from "../../model/stack-error.ts";
 import { tipsIn } from "../../model/versions/ref-history.ts";
 import { ChangedFiles } from "../history/changed-files.ts";
 import { listCommits } from "../history/commits.ts";
@@ -19,13 +18,12 @@ import { readReflog } from "../refs/reflogs.ts";
 import { listRefs } from "../refs/refs.ts";
 import type { FetchedRefs } from "../refs/transport.ts";
 import type { Repository } from "../repository.ts";
-import { branchesOver, wasEmptyAt } from "./branch-use.ts";
+import { UseFinder } from "./branch-use.ts";
 import { dormantBranches } from "./dormant.ts";
 import { type RefOptions, type Refs, readRefs } from "./read-refs.ts";
+import { heightsAboveTrunk, MOST_PATCHES, notAStack } from "./too-large.ts";
 import { TrunkFinder } from "./trunk-under.ts";
 import { unlandedCommits } from "./unlanded.ts";
-
-export const MOST_PATCHES = 10_000;
 
 export interface LoadOptions extends RefOptions {
   /** The caller needs no other stack, so old branches need not be traced back to trunk. */
@@ -43,8 +41,7 @@ export class SnapshotLoader {
   readonly #inclusions = new Map<string, boolean>();
   readonly #fits = new Map<string, Fit>();
   readonly #trunksUnder = new Map<string, Trunk>();
-  readonly #branchesOver = new Map<CommitId, readonly string[]>();
-  readonly #wasEmpty = new Map<string, boolean>();
+  readonly #use = new UseFinder();
   readonly #bases: Signs[] = [];
   #finder?: TrunkFinder;
   #early?: EarlyWalk;
@@ -75,8 +72,7 @@ export class SnapshotLoader {
       fits: this.#fits,
       trunksUnder: this.#trunksUnder,
       remoteIds: this.#remoteIds,
-      branchesOver: this.#branchesOver,
-      wasEmpty: this.#wasEmpty,
+      ...this.#use.found,
     };
   }
 
@@ -99,30 +95,13 @@ export class SnapshotLoader {
   async #addBases(bases: Wants["bases"]): Promise<void> {
     this.#bases.push(...bases.values());
     const tips = [...this.#commits.keys()];
-    for (const known of [this.#commits, this.#settled, this.#trunksUnder, this.#wasEmpty]) known.clear();
+    for (const known of [this.#commits, this.#settled, this.#trunksUnder, this.#use.found.wasEmpty])
+      known.clear();
     this.#finder = undefined;
     this.#early = undefined;
     this.refs = await readRefs(this.repo, this.options, this.#bases);
     await this.#loadBranches(this.options);
     await this.load(tips);
-  }
-
-  /** True if any answer is not the one that the derivation has assumed. */
-  async #findUse({ branchesOver: commits, wasEmpty }: Wants): Promise<boolean> {
-    const { remoteBranches, projectBranches = remoteBranches } = this.refs;
-    const over = commits.size > 0 ? await branchesOver(this.repo, this.refs, [...commits]) : [];
-    for (const [oid, names] of over) this.#branchesOver.set(oid, names);
-    for (const key of wasEmpty) {
-      const [name = "", time] = key.split(" ");
-      const tip = projectBranches.get(name);
-      this.#wasEmpty.set(
-        key,
-        !!tip && (await wasEmptyAt(this.repo, this.refs.trunks, { name, tip, time: Number(time) })),
-      );
-    }
-    return (
-      [...over].some(([, names]) => names.length > 1) || [...wasEmpty].some((key) => this.#wasEmpty.get(key))
-    );
   }
 
   walkTrunks(layers: readonly Layer[]): Promise<Map<CommitId, TrunkWalk>> {
@@ -274,7 +253,7 @@ export class SnapshotLoader {
       }
       return true;
     }
-    if (await this.#findUse(wants)) return true;
+    if (await this.#use.supply(repo, this.refs, wants)) return true;
     if (bases.size > 0) {
       await this.#addBases(bases);
       return true;
@@ -299,31 +278,4 @@ async function branchesById(
   for (const [name, id] of await Promise.all([...branches].map(read)))
     if (id) found.set(id, [...(found.get(id) ?? []), name]);
   return found;
-}
-
-/** Along first parents. A commit that never reaches trunk is infinitely high. */
-function heightsAboveTrunk(parents: ReadonlyMap<CommitId, CommitId[]>): Map<CommitId, number> {
-  const heights = new Map<CommitId, number>();
-  for (const start of parents.keys()) {
-    const path: CommitId[] = [];
-    let oid: CommitId | undefined = start;
-    for (; oid && parents.has(oid) && !heights.has(oid); oid = parents.get(oid)?.[0]) path.push(oid);
-    let height = oid ? (heights.get(oid) ?? 0) : Number.POSITIVE_INFINITY;
-    for (const each of path.reverse()) heights.set(each, ++height);
-  }
-  return heights;
-}
-
-function notAStack(branch: string, height: number | undefined, trunk: string): StackError {
-  const hint = `If ${trunk} is the wrong trunk, name the right one: \`git config stack.trunk <branch>\`.`;
-  return Number.isFinite(height)
-    ? new StackError(
-        "config",
-        `${branch} is ${height} commits ahead of ${trunk}; a stack holds at most ${MOST_PATCHES}.`,
-        [hint],
-      )
-    : new StackError("no-stack", `${branch} shares no history with ${trunk}.`, [
-        hint,
-        "In a shallow clone, run `git fetch --unshallow`.",
-      ]);
 }

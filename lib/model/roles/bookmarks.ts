@@ -75,7 +75,10 @@ export function setAsideBookmarks(
 
 /** The last of its patches that no other branch has a version of. */
 function onlyOn(local: LocalBranch, all: readonly StackedBranch[]): Commit | undefined {
-  return local.chain.findLast((commit) =>
+  const { chain, top } = local;
+  if (all.some((other) => other.local !== local && other.local.chain[chain.length - 1] === top))
+    return undefined;
+  return chain.findLast((commit) =>
     all.every((other) => other.local === local || other.local.indexOf(commit) < 0),
   );
 }

@@ -230,3 +230,32 @@ scenario("from a fork, a stack is for the project's shared branch", async ({ t, 
     ["a<epic/x:A", "a main", "Start,E,E2,A"],
   );
 });
+
+scenario(
+  "commits on the local copy of a shared branch are layers for it",
+  async ({ t, repo, remote, world }) => {
+    pushedByTeammate(world, "epic/x:E");
+    world.commitOnRemote("epic/x", "Search (#1)");
+    repo.git("pull", "-q", "origin");
+    repo.git("switch", "epic/x");
+    const before = repo.tip();
+    repo.stage({ a: "1\n" });
+    await repo.stack("commit", "-m", "A");
+    await repo.stack("push");
+    t.same([await repo.shape(), remote.tip("epic/x"), remote.tip("a~")], ["a<epic/x:A", before, before]);
+  },
+);
+
+onGitHub(
+  "a stack on a teammate's branch is for the shared branch under that",
+  async ({ t, repo, world, forge }) => {
+    pushedByTeammate(world, "epic/x:E", "api:T");
+    forge.open({ head: "api", base: "epic/x", title: "T", author: "teammate" });
+    repo.git("switch", "api");
+    repo.branches("a");
+    await repo.stack("submit");
+    const laptop = world.clone("author");
+    laptop.git("switch", "a");
+    t.same([await repo.shape(), await laptop.shape()], Array(2).fill("api<epic/x:T a<api:A"));
+  },
+);

@@ -1,3 +1,4 @@
+import { groupBy } from "../../collections/group-by.ts";
 import { type Commit, isMerge } from "../commits/commit.ts";
 import { isByMachine, isByPerson, isCarriedOver, isMergedPull } from "../commits/makers.ts";
 import { draftsUpTo, type LayerDraft } from "../layers/drafts.ts";
@@ -10,6 +11,8 @@ import { ruleOn, type Signs } from "./role-table.ts";
 export class BranchUse {
   /** The branches that patches, or this command, say a stack is for. */
   readonly #targets: ReadonlySet<string>;
+  /** By name: the other branches that were started on it, or have it as their upstream. */
+  readonly #starts: ReadonlyMap<string, readonly { local: LocalBranch }[]>;
 
   constructor(
     private readonly context: Context,
@@ -18,6 +21,12 @@ export class BranchUse {
   ) {
     const { evidence, identity } = context;
     const commits = drafts.flatMap((draft) => draft.commits);
+    const starts = locals.flatMap((local) =>
+      [local.branch.startedOn, local.branch.upstream].flatMap((name) =>
+        name && name !== local.reviewBranch ? { name, local } : [],
+      ),
+    );
+    this.#starts = groupBy(starts, ({ name }) => name);
     // A patch that was put on a teammate's branch may have landed in it since.
     const landedIn = (commit: Commit) => {
       const { below } = identity.writtenPlace(commit);
@@ -55,37 +64,46 @@ export class BranchUse {
     };
   }
 
-  /** The branches that a stack is said to be on, and that are bases by their use, whether or not they show as layers. */
+  /** The branches that a stack is on, and that are bases by their use, whether or not they show as layers. */
   bases(): Signs[] {
+    return [...new Set([...this.#starts.keys(), ...this.#targets, ...this.#working()])].flatMap((name) => {
+      const signs = this.#ofBase(name);
+      return signs && ruleOn(signs).role === "base" ? signs : [];
+    });
+  }
+
+  /** Local branches whose patches name layers of their own, as they do on a base's. */
+  #working(): string[] {
+    return this.drafts.flatMap(({ kind, stacked }) => (kind === "working" ? stacked.local.name : []));
+  }
+
+  #ofBase(name: string): Signs | undefined {
     const { evidence, identity } = this.context;
     const { learnt, projectBranches, remoteBranches } = evidence.snapshot;
-    const named = this.locals.flatMap(({ branch }) => [branch.startedOn ?? [], branch.upstream ?? []].flat());
-    return [...new Set([...named, ...this.#targets])].flatMap((name) => {
-      const tip = (projectBranches ?? remoteBranches).get(name);
-      const isTarget = this.#targets.has(name);
-      if (!tip || evidence.isTrunkName(name) || learnt.takenOver.has(name)) return [];
-      if (!isTarget && this.#startedOn(name).length === 0) return [];
-      const chain = evidence.chain(tip);
-      if (chain.some((commit) => identity.writtenLayer(commit) === name)) return [];
-      const draft = this.drafts.find(
-        ({ reviewBranch, commits }) => reviewBranch === name && commits.length > 0,
-      );
-      const isElsewhere = tip !== remoteBranches.get(name);
-      const isUnder = (local: LocalBranch) => chain[0] !== undefined && local.chain[0] === chain[0];
-      const own = chain.filter((commit) => !identity.writtenLayer(commit));
-      const use = this.#of(name, own, draft?.commits ?? [], true);
-      // It can be a teammate's layer only if it is on the remote that we push to, and the stack has its commits.
-      const isLeftOnTrunk = !this.locals.some((local) => local.name !== name && isUnder(local));
-      const signs: Signs = {
-        ...use,
-        name,
-        remote: "plain",
-        ownPull: isElsewhere || (isLeftOnTrunk && use.ownPull !== "merged") ? "none" : use.ownPull,
-        isFetched: use.isFetched && isElsewhere && this.#startedOn(name).some(isUnder),
-        builder: undefined,
-      };
-      return ruleOn(signs).role === "base" ? signs : [];
-    });
+    const tip = (projectBranches ?? remoteBranches).get(name);
+    if (!tip || evidence.isTrunkName(name) || learnt.takenOver.has(name)) return undefined;
+    const chain = evidence.chain(tip);
+    if (chain.some((commit) => identity.writtenLayer(commit) === name)) return undefined;
+    const own = chain.filter((commit) => !identity.writtenLayer(commit));
+    const draft = this.drafts.find(({ reviewBranch }) => reviewBranch === name);
+    const use = this.#of(name, own, draft?.commits ?? [], true);
+    const isOn = (local: LocalBranch) => chain[0] !== undefined && local.chain[0] === chain[0];
+    const isWorking = this.#working().includes(name);
+    const isElsewhere = tip !== remoteBranches.get(name);
+    // It can be a teammate's layer only if it is on the remote that we push to, and a stack has its commits.
+    const canBeLayer =
+      !isElsewhere && !isWorking && this.locals.some((local) => local.name !== name && isOn(local));
+    // Where it could show as a layer, that has had its say.
+    const isHeard = !isWorking && !(isElsewhere && this.#startedOn(name).some(isOn));
+    return {
+      ...use,
+      ...(isHeard
+        ? { isFetched: false, builder: undefined }
+        : { stranger: own.findLast((each) => this.isOthers(each)) }),
+      name,
+      remote: "plain",
+      ownPull: canBeLayer || use.ownPull === "merged" ? use.ownPull : "none",
+    };
   }
 
   #of(name: string, own: readonly Commit[], here: readonly Commit[], isFetched: boolean): Partial<Signs> {
@@ -98,12 +116,20 @@ export class BranchUse {
       [...own, ...here].some(isYours) ||
       (local?.branch.reflog.some((entry) => local.isMaking(entry)) ?? false);
     const authors = new Set(own.filter((commit) => this.isOthers(commit)).map(({ author }) => author.email));
+    // A patch that was put on one of its commits shows that it was not empty.
+    const wasBuiltOn = ({ chain }: LocalBranch) =>
+      chain.some((commit) => identity.writtenPlace(commit).below === name);
     const started = hasYours ? [] : this.#startedOn(name);
     return {
       builder: learnt.builders.get(name) ?? this.#builderOn(name, own),
       isTarget:
         this.#targets.has(name) ||
-        started.some(({ branch }) => branch.reflog[0] && evidence.wasEmptyAt(name, branch.reflog[0].time)),
+        started.some(
+          (each) =>
+            each.branch.reflog[0] &&
+            !wasBuiltOn(each) &&
+            evidence.wasEmptyAt(name, each.branch.reflog[0].time),
+        ),
       isFetched: !hasYours && own.length > 0 && (isFetched || started.length > 0),
       collects:
         authors.size > 1 ||
@@ -136,9 +162,6 @@ export class BranchUse {
   }
 
   #startedOn(name: string): LocalBranch[] {
-    return this.locals.filter(
-      ({ reviewBranch, branch }) =>
-        reviewBranch !== name && [branch.startedOn, branch.upstream].includes(name),
-    );
+    return this.#starts.get(name)?.map(({ local }) => local) ?? [];
   }
 }

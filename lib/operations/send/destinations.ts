@@ -3,6 +3,7 @@ import { isRemote } from "../../git/refs/remotes.ts";
 import { listReviewBranches } from "../../git/refs/review-branches.ts";
 import { withoutCredentials } from "../../git/refs/transport.ts";
 import { short } from "../../model/commits/ids.ts";
+import { stampOf } from "../../model/commits/stamp.ts";
 import type { Layer } from "../../model/graph.ts";
 import { currentLayer, firstParentLine, rootOf, withBases, withDependants } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
@@ -75,9 +76,10 @@ export async function withoutDeleted(
   await loader.load(deleted.flatMap((layer) => lastSeen(layer) ?? []));
   const isWanted = (layer: Layer) => {
     const tip = lastSeen(layer);
-    const lineages = new Set((tip ? firstParentLine(loader.snapshot.commits, tip) : []).map(graph.lineageOf));
+    const pushed = tip ? firstParentLine(loader.snapshot.commits, tip) : [];
+    const ids = new Set<string>(pushed.map((commit) => stampOf(commit).id ?? graph.lineageOf(commit)));
     // What was there has landed, and this is what was left over.
-    const isNew = tip !== undefined && !layer.patches.some(({ lineage }) => lineages.has(lineage));
+    const isNew = tip !== undefined && !layer.patches.some(({ id }) => ids.has(id));
     return again || isNew || options.keep?.includes(layer.tip);
   };
   const current = currentLayer(graph);
