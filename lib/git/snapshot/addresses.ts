@@ -6,7 +6,7 @@ import type { Branch } from "../../model/snapshot.ts";
 import { pathSetting } from "../config.ts";
 import type { Repository } from "../repository.ts";
 
-/** The user's addresses, in lower case: these, those that commits were made under here, and what a mailmap joins to any. */
+/** The user's addresses, in lower case: these, those that commits are or were made under here, and what a mailmap joins to any. */
 export async function addressesOf(
   repo: Repository,
   known: readonly string[],
@@ -15,7 +15,9 @@ export async function addressesOf(
   const used = branches.flatMap(({ reflog }) =>
     reflog.filter((entry) => isMaking(entry) || isAmend(entry) || entry.message.startsWith("git-stack ")),
   );
-  const given = [...known, ...used.map(({ email }) => email)];
+  const committer =
+    repo.git.env.GIT_COMMITTER_EMAIL ?? repo.config.get("committer.email") ?? repo.config.get("user.email");
+  const given = [...known, committer, ...used.map(({ email }) => email)];
   const addresses = new Set(given.flatMap((each) => each?.toLowerCase() || []));
   const pairs = joinedIn((await readMailmaps(repo)).join("\n"));
   for (const address of addresses)
