@@ -110,7 +110,8 @@ export async function readRefs(
     remoteBranches,
     projectBranches,
     preferences,
-    addresses: await addressesOf(repo, [preferences.email, ...learnt.addresses], branches),
+    // A job may run with a person's token, and is not that person.
+    addresses: await addressesOf(repo, [preferences.email, ...(standIns ? [] : learnt.addresses)], branches),
     learnt,
   };
 }
