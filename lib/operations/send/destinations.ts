@@ -14,6 +14,7 @@ import { shellQuote } from "../../text/shell-quote.ts";
 
 /** Sends a new layer that has no branch of its own where its branch goes, and refuses what has nowhere fit to go. */
 export function route({ repo, note }: Session, layers: readonly Layer[]): void {
+  if (repo.routes.size === 0) return;
   const ours = layers.filter(({ foreign }) => !foreign);
   for (const { reviewBranch, localBranch, remote } of ours) {
     const routed = repo.routes.get(localBranch);
