@@ -77,7 +77,9 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
   const doubts = [...mergeCopiesAbove(context, cut, isForeign), ...unclaimedCommits(cut, identity)];
   if (cut.drafts.some((draft) => draft.isEditedAbove))
     roles = rolesIn(cut, (draft) => states.mayBeChangedHere(draft));
-  const intake = options.takeInRemote && states.hasMoved ? takeIn() : undefined;
+  const isRebasedHere = (draft: LayerDraft) => roles.of(draft).ruling.isRebasedHere;
+  const intake =
+    options.takeInRemote && (states.hasMoved || cut.drafts.some(isRebasedHere)) ? takeIn() : undefined;
   const cutting = intake?.cutting ?? cut;
 
   /** A layer that we restacked for a teammate is theirs again once it has moved off our edit. */

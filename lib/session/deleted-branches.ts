@@ -10,7 +10,8 @@ export function deletedOnRemote({ reviewBranch }: Layer): string {
 
 /**
  * Our fetch has pruned the only sign that the layer was ever pushed, which the next push needs. So its branch gets the
- * upstream that `git push -u` would have set. A layer with no branch gets its remote-tracking ref back.
+ * upstream that `git push -u` would have set. One that has another, or a layer with no branch, gets its
+ * remote-tracking ref back.
  */
 export async function rememberDeleted(
   { repo, dryRun }: Session,
@@ -19,7 +20,7 @@ export async function rememberDeleted(
 ): Promise<void> {
   const { kind, localBranch, reviewBranch, foreign, remote } = layer;
   if (dryRun || foreign || remote.isGone || !tip) return;
-  if (kind !== "branch")
+  if (kind !== "branch" || repo.config.get(`branch.${localBranch}.merge`))
     return updateRefs(repo.git, [{ ref: trackingRefOf(repo, reviewBranch), to: tip }], "fetch: kept");
   await repo.git.bytes(["config", `branch.${localBranch}.remote`, remoteOf(repo, reviewBranch)]);
   await repo.git.bytes(["config", `branch.${localBranch}.merge`, `refs/heads/${reviewBranch}`]);

@@ -2,7 +2,6 @@ import { findRemotes } from "../git/refs/remotes.ts";
 import { fetchAsConfigured } from "../git/refs/transport.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { pullOf } from "../model/pull-request.ts";
-import { isStamped } from "../model/queries.ts";
 import { StackError } from "../model/stack-error.ts";
 import type { ForgeSession } from "./forge-session.ts";
 import type { Session } from "./session.ts";
@@ -67,8 +66,8 @@ async function learnUse(
 }
 
 /** It is on the remote with no trailer, so others may use it too. */
-export function isPlainlyPushed({ remote, patches, ruling }: Layer): boolean {
-  return remote.tip !== undefined && patches.length > 0 && (ruling.isShared || !patches.some(isStamped));
+export function isPlainlyPushed({ patches, ruling }: Layer): boolean {
+  return Boolean(ruling.isPlain) && patches.length > 0;
 }
 
 /** Before a branch that plain Git pushed is first rewritten, this fetches those that may build on it. True if it did. */

@@ -128,6 +128,22 @@ onGitHub(
   },
 );
 
+scenario("a restack here does not get a shared branch pushed", async (scene) => {
+  const { t, repo, remote, world } = scene;
+  EPICS["a teammate's branch that is not fetched builds on it"](scene);
+  const before = repo.tip();
+  repo.branches("a");
+  world.commitOnRemote("main", "T");
+  repo.git("fetch", "origin", "main");
+  await repo.stack("restack", "--trunk");
+  await repo.followHint(await scene.refuses(repo, ["push"], 8, /rebased here/), /sync/);
+  await repo.stack("push");
+  t.same(
+    [remote.tip("epic/x"), remote.tip("a~"), remote.localBranches()],
+    [before, before, "a epic/x main theirs"],
+  );
+});
+
 scenario("a teammate's merge on a branch of ours makes it shared", async ({ t, repo, remote, world }) => {
   repo.branches("epic/x:E");
   repo.git("push", "-u", "origin", "epic/x");

@@ -42,13 +42,23 @@ export class BranchUse {
 
   /** For a layer. `own` are its commits on the remote. */
   ofLayer(draft: LayerDraft, own: readonly Commit[], isMerged: boolean): Partial<Signs> {
-    const { evidence } = this.context;
+    const { evidence, identity } = this.context;
     const { learnt, head } = evidence.snapshot;
     const name = draft.reviewBranch;
     const rootOf = (each: LayerDraft) => draftsUpTo(each)[0];
     const isAttended = () =>
       this.drafts.some((each) => each.stacked.local.name === head.branch && rootOf(each) === rootOf(draft));
     const isTrunkMerge = (commit: Commit) => isMerge(commit) && !evidence.commit(commit.parents[1]);
+    const isRebasedHere = own
+      .slice(0, 1)
+      .some((first) =>
+        draft.stacked.own.some(
+          (each) =>
+            each !== first &&
+            identity.lineage(each) === identity.lineage(first) &&
+            evidence.isCommittedByMe(each),
+        ),
+      );
     const signs = this.#of(
       name,
       own,
@@ -57,6 +67,7 @@ export class BranchUse {
     );
     return {
       ...signs,
+      isRebasedHere,
       isFetched: signs.isFetched && !isMerged,
       canBeBase:
         signs.canBeBase && !isMerged && draftsUpTo(draft.parent).every(({ commits }) => commits.length === 0),

@@ -11,6 +11,10 @@ export interface Ruling {
   readonly hint: string;
   /** For `theirs`: whose it is, where it is one person's. */
   readonly owner?: string;
+  /** It is shared, and was rewritten here before that was known. A sync puts it back. */
+  readonly isRebasedHere?: boolean;
+  /** Its remote branch has no trailer that names it. */
+  readonly isPlain?: boolean;
   /** It is an unstamped remote branch that others use. */
   readonly isShared?: boolean;
 }
@@ -45,6 +49,8 @@ export interface Signs {
   readonly collects?: boolean;
   /** Absent where the forge has not been asked. */
   readonly ownPull?: OwnPull;
+  /** The local branch has our own copies of its commits, which would be taken for new patches on a base. */
+  readonly isRebasedHere?: boolean;
   /** It is the project's, and no layer lies under it. */
   readonly canBeBase?: boolean;
   /** It has no patch of its own and never had, is not checked out, and did not come from `create`. */
@@ -138,7 +144,7 @@ const RULES: readonly Rule[] = [
   {
     role: "base",
     isShared: true,
-    evidence: (signs) => signs.canBeBase && !isUnderReview(signs) && useOf(signs),
+    evidence: (signs) => signs.canBeBase && !signs.isRebasedHere && !isUnderReview(signs) && useOf(signs),
   },
   { role: "theirs", isShared: true, evidence: useOf },
   {
@@ -190,10 +196,17 @@ export function ruleOn(signs: Signs): Ruling {
     role,
     reason,
     hint: HINTS[role](shellQuote(signs.name)),
+    isPlain: signs.remote === "plain",
   });
   for (const { role, evidence, isShared } of RULES) {
     const reason = evidence(signs);
-    if (reason) return { ...ruling(role, reason), isShared, owner: ownerOf(signs) };
+    if (reason)
+      return {
+        ...ruling(role, reason),
+        isShared,
+        isRebasedHere: isShared && signs.isRebasedHere,
+        owner: ownerOf(signs),
+      };
   }
   if (signs.isWorking) return ruling("layer", "It is a working branch, whose patches name their own layers.");
   return ruling(

@@ -149,6 +149,18 @@ scenario("a branch that was pushed with no upstream is known to be deleted after
   await refuses(repo, ["push"], 6, /deleted on the remote/);
 });
 
+scenario("a deleted branch keeps the upstream that it was started from", async (scene) => {
+  const { t, repo, remote, refuses } = scene;
+  repo.git("switch", "-c", "a", "origin/main");
+  repo.commit("A");
+  await repo.stack("push");
+  remote.git("branch", "-D", "a");
+  await repo.stack("sync");
+  repo.commit("More");
+  await refuses(repo, ["push"], 6, /deleted on the remote/);
+  t.equal(repo.git("config", "branch.a.merge"), "refs/heads/main");
+});
+
 scenario("a layer that is given another remote is new there", async (scene) => {
   const { t, repo } = scene;
   const mine = otherRepository(scene, "mine");

@@ -34,6 +34,7 @@ export function planPushes(snapshot: Snapshot, tips: ReadonlyMap<Layer, CommitId
       (!tip || state === "unrelated" || !layer.patches.every((patch) => patch.isFixed))
     )
       throw notOurs(layer);
+    if (layer.ruling.isRebasedHere && isBuiltOn(layer)) throw rebasedHere(layer);
     if (state === "unrelated" && !layer.foreign) throw nameTaken(layer);
     if (to === tip) continue;
     if (waits) {
@@ -93,6 +94,14 @@ function wouldUndo({ reviewBranch }: Layer): StackError {
     "refused",
     `The remote's ${reviewBranch} has been moved or rearranged, and a push would undo that.`,
     ["Take it in with `git stack sync`, then push again."],
+  );
+}
+
+function rebasedHere(layer: Layer): StackError {
+  return new StackError(
+    "refused",
+    `${layer.name} has been rebased here, and others use it as it is on the remote.`,
+    ["`git stack sync` puts it back, with your layers on top.", ...cite(layer)],
   );
 }
 
