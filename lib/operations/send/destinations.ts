@@ -3,7 +3,7 @@ import { isRemote } from "../../git/refs/remotes.ts";
 import { listReviewBranches } from "../../git/refs/review-branches.ts";
 import { withoutCredentials } from "../../git/refs/transport.ts";
 import { short } from "../../model/commits/ids.ts";
-import { stampOf } from "../../model/commits/stamp.ts";
+import { type Stamp, stampOf } from "../../model/commits/stamp.ts";
 import type { Layer } from "../../model/graph.ts";
 import { currentLayer, firstParentLine, rootOf, withBases, withDependants } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
@@ -74,14 +74,22 @@ export async function withoutDeleted(
     missing.map(({ reviewBranch }) => reviewBranch),
   );
   const deleted = missing.filter(({ reviewBranch }) => !found.has(reviewBranch));
-  await loader.load(deleted.flatMap((layer) => lastSeen(layer) ?? []));
+  await loader.load(deleted.flatMap((layer) => lastSeen(layer) ?? layer.formerTips));
   const isWanted = (layer: Layer) => {
     const tip = lastSeen(layer);
     const pushed = tip ? firstParentLine(loader.snapshot.commits, tip) : [];
     const ids = new Set<string>(pushed.map((commit) => stampOf(commit).id ?? graph.lineageOf(commit)));
     // What was there has landed, and this is what was left over.
     const isNew = tip !== undefined && !layer.patches.some(({ id }) => ids.has(id));
-    return again || isNew || options.keep?.includes(layer.tip);
+    // With no record of the push, all that shows this is that the layer has lost a patch.
+    const isLost = ({ id, layer: name }: Stamp) =>
+      name === layer.reviewBranch && layer.patches.every((patch) => patch.id !== id);
+    const mayBeNew =
+      !tip &&
+      layer.formerTips.some((each) =>
+        firstParentLine(loader.snapshot.commits, each).map(stampOf).some(isLost),
+      );
+    return again || isNew || mayBeNew || options.keep?.includes(layer.tip);
   };
   const current = currentLayer(graph);
   const unwanted = deleted.filter((layer) => !isWanted(layer));
