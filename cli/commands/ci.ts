@@ -3,7 +3,6 @@ import { inJob } from "../../lib/operations/ci/job.ts";
 import { type JobReport, restackRemote } from "../../lib/operations/ci/restack.ts";
 import { OUTPUTS, type Standing, standingOf, writeOutputs } from "../../lib/operations/ci/standing.ts";
 import { type Workflow, workflowFor } from "../../lib/operations/ci/workflows.ts";
-import type { Session } from "../../lib/session/session.ts";
 import { printable } from "../../lib/text/printable.ts";
 import { shellQuote } from "../../lib/text/shell-quote.ts";
 import { defineCommand, flagOf } from "../command.ts";
@@ -32,22 +31,30 @@ export default defineCommand({
     branch: {
       type: "string",
       positional: true,
-      describe: "By default the job's, or for restack all; for init, github or gitlab",
+      describe: "By default the job's, or for restack all; for init, github, gitlab or gitea",
     },
     all: { type: "boolean", describe: "For restack: also stacks of which nothing has landed" },
     dotenv: { type: "boolean", describe: "For info: print variables, and not JSON" },
+    package: {
+      type: "string",
+      value: "url|path",
+      describe: "For init: the tarball that the job installs; by default one in the repository",
+    },
   },
   changes: "remote",
-  runAnywhere({ verb, branch, all, dotenv }, surroundings): Promise<Result> {
-    const misplaced =
-      all && verb !== "restack" ? "--all" : dotenv && verb !== "info" ? "--dotenv" : undefined;
+  runAnywhere({ verb, branch, all, dotenv, package: from }, surroundings): Promise<Result> {
+    const misplaced = [
+      all && verb !== "restack" && "--all",
+      dotenv && verb !== "info" && "--dotenv",
+      from !== undefined && verb !== "init" && "--package",
+    ].find(Boolean);
     if (misplaced) throw new StackError("usage", `ci ${verb} takes no ${misplaced}.`, ["Leave it out."]);
     return inJob<Result>(surroundings, async (session) => {
-      if (verb === "init") return init(session, branch);
+      if (verb === "init") return workflowFor(session, branch, from);
       if (verb === "restack") return restackRemote(session, { branch, all });
-      const standing = await standingOf(session, branch);
+      const { isNative, ...standing } = await standingOf(session, branch);
       session.report.notes.forEach(session.say);
-      if (verb === "check") return { ...standing, ok: standing.isBottom };
+      if (verb === "check") return { ...standing, ok: standing.isBottom || isNative };
       writeOutputs(session, standing);
       return standing;
     });
@@ -66,14 +73,8 @@ export default defineCommand({
       : "ok" in result && !result.ok,
 });
 
-function init(session: Session, forge: string | undefined): Promise<Workflow> {
-  if (forge === "github" || forge === "gitlab") return workflowFor(session, forge);
-  throw new StackError("usage", "ci init needs a forge: github or gitlab.", [
-    "Any other CI can run `git stack ci restack` after each push to trunk.",
-  ]);
-}
-
-function verdictOn({ branch, below }: Standing): string {
+function verdictOn({ branch, below, ok }: Standing & { ok?: boolean }): string {
+  if (ok && below.length > 0) return `${branch} is in a stack of the forge's own, which merges it in order.`;
   return below.length > 0
     ? `${branch} is not next to be merged. Merge ${below.join(", then ")} first.`
     : `Nothing below ${branch} is unmerged.`;

@@ -1,3 +1,4 @@
+import { MERGE_METHODS } from "../../lib/model/merge-rules.ts";
 import { land } from "../../lib/operations/land/land.ts";
 import { defineCommand } from "../command.ts";
 import { selector, yes } from "../parameters.ts";
@@ -8,7 +9,7 @@ export default defineCommand({
   group: "Share",
   summary: "Merge pull requests, bottom first",
   description:
-    "Merges the bottom layer, or all up to the selector, each as its own pull request. For each it checks approval, checks and that the head is yours, merges exactly that head, then syncs and pushes what the next one needs. It stops at the first blocker, with exit status 1. If it is interrupted, the same command carries on.\n\n`--direct` pushes onto trunk with no pull request, fast-forward only, once `stack.checkCommand` has passed on exactly that tree or the review gate is met. It deletes the remote branches that it landed.",
+    "Merges the bottom layer, or all up to the selector, each as its own pull request. For each it goes by the forge's rules for trunk, restacks it if those call for that, merges exactly that head, then syncs and pushes what the next one needs. It stops at the first blocker, with exit status 1. If it is interrupted, the same command carries on.\n\n`--direct` pushes onto trunk with no pull request, fast-forward only, once `stack.checkCommand` has passed on exactly that tree or the review gate is met. It deletes the remote branches that it landed.",
   examples: [
     ["land", "the bottom layer"],
     ["land --all --wait --yes", "all of it, waiting for the checks of each"],
@@ -19,8 +20,8 @@ export default defineCommand({
     all: { type: "boolean", describe: "The whole stack" },
     method: {
       type: "string",
-      choices: ["merge", "squash", "rebase"],
-      describe: "How to merge; by default as the forge's merge button would",
+      choices: MERGE_METHODS,
+      describe: "How to merge; by default stack.landMethod, else as the forge's merge button would",
     },
     wait: { type: "boolean", describe: "Wait for checks that are still running" },
     timeout: {
@@ -33,9 +34,10 @@ export default defineCommand({
       type: "boolean",
       describe: "Let checks that the forge does not require fail, or be missing",
     },
+    ignoreWarnings: { type: "boolean", describe: "Go past rules that the forge only warns of" },
     direct: {
       type: "boolean",
-      excludes: ["wait", "timeout", "auto", "requiredOnly"],
+      excludes: ["wait", "timeout", "auto", "requiredOnly", "ignoreWarnings"],
       describe: "Push onto trunk, with no pull request",
     },
     ...yes,

@@ -2,7 +2,9 @@ import { stripVTControlCharacters } from "node:util";
 import kleur from "kleur";
 import { groupBy } from "../../lib/collections/group-by.ts";
 import { short } from "../../lib/model/commits/ids.ts";
-import type { ListedLayer, ListedPatch, Listing } from "../../lib/operations/look/listing.ts";
+import type { ListedLayer, ListedPatch, ListedPull, Listing } from "../../lib/operations/look/listing.ts";
+import { inBrackets } from "../../lib/plan/land/blocker.ts";
+import { namesOf } from "../../lib/plan/land/checks.ts";
 import { plural } from "../../lib/text/plural.ts";
 import { printable } from "../../lib/text/printable.ts";
 import { shellQuote } from "../../lib/text/shell-quote.ts";
@@ -97,12 +99,27 @@ function heading(layer: ListedLayer, marks: readonly string[] = []): string {
     pull &&
       `${/\/(merge_requests|pullrequest)\/\d/.test(pull.url) ? "!" : "#"}${pull.number} ${pull.queued ? "queued" : pull.state === "open" && pull.draft ? "draft" : pull.state}`,
     pull?.review && verdict(pull.review === "required" ? "review required" : pull.review.replace("-", " ")),
-    pull?.checks && verdict(`checks ${pull.checks}`),
+    pull?.checks && verdict(`checks ${pull.checks}`) + printable(inBrackets(namesOf(openChecks(pull)))),
+    pull?.armed && kleur.cyan("set to merge"),
+    pull?.blocker &&
+      !isShown(pull) &&
+      kleur.yellow(printable(pull.blocker.reason + inBrackets(pull.blocker.checks))),
     pull?.unresolved && kleur.yellow(`${pull.unresolved} unresolved`),
     pull && kleur.dim(printable(pull.url)),
   ].filter(Boolean);
   const title = layer.current ? kleur.green().bold(`● ${name}`) : `○ ${kleur.bold(name)}`;
   return [title, facts.join(kleur.dim(" · "))].join("  ").trimEnd();
+}
+
+function openChecks({ eachCheck = [], checks }: ListedPull) {
+  return eachCheck.filter(({ state }) => (checks === "failing" ? state === checks : state !== "passing"));
+}
+
+/** Whether the other words on its line say what its blocker would. */
+function isShown({ blocker, review, checks }: ListedPull): boolean {
+  if (blocker?.cause === "review") return review === "required" || review === "changes-requested";
+  if (blocker?.cause === "checks") return checks === "failing" || checks === "pending";
+  return blocker?.cause === "draft";
 }
 
 function remoteWord({ remote }: ListedLayer): string {

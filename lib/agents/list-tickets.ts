@@ -4,7 +4,8 @@ import { subjectOf } from "../model/commits/commit.ts";
 import type { Layer } from "../model/graph.ts";
 import { isMerged } from "../model/landing.ts";
 import { finishedRoles, ticketsOf } from "../model/layer-trailers.ts";
-import { type PullRequest, pullOf } from "../model/pull-request.ts";
+import { type ChecksSummary, checksSummary } from "../model/merge-rules.ts";
+import { pullOf } from "../model/pull-request.ts";
 import { changesOf } from "../model/queries.ts";
 import { StackError } from "../model/stack-error.ts";
 import type { ListOptions } from "../operations/look/listing.ts";
@@ -21,7 +22,7 @@ export interface ListedTicket {
   readonly layer: string;
   readonly stage: Stage;
   readonly roles: { readonly done: readonly string[]; readonly pending: readonly string[] };
-  readonly pull: Pick<PullRequest, "number" | "url" | "checks"> | null;
+  readonly pull: { readonly number: number; readonly url: string; readonly checks?: ChecksSummary } | null;
 }
 
 export interface TicketListing {
@@ -53,7 +54,7 @@ export async function listTickets(session: Session, options: ListOptions): Promi
       layer: layer.name,
       stage: isMerged(layer, landings) ? "merged" : stageOf(progress, pull),
       roles: progress,
-      pull: pull ? { number: pull.number, url: pull.url, checks: pull.checks } : null,
+      pull: pull ? { number: pull.number, url: pull.url, checks: checksSummary(pull.status) } : null,
     }));
   });
   return { version: 1, tickets, sigil: forge?.api.sigil, notes: session.report.notes };

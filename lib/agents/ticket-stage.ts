@@ -1,3 +1,4 @@
+import { reviewSummary } from "../model/merge-rules.ts";
 import type { PullRequest } from "../model/pull-request.ts";
 
 export type Stage =
@@ -21,5 +22,6 @@ export function stageOf(
   if (pull.state !== "open") return pull.state;
   if (pull.queued) return "queued";
   if (pull.draft) return "draft";
-  return pull.review === "approved" || pull.review === "changes-requested" ? pull.review : "in-review";
+  const review = reviewSummary(pull.status);
+  return review === "approved" || review === "changes-requested" ? review : "in-review";
 }

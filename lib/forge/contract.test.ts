@@ -1,10 +1,10 @@
 import { inTurn } from "../../fixtures/scale.ts";
 import { listed, onForges, pullsOn } from "../../fixtures/scenario.ts";
-import { ALL_FORGES } from "../../fixtures/world.ts";
+import { ALL_FORGES, STAND_INS } from "../../fixtures/world.ts";
 
 const onEveryForge = (name, play) => onForges(ALL_FORGES, name, play);
-const nextForges = inTurn(ALL_FORGES);
-const onSomeForges = (name, play) => onForges(nextForges(), name, play);
+const nextForges = inTurn(STAND_INS);
+const onSomeForges = (name, play) => onForges([...new Set([...nextForges(), "gitea", "live"])], name, play);
 
 onEveryForge("the main job", async ({ t, repo, world, forge }) => {
   repo.branches("a", "b", "c");
@@ -74,15 +74,18 @@ onSomeForges("after a merge, submit says to sync", async ({ t, repo, forge, refu
   t.match(pullsOn(forge), "3:a>b", "the name can be used again");
 });
 
-onSomeForges("a closed pull request is replaced only on request", async ({ t, repo, forge, refuses }) => {
-  repo.branches("a");
-  await repo.stack("submit");
-  forge.closePull(1);
-  const refusal = await refuses(repo, ["submit"], 8, /a \([#!]1\) was closed without merging/);
-  repo.git("--git-dir=../remote.git", "branch", "-D", "a");
-  t.match(await repo.followHint(refusal, /--new/), { status: 0 });
-  t.equal(pullsOn(forge), "1:a>main(CLOSED) 2:a>main");
-});
+onSomeForges(
+  "a closed pull request is replaced only on request",
+  async ({ t, repo, world, forge, refuses }) => {
+    repo.branches("a");
+    await repo.stack("submit");
+    forge.closePull(1);
+    const refusal = await refuses(repo, ["submit"], 8, /a \([#!]1\) was closed without merging/);
+    world.clone().git("push", "origin", ":a");
+    t.match(await repo.followHint(refusal, /--new/), { status: 0 });
+    t.equal(pullsOn(forge), "1:a>main(CLOSED) 2:a>main");
+  },
+);
 
 onEveryForge("drafts, reviewers, labels, text and status", async ({ t, repo, forge, kind, refuses }) => {
   repo.git("switch", "-c", "a");

@@ -1,5 +1,6 @@
 import type { CommitId } from "../model/commits/ids.ts";
-import type { Limits, MergeMethod, PullEdit, PullRequest } from "../model/pull-request.ts";
+import type { PullStatus, Strategy } from "../model/merge-rules.ts";
+import type { Limits, PullEdit, PullRequest } from "../model/pull-request.ts";
 import { StackError } from "../model/stack-error.ts";
 
 export interface PullQuery {
@@ -11,24 +12,20 @@ export interface PullQuery {
   readonly reviewers?: readonly string[];
   readonly labels?: readonly string[];
   readonly assignees?: readonly string[];
-  /** Reviews and checks too, where they cost extra. */
+  /** The rules of its base too, and how far it meets them. */
   readonly status?: boolean;
   readonly comments?: boolean;
   readonly withLabels?: boolean;
 }
 
 export interface MergeSettings {
-  /** The default comes first: the project's on GitLab, and on GitHub the one that the user last chose. */
-  readonly methods: readonly MergeMethod[];
   /** A squash takes its message from the description, not from the commits. */
   readonly squashesDescription: boolean;
   readonly deletesBranch: boolean;
-  /** Auto-merge waits for optional checks too. */
-  readonly autoMergeHeedsAllChecks?: boolean;
 }
 
 export interface MergeRequest {
-  readonly method: MergeMethod;
+  readonly strategy: Strategy;
   readonly message?: { readonly title: string; readonly body: string };
   /** Leave it to auto-merge or the merge queue. */
   readonly later: boolean;
@@ -55,6 +52,9 @@ export interface History {
   /** The user's last review, with its commit where the forge still has that. */
   readonly review?: { readonly at: number; readonly head?: CommitId };
 }
+
+/** The job of `ci init` that fails while a layer below is unmerged. */
+export const ORDER_JOB = "stack-order";
 
 /** What a forge may lack, as a message names it. */
 export type Feature = "labels" | "assignees" | "issues" | "auto-merge" | "reopening";
@@ -85,6 +85,14 @@ export interface Forge {
   readonly mergeSettings: MergeSettings;
   /** Merges exactly the head that `pull` has. It may return before the merge shows. */
   merge(pull: PullRequest, request: MergeRequest): Promise<void>;
+  /** For a forge whose pull requests do not show that they are armed. */
+  isArmed?(pull: PullRequest): Promise<boolean>;
+  /** Calls off a merge that the forge would make by itself. False if there turned out to be none. */
+  disarm(pull: PullRequest): Promise<boolean>;
+  /** Where checks expire: starts again those that have. */
+  renewChecks?(pull: PullRequest): Promise<void>;
+  /** The part of a template that is not settings for the forge. */
+  templateText?(template: string): string;
   /** Where the forge has stacks of its own: makes these, bottom first, one. Without `always`, only if we took theirs apart. */
   registerStack?(
     pulls: readonly PullRequest[],
@@ -114,6 +122,10 @@ export interface Site {
   readonly repository: string;
   /** Where the review branches are, if that is another repository. */
   readonly fork?: string;
+  /** The address that Git itself asks its credential helper about, where the remote is on this very server. */
+  readonly remoteUrl?: string;
+  /** The server said what it is, and no setting did. Such a host gets no token from a variable. */
+  readonly isDiscovered?: boolean;
 }
 
 /** How Git reaches this host. */
@@ -123,10 +135,19 @@ export interface Network {
   readonly authorities: readonly string[];
 }
 
-export interface Access extends Site {
+export interface Credential {
   readonly token: string;
+  /** Set where it comes from Git, and so may be a password. */
+  readonly user?: string;
+  /** What to do if the forge does not accept it. */
+  readonly advice: readonly string[];
+}
+
+export interface Access extends Site, Credential {
   readonly timeoutSeconds: number;
   readonly network: Network;
+  /** Tells the user of something that the forge has done beside what was asked. */
+  note(text: string): void;
   /** The full ID of a commit that this clone has. */
   completeId(prefix: string): Promise<CommitId | undefined>;
 }
@@ -144,6 +165,16 @@ export class TryAgain extends Error {
 
 /** The request was too large, and the next will be smaller. So there is no need to wait, nor to give up. */
 export class TryLess extends TryAgain {}
+
+/** A refusal to merge, for a rule that the forge does not show beforehand. */
+export class RuleUnmet extends StackError {
+  constructor(
+    { code, message, hints }: StackError,
+    readonly shows: Partial<PullStatus>,
+  ) {
+    super(code, message, hints);
+  }
+}
 
 export function noSuchRepository({ host }: Site, repository: string): StackError {
   return new StackError("forge", `${host} has no repository ${repository} that this token can see.`, [

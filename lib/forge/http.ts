@@ -20,8 +20,8 @@ export interface HttpRequest {
   readonly method?: string;
   readonly headers: Readonly<Record<string, string>>;
   readonly body?: string;
-  /** A 401 is about what was asked for, and not about the token. */
-  readonly mayBeUnauthorized?: boolean;
+  /** Whether a 401 with these headers is about what was asked for, and not about the token. */
+  readonly excuses401?: (headers: ReplyHeaders) => boolean;
 }
 
 /** As much of a `fetch` response as Octokit reads. */
@@ -73,6 +73,28 @@ async function exchange(
   };
 }
 
+export interface Glimpse {
+  readonly headers: ReplyHeaders;
+  /** Empty unless the body is a JSON object. */
+  readonly json: Readonly<Record<string, unknown>>;
+}
+
+/** One request with no credential, whatever its status. Nothing if no server answers in time. */
+export async function glimpse(network: Network, url: string, seconds: number): Promise<Glimpse | undefined> {
+  const request = { headers: { accept: "application/json", "user-agent": "git-stack" } };
+  const reply = await exchange(network, url, request, AbortSignal.timeout(seconds * 1000)).catch((error) => {
+    if (error instanceof StackError) throw error;
+    return undefined;
+  });
+  try {
+    return reply && { headers: reply.headers, json: { ...JSON.parse(reply.body) } };
+  } catch {
+    return reply && { headers: reply.headers, json: {} };
+  }
+}
+
+export class BadCredential extends StackError {}
+
 function unreachable({ apiUrl, network: { proxy } }: Access, error: NodeJS.ErrnoException): StackError {
   const way = proxy ? ` through the proxy ${withoutCredentials(proxy)}` : "";
   return new StackError("network", `Could not reach ${apiUrl}${way}: ${error.message || error.code}.`, [
@@ -97,6 +119,12 @@ export async function send(
   const { status, headers, body } = await exchange(access.network, url, request, signal).catch(
     (error: NodeJS.ErrnoException) => {
       if (error instanceof StackError) throw error;
+      if (error.code === "ERR_INVALID_CHAR")
+        throw new BadCredential(
+          "forge",
+          `The token for ${access.host} has odd characters in it.`,
+          access.advice,
+        );
       if (signal.aborted) throw new TryAgain(`${name} did not answer within ${access.timeoutSeconds} s`);
       if (error.code === "ECONNRESET" || error.code === "EPIPE")
         throw new TryAgain(`${name} dropped the connection`);
@@ -114,10 +142,9 @@ export async function send(
   }
   // Azure DevOps answers a bad token with its page for signing in.
   const isSignIn = status === 203 && body.trimStart().startsWith("<");
-  if (isSignIn || (status === 401 && !request.mayBeUnauthorized)) {
-    throw new StackError("forge", `${name} did not accept the token for ${access.host}.`, [
-      "It may have expired. Log in again, or set a new one.",
-    ]);
+  if (isSignIn || (status === 401 && !request.excuses401?.(headers))) {
+    const what = access.user === undefined ? "the token for" : "the token or password that Git has for";
+    throw new BadCredential("forge", `${name} did not accept ${what} ${access.host}.`, access.advice);
   }
   if (status >= 300 && status < 400) {
     const location = headers.get("location") ?? "";

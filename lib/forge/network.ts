@@ -14,16 +14,25 @@ const SYSTEM_BUNDLES = [
   "/etc/ssl/cert.pem",
 ];
 
+/** Whether a request there crosses a network unencrypted. */
+export function isInTheClear(url: string): boolean {
+  const { protocol, hostname } = new URL(url);
+  return protocol === "http:" && !/^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+}
+
 /** The proxy and the authorities that Git would use for the forge's host. */
-export async function findNetwork(repo: Repository, { apiUrl, host }: Site): Promise<Network> {
+export async function findNetwork(
+  repo: Repository,
+  { apiUrl, host }: Pick<Site, "apiUrl" | "host">,
+): Promise<Network> {
   const { env } = repo.git;
   const api = new URL(apiUrl);
-  // Plain HTTP goes only to loopback.
-  if (api.protocol !== "https:") return { authorities: [] };
+  const isPlain = api.protocol === "http:";
+  if (isPlain && !isInTheClear(apiUrl)) return { authorities: [] };
   const setting = async (key: string, ...flags: string[]) => {
     if (repo.config.all(`http.${key}`).length + repo.config.subsections("http", key).length === 0)
       return undefined;
-    const urls = [apiUrl, `https://${host}/`].map((url) =>
+    const urls = [apiUrl, `${api.protocol}//${host}/`].map((url) =>
       repo.git.optional(["config", ...flags, "--get-urlmatch", `http.${key}`, url]),
     );
     const [forApi, forHost] = await Promise.all(urls);
@@ -34,7 +43,7 @@ export async function findNetwork(repo: Repository, { apiUrl, host }: Site): Pro
   const proxy =
     repo.config.all(`remote.${findRemotes(repo)?.upstream}.proxy`).at(-1) ??
     (await setting("proxy")) ??
-    (env.https_proxy || env.HTTPS_PROXY || env.all_proxy || env.ALL_PROXY);
+    ((isPlain ? env.http_proxy : env.https_proxy || env.HTTPS_PROXY) || env.all_proxy || env.ALL_PROXY);
   const authorities = [
     env.GIT_SSL_CAINFO ?? (await setting("sslCAInfo", "--type=path")),
     env.GIT_SSL_CAPATH ?? (await setting("sslCAPath", "--type=path")),

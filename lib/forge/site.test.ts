@@ -5,7 +5,7 @@ import { scenario } from "../../fixtures/scenario.ts";
 import { parseRemoteUrl } from "../git/refs/remote-url.ts";
 import { inSession } from "../session/session.ts";
 import { findSite } from "./site.ts";
-import { findToken } from "./token.ts";
+import { findCredential } from "./token.ts";
 
 /** These look at configuration only: no request is made. */
 const opened = ({ repo, world }, env, read) =>
@@ -64,7 +64,10 @@ scenario("a setting that is missing is not said to be wrong", async (scene) => {
 scenario("a token goes only to its own host", async (scene) => {
   const tokenFor = (host, env) =>
     opened(scene, env, (repo) =>
-      findToken(repo, { kind: "github", host, apiUrl: `https://${host}` }).catch(() => undefined),
+      findCredential(repo, { kind: "github", host, apiUrl: `https://${host}` }).then(
+        ({ token }) => token,
+        () => undefined,
+      ),
     );
   const both = { GITHUB_TOKEN: "cloud", GH_ENTERPRISE_TOKEN: "enterprise" };
   scene.t.equal(await tokenFor("github.com", both), "cloud");

@@ -1,25 +1,30 @@
 import { badConfig } from "../git/config.ts";
 import type { Environment } from "../git/git.ts";
 import { otherPushUrl } from "../git/refs/push-routes.ts";
-import { parseRemoteUrl, type RemoteAddress } from "../git/refs/remote-url.ts";
+import { originOf, parseRemoteUrl, type RemoteAddress } from "../git/refs/remote-url.ts";
 import { findRemotes, isRemote } from "../git/refs/remotes.ts";
 import { withoutCredentials } from "../git/refs/transport.ts";
 import type { Repository } from "../git/repository.ts";
 import { runShell } from "../git/shell.ts";
 import { StackError } from "../model/stack-error.ts";
 import type { Site } from "./forge.ts";
+import { isInTheClear } from "./network.ts";
 import { KINDS, type Kind, REST_KINDS } from "./rest/kinds.ts";
 
-/** The forge behind the remote, from its URL and from what `stack.*` says where the URL does not tell. */
-export async function findSite(repo: Repository): Promise<Site | undefined> {
+/** The forge behind the remote, from its URL, and from what `stack.*` or else the host says where that does not tell. */
+export async function findSite(
+  repo: Repository,
+  answer?: { readonly kind: Site["kind"]; readonly apiUrl: URL },
+): Promise<Site | undefined> {
   const { config } = repo;
   const remote = findRemotes(repo)?.upstream;
   const configured = config.oneOf("stack.forge", ["github", "gitlab", ...REST_KINDS, "none"]);
   if (!remote || configured === "none") return undefined;
-  const apiUrl = configuredApiUrl(repo);
   const addresses = await addressesOf(repo, remote);
+  const apiUrl = answer?.apiUrl ?? configuredApiUrl(repo, addresses);
   const address = addresses.find((each) => kindOf(each, repo)) ?? addresses[0];
-  const kind = configured ?? (address && kindOf(address, repo)) ?? (apiUrl && kindOfApi(apiUrl));
+  const kind =
+    answer?.kind ?? configured ?? (address && kindOf(address, repo)) ?? (apiUrl && kindOfApi(apiUrl));
   if (!kind) return undefined;
   const push = await sourceRemote(repo);
   const pushUrl = otherPushUrl(repo, push);
@@ -29,9 +34,31 @@ export async function findSite(repo: Repository): Promise<Site | undefined> {
   const pushAddress = isFork
     ? (pushUrl && parseRemoteUrl(pushUrl)) || (await addressesOf(repo, push))[0]
     : undefined;
-  if (kind !== "github" && kind !== "gitlab")
-    return restSite(repo, kind, apiUrl, address, isFork ? { address: pushAddress } : undefined);
+  const fork = isFork ? { address: pushAddress } : undefined;
+  const site =
+    kind === "github" || kind === "gitlab"
+      ? hubOrLabSite(repo, kind, apiUrl, address, fork)
+      : restSite(repo, kind, apiUrl, address, fork);
+  // Git's credential for the remote must not go to some other host that stack.apiUrl names.
+  const isOwn = !apiUrl || (address?.webUrl && new URL(originOf(address)).host === site.host);
+  return { ...site, remoteUrl: isOwn ? address?.webUrl : undefined, isDiscovered: answer && true };
+}
 
+/** The remote's address, where nothing says what is there and no setting stands in for a forge. */
+export async function unknownHost(repo: Repository): Promise<RemoteAddress | undefined> {
+  const remote = findRemotes(repo)?.upstream;
+  if (!remote || repo.config.get("stack.forge") || repo.config.get("stack.reviewCommand")) return undefined;
+  const [address] = await addressesOf(repo, remote);
+  return address && URL.canParse(originOf(address)) ? address : undefined;
+}
+
+function hubOrLabSite(
+  { config }: Repository,
+  kind: "github" | "gitlab",
+  apiUrl: URL | undefined,
+  address: RemoteAddress | undefined,
+  pushRemote: { address?: RemoteAddress } | undefined,
+): Site {
   const pathIn = (key: string, fallback: string | undefined) => {
     const path = config.get(key) ?? fallback ?? "";
     if (/^[^/\s]+(\/[^/\s]+)+$/.test(path) && (kind === "gitlab" || path.split("/").length === 2))
@@ -43,7 +70,7 @@ export async function findSite(repo: Repository): Promise<Site | undefined> {
   const projectAt = (at: RemoteAddress | undefined) =>
     at && !at.isSsh && at.path.startsWith(subfolder) ? at.path.slice(subfolder.length) : at?.path;
   const repository = pathIn("stack.repository", projectAt(address));
-  const pushedTo = isFork ? pathIn("stack.pushRepository", projectAt(pushAddress)) : repository;
+  const pushedTo = pushRemote ? pathIn("stack.pushRepository", projectAt(pushRemote.address)) : repository;
   const where = {
     kind,
     repository,
@@ -53,8 +80,8 @@ export async function findSite(repo: Repository): Promise<Site | undefined> {
     return { ...where, host: apiUrl.host.replace(/^api\./, ""), apiUrl: apiUrl.href.replace(/\/+$/, "") };
   if (!address) throw noHost();
   const host = address.port ? `${address.host}:${address.port}` : address.host;
-  if (kind === "gitlab") return { ...where, host, apiUrl: `https://${host}/api/v4` };
-  return { ...where, host, apiUrl: isGitHubCloud(host) ? `https://api.${host}` : `https://${host}/api` };
+  if (kind === "gitlab") return { ...where, host, apiUrl: `${originOf(address)}/api/v4` };
+  return { ...where, host, apiUrl: isGitHubCloud(host) ? `https://api.${host}` : `${originOf(address)}/api` };
 }
 
 /** The remote that pull requests come from: the current branch's, where that can be a repository of the forge. */
@@ -138,12 +165,13 @@ function kindOf(address: RemoteAddress, { config, git: { env } }: Repository): S
     : REST_KINDS.find((kind) => KINDS[kind].recognises(address));
 }
 
-function configuredApiUrl({ config }: Repository): URL | undefined {
+/** Plain HTTP is for loopback, and for the very server that Git reaches so. */
+function configuredApiUrl({ config }: Repository, addresses: readonly RemoteAddress[]): URL | undefined {
   const value = config.get("stack.apiUrl");
   if (value === undefined) return undefined;
   const url = URL.canParse(value) ? new URL(value) : undefined;
-  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url?.hostname ?? "");
-  const isSafe = url?.protocol === "https:" || (url?.protocol === "http:" && isLoopback);
+  const isGits = addresses.some((address) => originOf(address).replace(/:80$/, "") === url?.origin);
+  const isSafe = /^https?:$/.test(url?.protocol ?? "") && (!isInTheClear(value) || isGits);
   if (url && isSafe && !url.username && !url.password) return url;
   throw badConfig(
     "stack.apiUrl",

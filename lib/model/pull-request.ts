@@ -1,5 +1,6 @@
 import type { Bytes, CommitId } from "./commits/ids.ts";
 import type { Graph, Layer } from "./graph.ts";
+import type { PullStatus } from "./merge-rules.ts";
 
 export interface PullRequest {
   /** The forge's own handle for it. */
@@ -19,27 +20,20 @@ export interface PullRequest {
   readonly mergeCommit?: CommitId;
   readonly queued: boolean;
   readonly author: string;
-  readonly mine: boolean;
-  readonly review?: "approved" | "changes-requested" | "required";
-  /** Of exactly this head. `unknown` where the token may not read them. */
-  readonly checks?: "passing" | "failing" | "pending" | "unknown";
-  /** The forge still shows the checks of an earlier head. */
-  readonly checksTrail?: boolean;
-  /** The forge says that some check has not passed, even if it does not say which. */
-  readonly isUnstable?: boolean;
+  /** Absent where the token may not ask whose it is. */
+  readonly mine?: boolean;
+  /** Where the read asked for it. */
+  readonly status?: PullStatus;
   readonly commits: readonly { readonly oid: CommitId; readonly message: Bytes }[];
   /** These three may be empty unless the read named some. */
   readonly labels: readonly string[];
   readonly assignees: readonly string[];
   /** Asked for a review, or gave one. */
   readonly reviewers: readonly string[];
-  /** Whether the forge would merge it now. `unknown` while it works that out. */
-  readonly mergeability: "ready" | "unknown" | "conflict" | "behind" | "blocked";
-  /** The forge's own word for why it is blocked. */
-  readonly blockedBy?: string;
-  /** Its base takes changes only through a merge queue. */
-  readonly usesQueue?: boolean;
-  readonly autoMerges: boolean;
+  /** Those of them who have answered and are not asked again, each with the head that they saw if that is known. */
+  readonly answers?: readonly { readonly name: string; readonly head?: CommitId }[];
+  /** The forge is set to merge it by itself. Absent where that takes a request which has not been made. */
+  readonly isArmed?: boolean;
   /** The number of the forge's own stack that it is in. */
   readonly nativeStack?: number;
   /** The user's own comments, where they were asked for. */
@@ -50,12 +44,12 @@ export interface PullRequest {
 export interface Limits {
   readonly body: number;
   readonly comment: number;
+  /** The message of a squash, as it is long in JSON. */
+  readonly squash?: number;
 }
 
 /** GitHub's, which are also ours where a forge has higher ones. */
 export const USUAL_LIMITS: Limits = { body: 65_536, comment: 65_536 };
-
-export type MergeMethod = "merge" | "squash" | "rebase";
 
 export type PullEdit =
   | {

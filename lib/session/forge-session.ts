@@ -1,31 +1,37 @@
 import { findForge, requireForge } from "../forge/connect.ts";
-import type { Forge, PullQuery } from "../forge/forge.ts";
+import type { Forge, PullQuery, Site } from "../forge/forge.ts";
 import { Patience } from "../forge/patience.ts";
 import type { Graph } from "../model/graph.ts";
+import type { BaseRules } from "../model/merge-rules.ts";
 import { headOf, type PullEdit, type PullRequest } from "../model/pull-request.ts";
 import { StackError } from "../model/stack-error.ts";
+import type { PullWithStatus } from "../plan/land/may-merge.ts";
 import type { PullReport } from "./report.ts";
 import type { Session } from "./session.ts";
 
 /** What one command knows of the forge, and how it brings the forge in line: read, compare, send the difference. */
 export class ForgeSession {
   readonly #pulls = new Map<number, PullRequest>();
+  readonly #rules = new Map<string, BaseRules>();
+  readonly #calledOff = new Set<number>();
   readonly #patience: Patience;
 
   private constructor(
     private readonly session: Session,
     readonly api: Forge,
+    readonly site: Site,
   ) {
     this.#patience = new Patience(session.say);
   }
 
   static async open(session: Session): Promise<ForgeSession> {
-    return new ForgeSession(session, await requireForge(session.repo));
+    const { api, site } = await requireForge(session);
+    return new ForgeSession(session, api, site);
   }
 
   static async openIfAny(session: Session): Promise<ForgeSession | undefined> {
-    const api = await findForge(session.repo);
-    return api && new ForgeSession(session, api);
+    const found = await findForge(session);
+    return found && new ForgeSession(session, found.api, found.site);
   }
 
   get pulls(): PullRequest[] {
@@ -43,7 +49,42 @@ export class ForgeSession {
   async read(query: PullQuery): Promise<void> {
     if (!query.branches?.length && !query.numbers?.length && !query.into?.length) return;
     this.session.progress(`Reading from ${this.api.name}`);
-    for (const pull of await this.patiently(() => this.api.read(query))) this.#pulls.set(pull.number, pull);
+    for (const pull of await this.patiently(() => this.api.read(query))) {
+      this.#pulls.set(pull.number, pull);
+      if (pull.isArmed) this.#calledOff.delete(pull.number);
+      // One that is over may show the rules that it met at the time.
+      if (pull.status && (pull.state === "open" || !this.#rules.has(pull.base)))
+        this.#rules.set(pull.base, pull.status.rules);
+    }
+  }
+
+  /** Known once the status of some pull request into that branch has been read. */
+  rulesOf(base: string): BaseRules | undefined {
+    return this.#rules.get(base);
+  }
+
+  /** Reads it afresh. */
+  async withStatus(number: number): Promise<PullWithStatus> {
+    this.#pulls.delete(number);
+    await this.read({ numbers: [number], status: true });
+    return (await this.byNumber(number)) as PullWithStatus;
+  }
+
+  /** An armed merge never outlives the base and the content that it was armed for. */
+  async callOff(pulls: readonly PullRequest[], why: (pull: PullRequest) => string): Promise<void> {
+    const { api, session } = this;
+    for (const pull of pulls.filter(
+      ({ number, isArmed }) => isArmed !== false && !this.#calledOff.has(number),
+    )) {
+      const isArmed = await this.patiently(async () =>
+        session.dryRun ? (pull.isArmed ?? api.isArmed?.(pull)) : api.disarm(pull),
+      );
+      this.#calledOff.add(pull.number);
+      if (!isArmed) continue;
+      this.#pulls.set(pull.number, { ...pull, isArmed: false });
+      const what = `${session.dryRun ? "Would call" : "Called"} off the automatic merge of ${this.nameOf(pull)}`;
+      session.noteEvenOnError(`${what}, since ${why(pull)}. \`git stack land --auto\` sets it again.`);
+    }
   }
 
   /** For a request that is safe to repeat. */
@@ -83,9 +124,16 @@ export class ForgeSession {
       this.#record(edit);
       this.#patience.succeeded();
     };
-    if (this.session.dryRun) return remaining().forEach(finish);
+    const disarmed = async () => {
+      const moves = new Map(
+        remaining().flatMap((edit) => (edit.kind === "update" && edit.base ? [[edit.pull, edit.base]] : [])),
+      );
+      await this.callOff([...moves.keys()], (pull) => `its base changes to ${moves.get(pull)}`);
+      return remaining();
+    };
+    if (this.session.dryRun) return (await disarmed()).forEach(finish);
 
-    for (let edits = remaining(); edits.length > 0; edits = remaining()) {
+    for (let edits = await disarmed(); edits.length > 0; edits = await disarmed()) {
       this.session.progress(`Writing to ${this.api.name}, ${edits.length} to go`);
       try {
         const written = await this.api.write(edits);

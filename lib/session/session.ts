@@ -85,6 +85,8 @@ export interface Session {
   say(text: string): void;
   progress(text: string): void;
   note(text: string): void;
+  /** For something done on the way, which the user has to hear of however the command ends. */
+  noteEvenOnError(text: string): void;
 }
 
 export async function inSession<Result>(
@@ -96,6 +98,7 @@ export async function inSession<Result>(
   const dryRun = options.dryRun ?? false;
   const report = emptyReport(dryRun);
   const note = (text: string) => report.notes.includes(text) || report.notes.push(text);
+  const done: string[] = [];
   const [say, progress] = [options.onMessage ?? (() => {}), options.onProgress ?? (() => {})];
   const session: Session = {
     ...options,
@@ -110,6 +113,7 @@ export async function inSession<Result>(
     say,
     progress,
     note,
+    noteEvenOnError: (text) => void (note(text) && done.push(text)),
   };
   const interrupted = () => {
     keepTyped(session);
@@ -120,6 +124,7 @@ export async function inSession<Result>(
     return await work(session);
   } catch (error) {
     const kept = keepTyped(session);
+    for (const text of done) say(text);
     await repo.gitVersion();
     if (!(error instanceof StackError)) throw error;
     throw Object.assign(error, {

@@ -44,6 +44,7 @@ export function badgesOf(layer: ListedLayer): Child[] {
     badge(pull?.checks && VERDICTS[pull.checks]),
     badge(pull?.review && VERDICTS[pull.review]),
     badge(Boolean(pull?.unresolved) && [`${pull?.unresolved} unresolved`, "warn"]),
+    badge(pull?.armed && ["set to merge", "info"]),
     badge(merged && ["merged", "landed"]),
     badge(!merged && layer.needsRestack && ["needs restack", "warn"]),
     badge(!merged && (patches.length > 0 ? REMOTE[layer.remote] : ["empty", "plain"])),

@@ -1,16 +1,11 @@
 import { type CommitId, toBytes } from "../../model/commits/ids.ts";
+import type { PullStatus } from "../../model/merge-rules.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
 import { type History, type MergeRequest, noSuchRepository, reviewedAt, TryAgain } from "../forge.ts";
-import { aFewAtOnce, basic, encodePath, RestClient, reasonIn } from "../rest/client.ts";
+import { aFewAtOnce, encodePath, reasonIn } from "../rest/client.ts";
 import { linkMarks } from "../rest/marks.ts";
-import {
-  type Change,
-  type Creation,
-  type Decoded,
-  type Discussion,
-  RestForge,
-  type Status,
-} from "../rest/rest-forge.ts";
+import { type Change, type Creation, type Decoded, type Discussion, RestForge } from "../rest/rest-forge.ts";
+import { AzureApi } from "./api.ts";
 import {
   type CheckJson,
   type EvaluationJson,
@@ -19,14 +14,13 @@ import {
   type PullJson,
   personOf,
   type RepositoryJson,
-  statusOf,
   type ThreadJson,
 } from "./json.ts";
+import { statusOf } from "./status.ts";
 
-const VERSION = "api-version=7.1";
 const PLACES = [".azuredevops/", ".vsts/", "docs/", ""];
 const STATES = { active: "open", completed: "merged", abandoned: "closed" } as const;
-const STRATEGIES = { merge: "noFastForward", squash: "squash", rebase: "rebase" };
+const NO_ONE = "00000000-0000-0000-0000-000000000000";
 const PAGE = 100;
 const MOST_COMMITS = 10;
 
@@ -37,7 +31,8 @@ const pathOf = (repository: string) =>
 export class AzureDevOps extends RestForge<PullJson> {
   readonly name = "Azure DevOps";
   override readonly sigil = "!";
-  override readonly limits = { body: 4000, comment: 65_536 };
+  /** All the options of a merge together may take 4,000 characters. */
+  override readonly limits = { body: 4000, comment: 65_536, squash: 3400 };
   readonly lacks = ["assignees", "issues"] as const;
   override readonly templatePaths = PLACES.flatMap((folder) =>
     [".md", ".txt"].map((end) => `${folder}pull_request_template${end}`),
@@ -45,9 +40,8 @@ export class AzureDevOps extends RestForge<PullJson> {
   override readonly templateFolders = PLACES.map((folder) => `${folder}pull_request_template`);
   readonly ciPaths = ["azure-pipelines.yml", ".azure-pipelines", ".pipelines"];
   protected override readonly marks = linkMarks();
-  /** A signed token of Entra ID starts so. Any other is a personal one. */
-  readonly #authorization = this.access.token.startsWith("eyJ") ? undefined : basic(`:${this.access.token}`);
-  readonly #client = new RestClient(this.access, this.name, this.#authorization);
+  readonly #api = new AzureApi(this.access, this.name);
+  readonly #client = this.#api.client;
   readonly #path = pathOf(this.access.repository);
   readonly #project = this.#path.split("/", 2).join("/");
   readonly #organization = this.#path.split("/", 1).join();
@@ -65,8 +59,8 @@ export class AzureDevOps extends RestForge<PullJson> {
     };
     const isProtected = async (name: string) => {
       const query = `repositoryId=${this.#target?.id}&refName=${encodeURIComponent(`refs/heads/${name}`)}`;
-      const found = await this.#client.find<Policies>(
-        `${this.#project}/_apis/git/policy/configurations?${query}&${VERSION}`,
+      const found = await this.#api.find<Policies>(
+        `${this.#project}/_apis/git/policy/configurations?${query}`,
       );
       // A policy of the whole repository says nothing about a branch.
       return found?.value.some(
@@ -105,10 +99,24 @@ export class AzureDevOps extends RestForge<PullJson> {
     );
   }
 
+  async disarm({ number }: PullRequest): Promise<boolean> {
+    await this.#write("PATCH", `/${number}`, { autoCompleteSetBy: { id: NO_ONE } });
+    return true;
+  }
+
+  async renewChecks({ number }: PullRequest): Promise<void> {
+    for (const { evaluationId = "", context, configuration } of await this.#evaluations(number)) {
+      const path = `${this.#project}/_apis/policy/evaluations/${encodeURIComponent(evaluationId)}`;
+      if (context?.isExpired && configuration.isBlocking)
+        await this.#client.request("PATCH", this.#api.versioned(path, true), {});
+    }
+  }
+
   protected async open(): Promise<string | undefined> {
-    const repository = async (name: string) =>
-      (await this.#client.find<RepositoryJson>(`${pathOf(name)}?${VERSION}`)) ??
-      Promise.reject(noSuchRepository(this.access, name));
+    const repository = async (name: string) => {
+      const { status, body } = await this.#api.first<RepositoryJson>(pathOf(name));
+      return status < 400 ? body : Promise.reject(noSuchRepository(this.access, name));
+    };
     this.#target = await repository(this.access.repository);
     this.#source = this.isFork ? await repository(this.source) : this.#target;
     return (await this.#user())?.id;
@@ -136,7 +144,7 @@ export class AzureDevOps extends RestForge<PullJson> {
   }
 
   protected get(number: number): Promise<PullJson | undefined> {
-    return this.#client.find(`${this.#path}/pullrequests/${number}?${VERSION}`);
+    return this.#api.find(`${this.#path}/pullrequests/${number}`);
   }
 
   protected async decode(json: PullJson): Promise<Decoded> {
@@ -159,31 +167,25 @@ export class AzureDevOps extends RestForge<PullJson> {
       by: personOf(json.createdBy),
       reviewers: (json.reviewers ?? []).map(personOf),
       labels: labels.map(({ name }) => name),
-      autoMerges: json.autoCompleteSetBy !== undefined,
+      isArmed: (json.autoCompleteSetBy?.id ?? NO_ONE) !== NO_ONE,
     };
   }
 
-  protected async status(json: PullJson, { number }: Decoded): Promise<Status> {
-    const artifact = encodeURIComponent(
-      `vstfs:///CodeReview/CodeReviewId/${this.#target?.project.id}/${number}`,
-    );
+  protected async status(json: PullJson, { number }: Decoded): Promise<PullStatus> {
     const [policies, checks] = await Promise.all([
-      this.#client.find<{ value: EvaluationJson[] }>(
-        `${this.#project}/_apis/policy/evaluations?artifactId=${artifact}&${VERSION}-preview.1`,
-      ),
+      this.#evaluations(number),
       this.#of<CheckJson>(number, "statuses"),
     ]);
     const iterations = checks.some(({ iterationId }) => iterationId)
       ? await this.#of<IterationJson>(number, "iterations")
       : [];
-    return statusOf(json, policies?.value ?? [], checks, iterations);
+    return statusOf(json, policies, checks, iterations);
   }
 
   protected async commitsOf(number: number): Promise<PullRequest["commits"]> {
     type Json = { commitId: CommitId; comment: string; commentTruncated?: boolean };
     const whole = (json: Json) => async () =>
-      (json.commentTruncated &&
-        (await this.#client.find<Json>(`${this.#path}/commits/${json.commitId}?${VERSION}`))) ||
+      (json.commentTruncated && (await this.#api.find<Json>(`${this.#path}/commits/${json.commitId}`))) ||
       json;
     const commits = await aFewAtOnce(
       (await this.#of<Json>(number, "commits")).slice(0, MOST_COMMITS).map(whole),
@@ -206,14 +208,9 @@ export class AzureDevOps extends RestForge<PullJson> {
       }));
   }
 
-  /** The cloud service keeps identities on a host of their own. */
   protected async findPerson(name: string): Promise<string | undefined> {
-    const apiUrl = this.access.apiUrl.replace(/^https:\/\/(?=dev\.azure\.com$)/, "https://vssps.");
-    const path = `${this.#organization}/_apis/identities?searchFilter=General&filterValue=${encodeURIComponent(name)}&${VERSION}`;
-    const { value } = await new RestClient({ ...this.access, apiUrl }, this.name, this.#authorization).get<{
-      value: Identity[];
-    }>(path);
-    return value.length === 1 ? value[0]?.id : undefined;
+    const found = await this.#api.identities<Identity>(this.#organization, name);
+    return found.length === 1 ? found[0]?.id : undefined;
   }
 
   protected create({ head, base, title, body, draft }: Creation): Promise<PullJson> {
@@ -227,7 +224,7 @@ export class AzureDevOps extends RestForge<PullJson> {
     });
   }
 
-  protected async change(edit: Change, { pullRequestId: number }: PullJson): Promise<void> {
+  protected async change(edit: Change, { pullRequestId: number, reviewers = [] }: PullJson): Promise<void> {
     const patch = (data: object) => this.#write("PATCH", `/${number}`, data);
     if (edit.kind === "update") {
       // Fields that come with a new target may be ignored.
@@ -240,6 +237,8 @@ export class AzureDevOps extends RestForge<PullJson> {
     } else if (edit.kind === "labels") {
       for (const name of edit.names) await this.#write("POST", `/${number}/labels`, { name });
     } else await patch(edit.kind === "close" ? { status: "abandoned" } : { isDraft: edit.kind === "draft" });
+    if (edit.kind === "draft" && reviewers.some(({ vote }) => vote !== 0))
+      this.access.note(`!${number} is a draft now, and ${this.name} clears the votes on a draft.`);
   }
 
   /** The thread starts closed, since a policy may hold a merge until every thread is. */
@@ -254,14 +253,14 @@ export class AzureDevOps extends RestForge<PullJson> {
 
   protected requestMerge(
     { number, headOid }: PullRequest,
-    { method, message, later }: MergeRequest,
+    { strategy, message, later }: MergeRequest,
   ): Promise<unknown> {
     return this.#write("PATCH", `/${number}`, {
       ...(later
         ? { autoCompleteSetBy: { id: this.viewer } }
         : { status: "completed", lastMergeSourceCommit: { commitId: headOid } }),
       completionOptions: {
-        mergeStrategy: STRATEGIES[method],
+        mergeStrategy: strategy.id,
         mergeCommitMessage: message && `${message.title}\n\n${message.body}`,
         deleteSourceBranch: false,
       },
@@ -272,7 +271,7 @@ export class AzureDevOps extends RestForge<PullJson> {
   async #write(method: string, end: string, data: object): Promise<PullJson> {
     const { status, body } = await this.#client.request<PullJson>(
       method,
-      `${this.#path}/pullrequests${end}?${VERSION}`,
+      this.#api.versioned(`${this.#path}/pullrequests${end}`),
       data,
       [409],
     );
@@ -280,9 +279,19 @@ export class AzureDevOps extends RestForge<PullJson> {
     return body;
   }
 
+  async #evaluations(number: number): Promise<EvaluationJson[]> {
+    const artifact = encodeURIComponent(
+      `vstfs:///CodeReview/CodeReviewId/${this.#target?.project.id}/${number}`,
+    );
+    const path = `${this.#project}/_apis/policy/evaluations?artifactId=${artifact}`;
+    return (await this.#api.find<{ value: EvaluationJson[] }>(path, true))?.value ?? [];
+  }
+
   async #of<Item>(number: number, what: string): Promise<Item[]> {
     return (
-      await this.#client.get<{ value: Item[] }>(`${this.#path}/pullrequests/${number}/${what}?${VERSION}`)
+      await this.#client.get<{ value: Item[] }>(
+        this.#api.versioned(`${this.#path}/pullrequests/${number}/${what}`),
+      )
     ).value;
   }
 
@@ -290,7 +299,7 @@ export class AzureDevOps extends RestForge<PullJson> {
   async #list(field: string, branch: string, status: string): Promise<PullJson[]> {
     const filter = `searchCriteria.${field}=${encodeURIComponent(`refs/heads/${branch}`)}&searchCriteria.status=${status}`;
     const listed = await this.#client.pages<{ value: PullJson[] }, PullJson>(
-      `${this.#path}/pullrequests?${filter}&$top=${PAGE}&${VERSION}`,
+      this.#api.versioned(`${this.#path}/pullrequests?${filter}&$top=${PAGE}`),
       ({ body }, page) => [body.value, body.value.length === PAGE && `$skip=${page * PAGE}`],
     );
     const whole: PullJson[] = [];

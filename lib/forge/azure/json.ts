@@ -1,5 +1,5 @@
 import type { CommitId } from "../../model/commits/ids.ts";
-import { type Person, type Status, verdictOf, worstCheck } from "../rest/rest-forge.ts";
+import type { Person } from "../rest/rest-forge.ts";
 
 export interface Identity {
   id: string;
@@ -29,7 +29,7 @@ export interface PullJson {
   mergeFailureMessage?: string;
   createdBy: Identity;
   autoCompleteSetBy?: Identity;
-  reviewers?: (Identity & { vote: number })[];
+  reviewers?: (Identity & { vote: number; isContainer?: boolean })[];
 }
 
 export interface ThreadJson {
@@ -57,66 +57,27 @@ export interface CheckJson {
 }
 
 export interface EvaluationJson {
+  evaluationId?: string;
   status: string;
-  configuration: { isBlocking: boolean; type: { id: string; displayName: string } };
-  context?: { lastMergeSourceCommitId?: string };
+  configuration: {
+    isBlocking: boolean;
+    isEnabled?: boolean;
+    type: { id: string; displayName: string };
+    settings?: Partial<
+      Record<`allow${string}` | "useSquashMerge" | "manualQueueOnly" | "creatorVoteCounts", boolean>
+    > &
+      Partial<Record<"displayName" | "statusName" | "statusGenre", string>> & {
+        minimumApproverCount?: number;
+      };
+  };
+  context?: {
+    lastMergeSourceCommitId?: string;
+    isExpired?: boolean;
+    buildId?: number;
+    buildDefinitionName?: string;
+  };
 }
-
-/** The kinds of policy, by their fixed IDs. */
-const CHECKS = ["0609b952-1397-4640-95ec-e00a01b2c241", "cbdc66da-9728-4af8-aada-9a5a32e4a226"];
-const REVIEWS = ["fa4e907d-c16b-4a4c-9dfa-4906e5d171dd", "fd2167ab-b0be-447a-8ec8-39368250530e"];
-/** It is unmet until a merge names its strategy. */
-const STRATEGY = "fa4e907d-c16b-4a4c-9dfa-4916e5d171ab";
 
 export function personOf({ id, uniqueName, displayName = "" }: Identity): Person {
   return { id, name: uniqueName ?? displayName };
-}
-
-export function statusOf(
-  { mergeStatus, mergeFailureMessage, reviewers = [], lastMergeSourceCommit: head }: PullJson,
-  policies: readonly EvaluationJson[],
-  checks: readonly CheckJson[],
-  iterations: readonly IterationJson[],
-): Status {
-  const current = iterations
-    .filter(({ sourceRefCommit }) => sourceRefCommit.commitId === head?.commitId)
-    .map(({ id }) => id);
-  // Every result that was ever posted is listed.
-  const ofHead = checks
-    .filter(({ iterationId }) => !iterationId || current.includes(iterationId))
-    .sort((a, b) => a.id - b.id);
-  const posted = new Map(
-    ofHead.map(({ context, state = "pending" }) => [`${context.genre}/${context.name}`, state]),
-  );
-  const isOf = (kinds: string[]) => (policy: EvaluationJson) => kinds.includes(policy.configuration.type.id);
-  const stateOf = ({ status, context }: EvaluationJson) =>
-    (context?.lastMergeSourceCommitId ?? head?.commitId) === head?.commitId ? status : "queued";
-  const states = [...posted.values(), ...policies.filter(isOf(CHECKS)).map(stateOf)].filter(
-    (state) => state !== "notApplicable",
-  );
-  const unmet = policies.filter(
-    (each) =>
-      each.configuration.isBlocking &&
-      !["approved", "notApplicable"].includes(stateOf(each)) &&
-      !isOf([STRATEGY])(each),
-  );
-  const isBlocked = unmet.length > 0 || mergeStatus === "failure" || mergeStatus === "rejectedByPolicy";
-  return {
-    checks: worstCheck(states, ["succeeded", "approved"], ["failed", "error", "rejected", "broken"]),
-    review: verdictOf({
-      objects: reviewers.some(({ vote }) => vote < 0),
-      approves: reviewers.some(({ vote }) => vote > 0),
-      isNeeded: unmet.some(isOf(REVIEWS)),
-    }),
-    mergeability:
-      mergeStatus === "conflicts"
-        ? "conflict"
-        : isBlocked
-          ? "blocked"
-          : mergeStatus === "succeeded"
-            ? "ready"
-            : "unknown",
-    blockedBy:
-      unmet.map(({ configuration }) => configuration.type.displayName).join(", ") || mergeFailureMessage,
-  };
 }

@@ -1,59 +1,21 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { type CommitId, toBytes } from "../../model/commits/ids.ts";
+import type { PullStatus } from "../../model/merge-rules.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { type History, type MergeRequest, noSuchRepository, reviewedAt, TryAgain } from "../forge.ts";
-import { aFewAtOnce, basic, encodePath, RestClient } from "../rest/client.ts";
+import { aFewAtOnce, encodePath } from "../rest/client.ts";
 import { linkMarks } from "../rest/marks.ts";
-import {
-  type Change,
-  type Creation,
-  type Decoded,
-  type Discussion,
-  type Person,
-  RestForge,
-  type Status,
-  verdictOf,
-  worstCheck,
-} from "../rest/rest-forge.ts";
-
-interface Account {
-  uuid: string;
-  account_id?: string;
-  nickname?: string;
-  display_name?: string;
-}
-
-interface End {
-  branch: { name: string };
-  commit: { hash: string } | null;
-  repository: { full_name: string } | null;
-}
-
-interface PullJson {
-  id: number;
-  links: { html: { href: string } };
-  title: string;
-  description?: string;
-  state: "OPEN" | "MERGED" | "DECLINED" | "SUPERSEDED";
-  draft?: boolean;
-  close_source_branch?: boolean;
-  author: Account | null;
-  source: End;
-  destination: End;
-  merge_commit: { hash: string } | null;
-  /** A list leaves these two out. */
-  reviewers?: Account[];
-  participants?: { user: Account; state: string | null; participated_on: string | null }[];
-}
+import { type Change, type Creation, type Decoded, type Discussion, RestForge } from "../rest/rest-forge.ts";
+import { CloudApi } from "./cloud-api.ts";
+import { type Account, type End, type PullJson, personOf } from "./cloud-json.ts";
+import { sendWithReviewers } from "./cloud-reviewers.ts";
+import { readStatus } from "./cloud-status.ts";
 
 const STATES = { OPEN: "open", MERGED: "merged", DECLINED: "closed", SUPERSEDED: "closed" } as const;
-const STRATEGIES = { merge: "merge_commit", squash: "squash", rebase: "rebase_fast_forward" };
+const MOST_POLLS = 60;
 /** The limit is 1,000 requests an hour, so one list serves many branches. */
 const BRANCHES_PER_QUERY = 20;
-
-function personOf(account: Account | null): Person {
-  return { id: account?.uuid ?? "", name: account?.nickname ?? account?.display_name ?? "" };
-}
 
 export class BitbucketCloud extends RestForge<PullJson> {
   readonly name = "Bitbucket";
@@ -63,16 +25,11 @@ export class BitbucketCloud extends RestForge<PullJson> {
   protected override readonly marks = linkMarks(
     (number) => `${this.#site(this.access.repository)}/pull-requests/${number}`,
   );
-  /** An API token comes with its owner's address, and an access token alone. */
-  readonly #client = new RestClient(
-    this.access,
-    this.name,
-    this.access.token.includes(":") ? basic(this.access.token) : undefined,
-  );
-  readonly #path = `repositories/${encodePath(this.access.repository)}/pullrequests`;
+  readonly #api = new CloudApi(this.access, this.name);
+  readonly #client = this.#api.client;
+  readonly #path = `${this.#api.path}/pullrequests`;
   readonly #fullIds = new Map<string, CommitId>();
   #sourceName = this.source;
-  #members?: Account[];
 
   changesUrl(_: PullRequest, from: string, to: string): string {
     return `${this.#site(this.source)}/branches/compare/${to}%0D${from}`;
@@ -81,7 +38,7 @@ export class BitbucketCloud extends RestForge<PullJson> {
   async history({ number }: PullRequest): Promise<History> {
     const json = await this.get(number);
     const versions = [];
-    for (const { update } of await this.#all<{ update?: { date: string; source?: End } }>(
+    for (const { update } of await this.#api.all<{ update?: { date: string; source?: End } }>(
       `${this.#path}/${number}/activity?`,
     ))
       if (update?.source?.commit)
@@ -104,11 +61,20 @@ export class BitbucketCloud extends RestForge<PullJson> {
     return body.values?.flatMap(({ email, is_confirmed }) => (is_confirmed ? email : [])) ?? [];
   }
 
+  /** The API neither shows nor sets the web's "merge when builds pass". */
+  async disarm(): Promise<boolean> {
+    return false;
+  }
+
   protected async open(): Promise<string | undefined> {
-    const repository = await this.#client.find<{ full_name: string }>(
-      `repositories/${encodePath(this.source)}`,
-    );
-    if (!repository) throw noSuchRepository(this.access, this.source);
+    const path = `repositories/${encodePath(this.source)}`;
+    const reply = await this.#client.request<{ full_name: string }>("GET", path, undefined, [403, 404]);
+    if (reply.status === 404) throw noSuchRepository(this.access, this.source);
+    if (reply.status === 403)
+      throw new StackError("forge", this.#client.refusal(reply).message, [
+        "An API token needs the scopes that read repositories and pull requests, beside those that write them.",
+      ]);
+    const repository = reply.body;
     this.#sourceName = repository.full_name;
     return (await this.#client.request<Account>("GET", "user", undefined, [401, 403])).body.uuid;
   }
@@ -154,32 +120,31 @@ export class BitbucketCloud extends RestForge<PullJson> {
           : merge_commit
             ? await this.#fullId({ ...destination, commit: merge_commit })
             : headOid,
+      queued: json.queued ?? false,
+      isArmed: false,
       by: personOf(json.author),
       reviewers: (json.reviewers ?? []).map(personOf),
     };
   }
 
-  /** The API does not say whether a merge would go through. Asking for one does. */
-  protected async status(json: PullJson, { number, headOid }: Decoded): Promise<Status> {
-    type Check = { state: string; links?: { commit?: { href: string } } };
-    const { participants = [] } = json.participants ? json : ((await this.get(number)) ?? json);
-    const isOfHead = ({ links }: Check) => headOid.startsWith(links?.commit?.href.split("/").at(-1) ?? "");
-    const states = (await this.#all<Check>(`${this.#path}/${number}/statuses?`))
-      .filter(isOfHead)
-      .map(({ state }) => state);
-    const has = (wanted: string) => participants.some(({ state }) => state === wanted);
-    return {
-      mergeability: "ready",
-      checks: worstCheck(states, ["SUCCESSFUL"], ["FAILED", "STOPPED"]),
-      review: verdictOf({ objects: has("changes_requested"), approves: has("approved") }),
-    };
+  protected async status(json: PullJson, { number, headOid: head }: Decoded): Promise<PullStatus> {
+    const whole = json.participants ? json : ((await this.get(number)) ?? json);
+    const countOpenThreads = async () =>
+      (await this.discussions(number)).filter(({ isOpen }) => isOpen).length;
+    return readStatus(this.#api, whole, { head, viewer: this.viewer, countOpenThreads });
   }
 
-  protected async commitsOf(number: number): Promise<PullRequest["commits"]> {
-    const page = await this.#client.find<{ values: { hash: CommitId; message: string }[] }>(
-      `${this.#path}/${number}/commits`,
-    );
-    return (page?.values ?? []).map(({ hash, message }) => ({ oid: hash, message: toBytes(message) }));
+  /** The list is empty once the branch is gone, and then the head alone is known. */
+  protected async commitsOf(number: number, head: CommitId): Promise<PullRequest["commits"]> {
+    type Json = { hash: CommitId; message?: string };
+    const listed =
+      (await this.#client.find<{ values: Json[] }>(`${this.#path}/${number}/commits`))?.values ?? [];
+    const last =
+      listed.length === 0 && head && (await this.#client.find<Json>(`${this.#api.path}/commit/${head}`));
+    return (last ? [last] : listed).map(({ hash, message = "" }) => ({
+      oid: hash,
+      message: toBytes(message),
+    }));
   }
 
   protected async discussions(number: number): Promise<Discussion[]> {
@@ -192,7 +157,7 @@ export class BitbucketCloud extends RestForge<PullJson> {
       inline?: { path: string; to: number | null };
       resolution?: object | null;
     };
-    const all = await this.#all<Json>(`${this.#path}/${number}/comments?`);
+    const all = await this.#api.all<Json>(`${this.#path}/${number}/comments?`);
     const withReplies = (json: Json): Json[] => [
       json,
       ...all.filter(({ parent }) => parent?.id === json.id).flatMap(withReplies),
@@ -210,13 +175,14 @@ export class BitbucketCloud extends RestForge<PullJson> {
   }
 
   protected async findPerson(name: string): Promise<string | undefined> {
-    const workspace = encodeURIComponent(this.access.repository.split("/")[0] ?? "");
-    this.#members ??= (await this.#all<{ user: Account }>(`workspaces/${workspace}/members?`)).map(
-      ({ user }) => user,
-    );
+    const members = await this.#api.members();
+    if (!members)
+      throw new StackError("forge", `The token may not look up "${name}" among the workspace's members.`, [
+        "Nothing was changed. Give it the scope that reads the workspace, or leave the reviewers out.",
+      ]);
     const isNamed = ({ uuid, account_id, nickname }: Account) =>
       [uuid, account_id, nickname].some((each) => each?.toLowerCase() === name.toLowerCase());
-    const [found, other] = this.#members.filter(isNamed);
+    const [found, other] = members.filter(isNamed);
     if (!other) return found?.uuid;
     throw new StackError("usage", `Several members of the workspace are called "${name}".`, [
       `Name one by its ID: ${found?.uuid} or ${other.uuid}.`,
@@ -229,22 +195,26 @@ export class BitbucketCloud extends RestForge<PullJson> {
       repository: this.isFork ? { full_name: this.#sourceName } : undefined,
     };
     const data = { title, description: body, draft, source, destination: { branch: { name: base } } };
-    return (await this.#client.request<PullJson>("POST", this.#path, data)).body;
+    // Only the web's form fills these in.
+    const reviewers = (await this.#api.defaultReviewers()).filter(({ uuid }) => uuid !== this.viewer);
+    return sendWithReviewers(this.#api, this.access, "POST", this.#path, data, reviewers);
   }
 
   /** What an update leaves out may be lost, so all is sent again. */
   protected change(edit: Change, json: PullJson): Promise<unknown> {
     if (edit.kind === "close") return this.#client.request("POST", `${this.#path}/${json.id}/decline`, {});
     const { base, title = json.title, body = json.description } = edit.kind === "update" ? edit : {};
-    const added = edit.kind === "reviewers" ? this.idsOf(edit.names) : [];
-    return this.#client.request("PUT", `${this.#path}/${json.id}`, {
+    const names = edit.kind === "reviewers" ? edit.names : [];
+    const added = this.idsOf(names).map((uuid, index) => ({ uuid, nickname: names[index] }));
+    const data = {
       title,
       description: body,
       draft: edit.kind === "draft" || (edit.kind !== "ready" && json.draft),
       close_source_branch: json.close_source_branch,
       destination: base && { branch: { name: base } },
-      reviewers: [...(json.reviewers ?? []).map(({ uuid }) => uuid), ...added].map((uuid) => ({ uuid })),
-    });
+    };
+    const reviewers = [...(json.reviewers ?? []), ...added];
+    return sendWithReviewers(this.#api, this.access, "PUT", `${this.#path}/${json.id}`, data, reviewers);
   }
 
   protected comment(number: number, raw: string, id?: string): Promise<unknown> {
@@ -257,28 +227,39 @@ export class BitbucketCloud extends RestForge<PullJson> {
 
   protected async requestMerge(
     { number, headOid, url }: PullRequest,
-    { method, message }: MergeRequest,
+    { strategy, message }: MergeRequest,
   ): Promise<void> {
     const data = {
       type: "pullrequest_merge_parameters",
-      merge_strategy: STRATEGIES[method],
+      merge_strategy: strategy.id,
       message: message && `${message.title}\n\n${message.body}`,
       close_source_branch: false,
     };
-    const { status, body } = await this.#client.request<PullJson>(
-      "POST",
-      `${this.#path}/${number}/merge`,
-      data,
-      [409],
-    );
+    const path = `${this.#path}/${number}/merge`;
+    const { status, headers, body } = await this.#client.request<PullJson>("POST", path, data, [409]);
     if (status === 409) throw new TryAgain(`A branch of #${number} moved during its merge`);
-    const merged = status === 200 && method !== "rebase" ? body.source?.commit?.hash : undefined;
+    const result = status === 202 ? await this.#resultOfTask(path, headers.get("location")) : body;
+    const isRebased = strategy.id.startsWith("rebase");
+    const merged = isRebased ? undefined : result?.source?.commit?.hash;
     if (merged && !headOid.startsWith(merged))
       throw new StackError(
         "forge",
         `Someone pushed to #${number} as it was merged, and Bitbucket merged their ${merged}.`,
         [`Look at what has landed: ${url}. Then run \`git stack sync\`.`],
       );
+  }
+
+  /** A slow merge is a task, and only that tells why it failed. Only its ID is taken from the address. */
+  async #resultOfTask(path: string, location = ""): Promise<PullJson | undefined> {
+    type Task = { type?: string; task_status?: string; merge_result?: PullJson };
+    const id = /\/task-status\/([^/?#]+)/.exec(location)?.[1];
+    for (let polls = 0; id && polls < MOST_POLLS; polls++) {
+      await sleep(Math.min(2000, 200 * polls));
+      const reply = await this.#client.request<Task>("GET", `${path}/task-status/${id}`);
+      if (reply.body.type === "error") throw this.#client.refusal(reply);
+      if (reply.body.task_status !== "PENDING") return reply.body.merge_result;
+    }
+    return undefined;
   }
 
   /** A pull request has only 12 digits of each commit's ID. */
@@ -297,20 +278,12 @@ export class BitbucketCloud extends RestForge<PullJson> {
   }
 
   async #list(filter: string, states: string): Promise<PullJson[]> {
-    const listed = await this.#all<PullJson>(
+    const listed = await this.#api.all<PullJson>(
       `${this.#path}?${states}q=${encodeURIComponent(filter)}&fields=%2Bvalues.reviewers&`,
     );
     const whole = (json: PullJson) => async () =>
       json.reviewers || json.state !== "OPEN" ? json : ((await this.get(json.id)) ?? json);
     return aFewAtOnce(listed.map(whole));
-  }
-
-  /** `start` ends in `?` or `&`. Only the query of `next` is used, so that the token goes nowhere else. */
-  #all<Item>(start: string): Promise<Item[]> {
-    return this.#client.pages<{ values: Item[]; next?: string }, Item>(`${start}pagelen=50`, ({ body }) => [
-      body.values,
-      body.next?.match(/(?<=[?&])(page|ctx)=[^&]*/g)?.join("&"),
-    ]);
   }
 
   #site(repository: string): string {

@@ -1,7 +1,8 @@
 import { type CommitId, toBytes } from "../../model/commits/ids.ts";
-import type { MergeMethod, PullRequest } from "../../model/pull-request.ts";
+import type { PullStatus } from "../../model/merge-rules.ts";
+import type { PullRequest } from "../../model/pull-request.ts";
 import { type History, type MergeRequest, noSuchRepository, TryAgain } from "../forge.ts";
-import { aFewAtOnce, RestClient, reasonIn } from "../rest/client.ts";
+import { aFewAtOnce, basic, RestClient, reasonIn } from "../rest/client.ts";
 import { linkMarks } from "../rest/marks.ts";
 import {
   type Change,
@@ -10,66 +11,11 @@ import {
   type Discussion,
   type Person,
   RestForge,
-  type Status,
-  verdictOf,
-  worstCheck,
 } from "../rest/rest-forge.ts";
-
-interface RepositoryJson {
-  slug: string;
-  project: { key: string };
-}
-
-interface Ref {
-  id: string;
-  latestCommit: CommitId;
-  repository: RepositoryJson;
-}
-
-interface Participant {
-  user: { name: string };
-  status?: string;
-  lastReviewedCommit?: CommitId;
-}
-
-interface PullJson {
-  id: number;
-  version: number;
-  title: string;
-  description?: string;
-  state: "OPEN" | "MERGED" | "DECLINED";
-  draft?: boolean;
-  fromRef: Ref;
-  toRef: Ref;
-  author?: Participant;
-  reviewers?: Participant[];
-  participants?: Participant[];
-  properties?: { mergeCommit?: { id: CommitId } };
-}
-
-interface CommentJson {
-  id: number;
-  version: number;
-  text: string;
-  author: { name: string };
-  threadResolved?: boolean;
-  comments?: CommentJson[];
-}
-
-interface Activity {
-  action: string;
-  createdDate: number;
-  user?: { name: string };
-  comment?: CommentJson;
-  commentAction?: string;
-  commentAnchor?: { path: string; line?: number };
-  fromHash?: CommitId;
-  previousFromHash?: CommitId;
-}
+import type { Activity, CommentJson, PullJson, Ref, RepositoryJson } from "./data-center-json.ts";
+import { type BuildJson, type MergeabilityJson, type SettingsJson, statusOf } from "./data-center-status.ts";
 
 const STATES = { OPEN: "open", MERGED: "merged", DECLINED: "closed" } as const;
-const methodOf = (strategy: string): MergeMethod =>
-  strategy.startsWith("squash") ? "squash" : /^(no-)?ff$/.test(strategy) ? "merge" : "rebase";
 const personOf = ({ name }: { name: string }): Person => ({ id: name.toLowerCase(), name });
 const branchOf = ({ id }: Ref) => id.replace(/^refs\/heads\//, "");
 const nameOf = ({ project, slug }: RepositoryJson) => `${project.key}/${slug}`.toLowerCase();
@@ -81,13 +27,21 @@ function placeOf(repository: string): string {
 
 export class BitbucketDataCenter extends RestForge<PullJson> {
   readonly name = "Bitbucket Data Center";
-  readonly lacks = ["labels", "assignees", "issues", "auto-merge"] as const;
+  readonly lacks = ["labels", "assignees", "issues"] as const;
   override readonly limits = { body: 32_767, comment: 32_000 };
   readonly ciPaths = ["jenkinsfile", "bamboo-specs"];
   protected override readonly marks = linkMarks((number) => this.#urlOf(number));
-  readonly #client = new RestClient(this.access, this.name);
+  readonly #client = new RestClient(this.access, this.name, {
+    // What Git has may be a password.
+    authorizations: [
+      `Bearer ${this.access.token}`,
+      ...(this.access.user ? [basic(`${this.access.user}:${this.access.token}`)] : []),
+    ],
+    // A 401 is also its answer to someone who is signed in and may not do a thing.
+    isSignedIn: (headers) => headers.has("x-ausername"),
+  });
   readonly #path = `api/1.0/${placeOf(this.access.repository)}/pull-requests`;
-  #strategies = ["no-ff", "squash", "rebase-ff-only"];
+  #settings: SettingsJson = {};
   #target?: RepositoryJson;
   #source?: RepositoryJson;
 
@@ -123,6 +77,19 @@ export class BitbucketDataCenter extends RestForge<PullJson> {
     return users.flatMap((user) => (personOf(user).id === this.viewer && user.emailAddress) || []);
   }
 
+  /** A server before 8.15 has no such route. */
+  override async isArmed({ number }: Pick<PullRequest, "number">): Promise<boolean> {
+    const path = `${this.#path}/${number}/auto-merge`;
+    const { status, body } = await this.#client.request<object>("GET", path, undefined, [403, 404, 409]);
+    return status === 200 && Object.keys(body).length > 0;
+  }
+
+  async disarm(pull: PullRequest): Promise<boolean> {
+    if (!(await this.isArmed(pull))) return false;
+    await this.#client.request("DELETE", `${this.#path}/${pull.number}/auto-merge`, undefined, [404]);
+    return true;
+  }
+
   protected async open(): Promise<string | undefined> {
     const repository = async (name: string) => {
       const reply = await this.#client.request<RepositoryJson>(
@@ -135,18 +102,8 @@ export class BitbucketDataCenter extends RestForge<PullJson> {
     };
     const { body, headers } = await repository(this.access.repository);
     [this.#target, this.#source] = [body, this.isFork ? (await repository(this.source)).body : body];
-    type Settings = {
-      mergeConfig?: { defaultStrategy: { id: string }; strategies: { id: string; enabled: boolean }[] };
-    };
     const path = `api/1.0/${placeOf(this.access.repository)}/settings/pull-requests`;
-    const { mergeConfig } = (await this.#client.request<Settings>("GET", path, undefined, [401, 403, 404]))
-      .body;
-    if (mergeConfig)
-      this.#strategies = [
-        mergeConfig.defaultStrategy,
-        ...mergeConfig.strategies.filter(({ enabled }) => enabled),
-      ].map(({ id }) => id);
-    this.mergeSettings = { ...this.mergeSettings, methods: [...new Set(this.#strategies.map(methodOf))] };
+    this.#settings = (await this.#client.request<SettingsJson>("GET", path, undefined, [401, 403, 404])).body;
     // No route says who the token is, but every reply does.
     const user = headers.get("x-ausername");
     return user && decodeURIComponent(user).toLowerCase();
@@ -189,34 +146,14 @@ export class BitbucketDataCenter extends RestForge<PullJson> {
     };
   }
 
-  protected async status(
-    { reviewers = [], participants = [] }: PullJson,
-    { number, state, headOid }: Decoded,
-  ): Promise<Status> {
-    type Mergeability = { conflicted?: boolean; outcome?: string; vetoes?: { summaryMessage: string }[] };
+  protected async status(json: PullJson, { number, state, headOid }: Decoded): Promise<PullStatus> {
     const ask = () =>
-      this.#client.request<Mergeability>("GET", `${this.#path}/${number}/merge`, undefined, [409]);
-    const [{ conflicted, outcome, vetoes = [] } = {}, builds] = await Promise.all([
-      state === "open" ? ask().then(({ body }) => body) : undefined,
-      this.#all<{ state: string }>(`build-status/1.0/commits/${headOid}?`),
+      this.#client.request<MergeabilityJson>("GET", `${this.#path}/${number}/merge`, undefined, [409]);
+    const [mergeability, builds] = await Promise.all([
+      state === "open" ? ask().then(({ body }) => body) : {},
+      this.#all<BuildJson>(`build-status/1.0/commits/${headOid}?`),
     ]);
-    const has = (wanted: string) => [...reviewers, ...participants].some(({ status }) => status === wanted);
-    return {
-      checks: worstCheck(
-        builds.map((build) => build.state),
-        ["SUCCESSFUL"],
-        ["FAILED", "CANCELLED"],
-      ),
-      review: verdictOf({ objects: has("NEEDS_WORK"), approves: has("APPROVED") }),
-      mergeability: conflicted
-        ? "conflict"
-        : vetoes.length > 0
-          ? "blocked"
-          : outcome === "UNKNOWN"
-            ? "unknown"
-            : "ready",
-      blockedBy: vetoes.map(({ summaryMessage }) => summaryMessage).join("; "),
-    };
+    return statusOf(json, this.#settings, mergeability, builds);
   }
 
   protected async commitsOf(number: number): Promise<PullRequest["commits"]> {
@@ -254,13 +191,14 @@ export class BitbucketDataCenter extends RestForge<PullJson> {
     return users.map(personOf).find(({ id }) => id === name.toLowerCase())?.id;
   }
 
-  protected create({ head, base, title, body, draft }: Creation): Promise<PullJson> {
+  protected async create({ head, base, title, body, draft }: Creation): Promise<PullJson> {
     const [fromRef, toRef] = [this.#ref(head, this.#source), this.#ref(base, this.#target)];
-    return this.#write("POST", this.#path, { title, description: body, draft, fromRef, toRef });
+    const data = { title, description: body, draft, fromRef, toRef };
+    return this.#write("POST", this.#path, data, await this.#defaultReviewers(head, base, this.viewer));
   }
 
   /** What an update leaves out is lost, so all is sent again. */
-  protected change(edit: Change, json: PullJson): Promise<unknown> {
+  protected async change(edit: Change, json: PullJson): Promise<unknown> {
     const { id, version, reviewers = [] } = json;
     if (edit.kind === "close")
       return this.#write("POST", `${this.#path}/${id}/decline?version=${version}`, { version });
@@ -269,15 +207,16 @@ export class BitbucketDataCenter extends RestForge<PullJson> {
       title = json.title,
       body = json.description,
     } = edit.kind === "update" ? edit : {};
-    const added = edit.kind === "reviewers" ? this.idsOf(edit.names) : [];
-    return this.#write("PUT", `${this.#path}/${id}`, {
-      version,
-      title,
-      description: body,
-      draft: edit.kind === "draft" || (json.draft && edit.kind !== "ready"),
-      toRef: this.#ref(base, this.#target),
-      reviewers: [...reviewers.map(({ user }) => user.name), ...added].map((name) => ({ user: { name } })),
-    });
+    const isMoved = base !== branchOf(json.toRef);
+    const added = [
+      ...(edit.kind === "reviewers" ? this.idsOf(edit.names) : []),
+      ...(isMoved ? await this.#defaultReviewers(branchOf(json.fromRef), base, json.author?.user.name) : []),
+    ];
+    const draft = edit.kind === "draft" || (json.draft && edit.kind !== "ready");
+    const data = { version, title, description: body, draft, toRef: this.#ref(base, this.#target) };
+    const had = reviewers.map(({ user }) => user.name);
+    const isNew = (name: string) => !had.some((each) => each.toLowerCase() === name.toLowerCase());
+    return this.#write("PUT", `${this.#path}/${id}`, data, [...had, ...added.filter(isNew)]);
   }
 
   protected comment(number: number, text: string, idAndVersion?: string): Promise<unknown> {
@@ -290,25 +229,62 @@ export class BitbucketDataCenter extends RestForge<PullJson> {
 
   protected requestMerge(
     _: PullRequest,
-    { method, message }: MergeRequest,
+    { strategy, message, later }: MergeRequest,
     { id, version }: PullJson,
   ): Promise<unknown> {
     return this.#write("POST", `${this.#path}/${id}/merge?version=${version}`, {
       version,
-      strategyId: this.#strategies.find((each) => methodOf(each) === method),
+      strategyId: strategy.id,
+      autoMerge: later || undefined,
       ...(message && { autoSubject: false, message: `${message.title}\n\n${message.body}` }),
     });
   }
 
   /** Each write names the version that it builds on. If that is out of date, all is read again. */
-  async #write(method: string, path: string, data: object): Promise<PullJson> {
-    type Refused = { errors?: { exceptionName?: string }[] };
-    const reply = await this.#client.request<PullJson & Refused>(method, path, data, [409]);
+  async #write(method: string, path: string, data: object, names?: readonly string[]): Promise<PullJson> {
+    type Refused = { errors?: { exceptionName?: string; reviewerErrors?: { context?: string }[] }[] };
+    const reviewers = names?.map((name) => ({ user: { name } }));
+    const reply = await this.#client.request<PullJson & Refused>(method, path, { ...data, reviewers }, [409]);
     if (reply.status !== 409) return reply.body;
-    const isStale = reply.body.errors?.some(({ exceptionName = "" }) =>
-      /OutOfDate|Duplicate/.test(exceptionName),
+    const { errors = [] } = reply.body;
+    const refused = errors.flatMap(({ reviewerErrors = [] }) =>
+      reviewerErrors.map(({ context }) => context?.toLowerCase()),
     );
+    const gone = names?.filter((name) => refused.includes(name.toLowerCase())) ?? [];
+    if (gone.length > 0) {
+      const json = await this.#write(
+        method,
+        path,
+        data,
+        names?.filter((name) => !gone.includes(name)),
+      );
+      this.access.note(
+        `${this.name} no longer takes ${gone.join(", ")} as a reviewer, so #${json.id} goes without.`,
+      );
+      return json;
+    }
+    const isStale = errors.some(({ exceptionName = "" }) => /OutOfDate|Duplicate/.test(exceptionName));
     throw isStale ? new TryAgain(`${this.name} said: ${reasonIn(reply.body)}`) : this.#client.refusal(reply);
+  }
+
+  /** Only the web's form fills these in. They depend on both branches. */
+  async #defaultReviewers(head: string, base: string, author = ""): Promise<string[]> {
+    const query = new URLSearchParams({
+      sourceRepoId: String(this.#source?.id),
+      targetRepoId: String(this.#target?.id),
+      sourceRefId: `refs/heads/${head}`,
+      targetRefId: `refs/heads/${base}`,
+    });
+    const path = `default-reviewers/1.0/${placeOf(this.access.repository)}/reviewers?${query}`;
+    const { status, body } = await this.#client.request<{ name: string }[]>(
+      "GET",
+      path,
+      undefined,
+      [400, 401, 403, 404],
+    );
+    return status === 200
+      ? body.flatMap(({ name }) => (name.toLowerCase() === author.toLowerCase() ? [] : name))
+      : [];
   }
 
   #ref(branch: string, repository: RepositoryJson | undefined) {

@@ -1,36 +1,24 @@
 import { groupBy } from "../../collections/group-by.ts";
 import { type CommitId, toBytes } from "../../model/commits/ids.ts";
+import type { PullStatus } from "../../model/merge-rules.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
+import { StackError } from "../../model/stack-error.ts";
 import type { History, Issue, MergeRequest, PullQuery } from "../forge.ts";
-import { noSuchRepository, TryAgain, unknownName } from "../forge.ts";
-import { encodePath, RestClient, reasonIn } from "../rest/client.ts";
-import {
-  type Change,
-  type Creation,
-  type Decoded,
-  type Discussion,
-  RestForge,
-  type Status,
-  verdictOf,
-  worstCheck,
-} from "../rest/rest-forge.ts";
-import {
-  type BranchJson,
-  decodePull,
-  fullTitle,
-  type PullJson,
-  personOf,
-  type RepositoryJson,
-  type ReviewJson,
-  stylesOf,
-  type User,
-} from "./json.ts";
+import { noSuchRepository, RuleUnmet, TryAgain } from "../forge.ts";
+import { encodePath, reasonIn } from "../rest/client.ts";
+import { type Change, type Creation, type Decoded, type Discussion, RestForge } from "../rest/rest-forge.ts";
+import { RepositoryApi } from "./api.ts";
+import { PullFinder } from "./find-pulls.ts";
+import { type EventJson, readVersions } from "./history.ts";
+import { decodePull, type PullJson, personOf, type RepositoryJson, type User } from "./json.ts";
+import { Names } from "./names.ts";
+import { lastOfEach, readStatus } from "./status.ts";
+import { DRAFT_PREFIXES, fullTitle, splitTitle } from "./titles.ts";
 
 const PLACES = [".forgejo/", ".gitea/", ".github/", "", "docs/"];
-/** Pull requests cannot be asked for by their head, so closed ones are looked for among the last 200 to change. */
-const CLOSED_PAGES = 4;
-/** "Not mergeable" is also the answer while the forge works that out. */
-const CHECKING_SECONDS = 5;
+/** The refusals for a rule that only an administrator may read. */
+const HIDDEN_RULES =
+  /enough approvals|requested changes|official review requests|status checks|protected files/i;
 
 /** Gitea, and Forgejo, which has the same API. */
 export class Gitea extends RestForge<PullJson> {
@@ -45,14 +33,14 @@ export class Gitea extends RestForge<PullJson> {
     ".woodpecker.yml",
     ".drone.yml",
   ];
-  readonly #client = new RestClient(this.access, this.name, `token ${this.access.token}`);
-  readonly #path = `repos/${encodePath(this.access.repository)}`;
-  readonly #labels = new Map<string, number>();
-  /** The API does not show that a merge is scheduled. */
+  readonly #api = new RepositoryApi(this.access, this.name);
+  readonly #owner = this.access.repository.split("/")[0] ?? "";
+  readonly #names = new Names(this.#api, this.name, this.#owner);
   readonly #scheduled = new Set<number>();
-  readonly #unmergeableSince = new Map<string, number>();
-  #styles: ReturnType<typeof stylesOf> = [];
-  #source?: RepositoryJson;
+  /** These three are set on opening. */
+  #finder!: PullFinder;
+  #target!: RepositoryJson;
+  #source!: RepositoryJson;
 
   override headRef({ number }: PullRequest): string {
     return `refs/pull/${number}/head`;
@@ -64,23 +52,22 @@ export class Gitea extends RestForge<PullJson> {
 
   override async read(query: PullQuery): Promise<PullRequest[]> {
     await this.opened();
-    for (const name of query.labels ?? [])
-      if (!(await this.#hasLabel(name))) throw unknownName(this.name, "label", name);
+    for (const name of query.labels ?? []) await this.#names.requireLabel(name);
     return super.read(query);
   }
 
-  async ensureLabel(name: string): Promise<void> {
-    if (await this.#hasLabel(name)) return;
-    const { body } = await this.#client.request<{ id: number }>("POST", `${this.#path}/labels`, {
-      name,
-      color: "#ededed",
-    });
-    this.#labels.set(name, body.id);
+  ensureLabel(name: string): Promise<void> {
+    return this.#names.ensureLabel(name);
+  }
+
+  /** The forge reads a template's front matter as settings for its own form. */
+  templateText(template: string): string {
+    return template.replace(/^\s*-{3,}[ \t]*\r?\n(?=(?:#.*\s+)*[\w-]+:)[\s\S]*?^-{3,}[ \t]*$/my, "");
   }
 
   async addresses(): Promise<string[]> {
     type Address = { email: string; verified: boolean };
-    const { status, body } = await this.#client.request<Address[]>(
+    const { status, body } = await this.#api.client.request<Address[]>(
       "GET",
       "user/emails",
       undefined,
@@ -90,119 +77,131 @@ export class Gitea extends RestForge<PullJson> {
   }
 
   override async protectedAmong(branches: readonly string[]): Promise<string[]> {
-    const found = await Promise.all(branches.map((name) => this.#branch(name)));
+    const found = await Promise.all(branches.map((name) => this.#api.branch(name)));
     return branches.filter((_, index) => found[index]?.protected);
   }
 
   override async missingPermissions(): Promise<string[]> {
     await this.opened();
-    return this.#source?.permissions?.push === false ? [`write to ${this.source}`] : [];
+    // Scopes are checked first, and these requests name nothing that could be written.
+    const probes = {
+      "change pull requests (the scope write:repository)": ["PATCH", `${this.#api.path}/pulls/0`],
+      "comment or add labels (the scope write:issue)": ["PATCH", `${this.#api.path}/issues/0`],
+      "tell which pull requests are yours (the scope read:user)": ["GET", "user"],
+    } as const;
+    const missing = this.#source.permissions?.push === false ? [`write to ${this.source}`] : [];
+    for (const [what, [method, path]] of Object.entries(probes)) {
+      const data = method === "GET" ? undefined : {};
+      const { status, body } = await this.#api.client.request<object>(
+        method,
+        path,
+        data,
+        [403, 404, 405, 422],
+      );
+      if (status === 403 && /scope/.test(reasonIn(body))) missing.push(what);
+    }
+    return missing;
   }
 
   override async issue(number: number): Promise<Issue | undefined> {
-    const json = await this.#client.find<PullJson>(`${this.#path}/issues/${number}`);
+    const json = await this.#api.find<PullJson>(`issues/${number}`);
     return json && { number, title: json.title, body: json.body ?? "", url: json.html_url };
   }
 
-  async history({ number }: PullRequest): Promise<History> {
-    const events = await this.#all<{ type: string; body: string; created_at: string }>(
-      `issues/${number}/timeline?`,
+  async history(pull: PullRequest): Promise<History> {
+    const review = (await this.#api.reviews(pull.number)).findLast(
+      ({ user, state }) => user?.login === this.viewer && state !== "REQUEST_REVIEW",
     );
-    const pushes = events.filter(({ type }) => type === "pull_push");
-    const versions = pushes.flatMap(({ body, created_at }, index) => {
-      // A forced push lists the head before and after it, and any other its new commits.
-      const heads = (body.match(/\b[0-9a-f]{40,64}\b/g) ?? []) as CommitId[];
-      const before = /"is_force_push": *true/.test(body) ? heads.slice(0, 1) : [];
-      return [
-        ...before.map((head) => ({ head, since: Date.parse(pushes[index - 1]?.created_at ?? "") || 0 })),
-        ...heads.slice(-1).map((head) => ({ head, since: Date.parse(created_at) })),
-      ];
-    });
-    const review = (await this.#reviews(number)).findLast(({ user }) => user?.login === this.viewer);
     return {
-      versions,
+      versions: await readVersions(
+        this.#api,
+        pull.fromElsewhere ? this.access.repository : this.source,
+        pull,
+      ),
       review: review && { at: Date.parse(review.submitted_at), head: review.commit_id || undefined },
     };
   }
 
+  /** Only the timeline shows a scheduled merge. A token that may not read that knows only of its own. */
+  override async isArmed({ number }: Pick<PullRequest, "number">): Promise<boolean> {
+    // Without a page, the whole of it is given.
+    const events = await this.#api.find<EventJson[] | null>(`issues/${number}/timeline`);
+    const last = events?.findLast(({ type }) => type.endsWith("scheduled_merge"));
+    return last ? last.type === "pull_scheduled_merge" : this.#scheduled.has(number);
+  }
+
+  async disarm({ number, url }: PullRequest): Promise<boolean> {
+    this.#scheduled.delete(number);
+    const reply = await this.#api.request<object>("DELETE", `pulls/${number}/merge`, undefined, [403, 404]);
+    if (reply.status !== 403) return reply.status !== 404;
+    if (/scope/.test(reasonIn(reply.body))) throw this.#api.client.refusal(reply);
+    throw new StackError("forge", `#${number} is set to merge by itself, and you may not call that off.`, [
+      `Ask whoever set it to cancel it at ${url}, then run the command again.`,
+    ]);
+  }
+
   protected async open(): Promise<string | undefined> {
+    const { client } = this.#api;
     const repository = async (name: string) => {
-      const json = await this.#client.find<RepositoryJson>(`repos/${encodePath(name)}`);
-      return json ?? Promise.reject(noSuchRepository(this.access, name));
+      const reply = await client.request<RepositoryJson>(
+        "GET",
+        `repos/${encodePath(name)}`,
+        undefined,
+        [403, 404],
+      );
+      if (reply.status === 200) return reply.body;
+      throw /scope/.test(reasonIn(reply.body as object))
+        ? client.refusal(reply)
+        : noSuchRepository(this.access, name);
     };
     const { fork } = this.access;
-    const target = await repository(this.access.repository);
-    this.#source = fork ? await repository(fork) : target;
-    this.#styles = stylesOf(target);
-    this.mergeSettings = {
-      methods: [...new Set(this.#styles.map(([, method]) => method))],
-      squashesDescription: false,
-      deletesBranch: target.default_delete_branch_after_merge ?? false,
-    };
-    return (await this.#client.find<User>("user"))?.login;
+    this.#target = await repository(this.access.repository);
+    this.#source = fork ? await repository(fork) : this.#target;
+    const deletesBranch = this.#target.default_delete_branch_after_merge ?? false;
+    this.mergeSettings = { squashesDescription: false, deletesBranch };
+    const user = await client.find<User & { id?: number }>("user");
+    const headOf = (json: PullJson) =>
+      json.head.repo_id === this.#source.id ? this.decode(json).head : undefined;
+    // A job's token belongs to an account that cannot be asked for by name.
+    const viewer = (user?.id ?? 0) < 0 ? undefined : user?.login;
+    this.#finder = new PullFinder(this.#api, {
+      viewer,
+      fork,
+      headOf,
+      defaultBranch: this.#target.default_branch,
+    });
+    return user?.login;
   }
 
-  protected async from(branches: readonly string[]): Promise<PullJson[]> {
-    const open = await this.#all<PullJson>("pulls?state=open&");
-    const heads = open
-      .map((json) => this.decode(json))
-      .flatMap(({ head, fromElsewhere }) => (fromElsewhere ? [] : head));
-    if (branches.every((branch) => heads.includes(branch))) return open;
-    return [...open, ...(await this.#all<PullJson>("pulls?state=closed&sort=recentupdate&", CLOSED_PAGES))];
+  protected from(branches: readonly string[]): Promise<PullJson[]> {
+    return this.#finder.from(branches);
   }
 
-  protected async openInto(base: string): Promise<PullJson[]> {
-    return (await this.#all<PullJson>("pulls?state=open&")).filter((json) => json.base.ref === base);
+  protected openInto(base: string): Promise<PullJson[]> {
+    return this.#finder.openInto(base);
   }
 
   protected get(number: number): Promise<PullJson | undefined> {
-    return this.#client.find(`${this.#path}/pulls/${number}`);
+    return this.#api.find(`pulls/${number}`);
   }
 
   protected decode(json: PullJson): Decoded {
-    return { ...decodePull(json, this.#source), autoMerges: this.#scheduled.has(json.number) };
+    return decodePull(json, this.#source, this.#owner);
   }
 
-  protected async status(
-    { mergeable }: PullJson,
-    { number, headOid, base, draft }: Decoded,
-  ): Promise<Status> {
-    const [reviews, combined, rules] = await Promise.all([
-      this.#reviews(number),
-      this.#client.find<{ state: string; total_count: number }>(`${this.#path}/commits/${headOid}/status`),
-      this.#branch(base),
-    ]);
-    const given = reviews.filter(({ state }) => state !== "COMMENT");
-    const last = [...new Map(given.map((each) => [each.user?.login, each])).values()].filter(
-      ({ dismissed }) => !dismissed,
+  protected status(json: PullJson): Promise<PullStatus> {
+    return readStatus(this.#api, this.#target, json);
+  }
+
+  protected override async answers({ number }: PullJson): Promise<PullRequest["answers"]> {
+    return lastOfEach(await this.#api.reviews(number)).flatMap(({ user, state, commit_id }) =>
+      user && state !== "REQUEST_REVIEW" ? { name: user.login, head: commit_id || undefined } : [],
     );
-    const approvals = last.filter(({ state }) => state === "APPROVED").length;
-    const checks = worstCheck(
-      combined?.total_count ? [combined.state] : [],
-      ["success", "skipped"],
-      ["failure", "error", "warning"],
-    );
-    const key = `${number} ${headOid} ${base}`;
-    if (!mergeable && !this.#unmergeableSince.has(key)) this.#unmergeableSince.set(key, Date.now());
-    const isChecking = Date.now() - (this.#unmergeableSince.get(key) ?? 0) < CHECKING_SECONDS * 1000;
-    const isBlocked = rules?.enable_status_check && checks !== "passing";
-    return {
-      checks,
-      review: verdictOf({
-        objects: last.some(({ state }) => state === "REQUEST_CHANGES"),
-        approves: approvals > 0,
-        isNeeded: approvals < (rules?.required_approvals ?? 0),
-      }),
-      mergeability:
-        mergeable || draft ? (isBlocked ? "blocked" : "ready") : isChecking ? "unknown" : "conflict",
-    };
   }
 
   protected async commitsOf(number: number): Promise<PullRequest["commits"]> {
     type Json = { sha: CommitId; commit: { message: string } }[];
-    const commits = await this.#client.find<Json>(
-      `${this.#path}/pulls/${number}/commits?files=false&verification=false`,
-    );
+    const commits = await this.#api.find<Json>(`pulls/${number}/commits?files=false&verification=false`);
     return (commits ?? []).map(({ sha, commit }) => ({ oid: sha, message: toBytes(commit.message) }));
   }
 
@@ -216,9 +215,9 @@ export class Gitea extends RestForge<PullJson> {
       resolver?: User | null;
     };
     const remark = ({ id, user, body }: Json) => ({ id: String(id), by: personOf(user), body });
-    const get = (path: string) => this.#client.get<Json[]>(`${this.#path}/${path}/comments`);
+    const get = (path: string) => this.#api.client.get<Json[]>(`${this.#api.path}/${path}/comments`);
     if (!onLines) return (await get(`issues/${number}`)).map((json) => ({ comments: [remark(json)] }));
-    const reviews = (await this.#reviews(number)).filter(({ comments_count }) => comments_count);
+    const reviews = (await this.#api.reviews(number)).filter(({ comments_count }) => comments_count);
     const all = (await Promise.all(reviews.map(({ id }) => get(`pulls/${number}/reviews/${id}`)))).flat();
     return Array.from(groupBy(all, ({ path, position }) => `${position} ${path}`).values(), (thread) => ({
       path: thread[0]?.path,
@@ -228,109 +227,105 @@ export class Gitea extends RestForge<PullJson> {
     }));
   }
 
-  protected async findPerson(name: string): Promise<string | undefined> {
-    const { status, body } = await this.#client.request<User>(
-      "GET",
-      `users/${encodeURIComponent(name)}`,
-      undefined,
-      [403, 404],
-    );
-    // A token without the scope to read users can still ask one for a review.
-    return status === 404 ? undefined : (body.login ?? name);
+  protected findPerson(name: string): Promise<string | undefined> {
+    return this.#names.findPerson(name);
   }
 
   protected async create({ head, base, title, body, draft }: Creation): Promise<PullJson> {
     const owner = this.isFork ? `${this.source.split("/")[0]}:` : "";
-    const data = { head: owner + head, base, title: fullTitle(title, draft), body };
-    const reply = await this.#client.request<PullJson>("POST", `${this.#path}/pulls`, data, [409]);
+    const data = {
+      head: owner + head,
+      base,
+      title: fullTitle((draft && DRAFT_PREFIXES[0]) || "", title),
+      body,
+    };
+    const reply = await this.#api.request<PullJson>("POST", "pulls", data, [409]);
     if (reply.status === 409) throw new TryAgain(`${this.name} has a pull request for ${head} already`);
-    return reply.body;
+    if (!draft || reply.body.draft !== false) return reply.body;
+    const drafted = await this.#makeDraft(reply.body.number, title);
+    if (!drafted.draft)
+      this.access.note(`#${drafted.number} is no draft, since this server has a prefix of its own for that.`);
+    return drafted;
   }
 
   protected change(edit: Change, json: PullJson): Promise<unknown> {
-    const { number, title, draft, assignees = [] } = this.decode(json);
-    const post = (path: string, data: object) => this.#client.request("POST", `${this.#path}/${path}`, data);
-    const patch = (data: object) => this.#client.request("PATCH", `${this.#path}/pulls/${number}`, data);
+    const { number, assignees = [] } = this.decode(json);
+    const { prefix, title } = splitTitle(json);
     switch (edit.kind) {
       case "update":
-        return patch({ base: edit.base, title: edit.title && fullTitle(edit.title, draft), body: edit.body });
+        return this.#patch(number, {
+          base: edit.base,
+          title: edit.title && fullTitle(prefix, edit.title),
+          body: edit.body,
+        });
       case "draft":
+        return this.#makeDraft(number, title);
       case "ready":
-        return patch({ title: fullTitle(title, edit.kind === "draft") });
+        return this.#patch(number, { title });
       case "close":
-        return patch({ state: "closed" });
+        return this.#patch(number, { state: "closed" });
       case "assignees":
-        return patch({ assignees: [...assignees, ...this.idsOf(edit.names)] });
-      case "reviewers":
-        return post(`pulls/${number}/requested_reviewers`, { reviewers: this.idsOf(edit.names) });
+        return this.#patch(number, { assignees: [...assignees, ...this.idsOf(edit.names)] });
+      case "reviewers": {
+        const ids = this.idsOf(edit.names).map((id) => id.split("/"));
+        return this.#api.request("POST", `pulls/${number}/requested_reviewers`, {
+          reviewers: ids.flatMap(([user = "", team]) => (team ? [] : user)),
+          team_reviewers: ids.flatMap(([, team]) => team ?? []),
+        });
+      }
       case "labels":
-        return post(`issues/${number}/labels`, { labels: edit.names.map((name) => this.#labels.get(name)) });
+        return this.#api.request("POST", `issues/${number}/labels`, {
+          labels: edit.names.map((name) => this.#names.labelId(name)),
+        });
     }
   }
 
   protected comment(number: number, body: string, id?: string): Promise<unknown> {
     const path = id ? `issues/comments/${id}` : `issues/${number}/comments`;
-    return this.#client.request(id ? "PATCH" : "POST", `${this.#path}/${path}`, { body });
+    return this.#api.request(id ? "PATCH" : "POST", path, { body });
   }
 
-  protected async requestMerge(
-    { number, headOid }: PullRequest,
-    { method, message, later }: MergeRequest,
-  ): Promise<void> {
+  protected async requestMerge(pull: PullRequest, { strategy, message, later }: MergeRequest): Promise<void> {
+    const { number, headOid } = pull;
     const data = {
-      Do: this.#styles.find(([, each]) => each === method)?.[0],
+      Do: strategy.id,
       MergeTitleField: message?.title,
       MergeMessageField: message?.body,
       head_commit_id: headOid,
       merge_when_checks_succeed: later,
-      // Deleting a branch can close the pull requests into it, so we move those first and delete it ourselves.
-      delete_branch_after_merge: false,
+      delete_branch_after_merge: later && (await this.#mayDeleteBranch(pull)),
     };
-    const reply = await this.#client.request<object>(
-      "POST",
-      `${this.#path}/pulls/${number}/merge`,
-      data,
-      [405, 409],
-    );
+    const reply = await this.#api.request<object>("POST", `pulls/${number}/merge`, data, [405, 409]);
     const reason = reasonIn(reply.body);
     if (/try again later/i.test(reason)) throw new TryAgain(`${this.name} cannot merge #${number} yet`);
-    if (reply.status >= 400 && !(later && /already scheduled/.test(reason)))
-      throw this.#client.refusal(reply);
-    if (later) this.#scheduled.add(number);
+    if (reply.status < 400 || (later && /already scheduled/.test(reason))) {
+      if (later) this.#scheduled.add(number);
+      return;
+    }
+    const refusal = this.#api.client.refusal(reply);
+    if (/behind the base/i.test(reason)) throw new RuleUnmet(refusal, { fit: "behind" });
+    throw HIDDEN_RULES.test(reason) ? new RuleUnmet(refusal, { unmet: reason }) : refusal;
   }
 
-  async #hasLabel(name: string): Promise<boolean> {
-    if (this.#labels.has(name)) return true;
-    type Label = { id: number; name: string };
-    const shared = await this.#client.find<Label[]>(
-      `orgs/${encodeURIComponent(this.access.repository.split("/")[0] ?? "")}/labels?limit=50`,
-    );
-    for (const { id, name } of [...(shared ?? []), ...(await this.#all<Label>("labels?"))])
-      this.#labels.set(name, id);
-    return this.#labels.has(name);
+  /** When the forge deletes a branch it moves the pull requests into it to the default branch, whatever was merged into. */
+  async #mayDeleteBranch({ base, head }: PullRequest): Promise<boolean> {
+    if (!this.mergeSettings.deletesBranch) return false;
+    return base === this.#target.default_branch || (await this.openInto(head)).length === 0;
   }
 
-  async #reviews(number: number): Promise<ReviewJson[]> {
-    const reviews = await this.#all<ReviewJson>(`pulls/${number}/reviews?`);
-    return reviews.filter(({ state }) => state !== "PENDING" && state !== "REQUEST_REVIEW");
+  /** A conflict is the forge's own change of base, made at the same moment. */
+  async #patch(number: number, data: object): Promise<PullJson> {
+    const { status, body } = await this.#api.request<PullJson>("PATCH", `pulls/${number}`, data, [409]);
+    if (status === 409) throw new TryAgain(`${this.name} said: ${reasonIn(body as object)}`);
+    return body;
   }
 
-  #branch(name: string): Promise<BranchJson | undefined> {
-    return this.#client.find(`${this.#path}/branches/${encodePath(name)}`);
-  }
-
-  /** `start` ends in `?` or `&`. A server may cap a page below what was asked, and some lists have only a count. */
-  #all<Item>(start: string, mostPages?: number): Promise<Item[]> {
-    let count = 0;
-    return this.#client.pages<Item[] | null, Item>(
-      `${this.#path}/${start}limit=50`,
-      ({ body, headers }, page) => {
-        count += body?.length ?? 0;
-        const hasMore =
-          headers.get("link")?.includes('rel="next"') || count < Number(headers.get("x-total-count"));
-        return [body ?? [], Boolean(body?.length) && hasMore && `page=${page + 1}`];
-      },
-      mostPages,
-    );
+  /** The server does not say what its prefixes are, only whether one has worked. */
+  async #makeDraft(number: number, title: string): Promise<PullJson> {
+    for (const prefix of DRAFT_PREFIXES) {
+      const json = await this.#patch(number, { title: fullTitle(prefix, title) });
+      if (json.draft !== false) return json;
+    }
+    return this.#patch(number, { title });
   }
 }

@@ -44,6 +44,8 @@ const OPTIONAL = new Set<unknown>([
   ...["statusCheckRollup", "reviewRequests", "latestReviews", "reviewDecision", "reviewThreads", "labels"],
   ...["assignees", "author", "stack", "autoMergeRequest", "headRepository", "fork"],
 ]);
+/** These only add detail to a summary that is read too, so no fault in one stops a command. */
+const DETAILS = new Set<unknown>(["named", "counted", "baseRef", "seen", "access"]);
 const PERMISSIONS =
   "The token needs to read and write Pull requests and Contents; a classic one, the repo scope.";
 
@@ -100,7 +102,9 @@ export class Client {
           ["Check stack.apiUrl, and that the token may read and write pull requests."],
         );
       }
-      const errors = [...(error.errors ?? [])];
+      const errors = (error.errors ?? []).filter(
+        ({ path }) => !error.data || !path?.some((key) => DETAILS.has(key)),
+      );
       const optionalIn = (fault: Fault) =>
         isForbidden(fault) ? fault.path?.find((key) => OPTIONAL.has(key)) : undefined;
       const serious = errors.filter(

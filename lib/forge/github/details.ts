@@ -3,6 +3,7 @@ import type { History, Issue, Site, Thread } from "../forge.ts";
 import type { Client } from "./client.ts";
 import { Document } from "./client.ts";
 import { pullFragment } from "./pull-fields.ts";
+import type { Newer } from "./status.ts";
 
 type ThreadNode = {
   isResolved: boolean;
@@ -101,12 +102,16 @@ const WHAT_FOR: Record<string, string> = {
 };
 
 /** A token shows what it lacks only by being refused, so this reads the latest pull request in full. */
-export async function missingPermissions(client: Client, { repository, fork }: Site): Promise<string[]> {
+export async function missingPermissions(
+  client: Client,
+  { repository, fork }: Site,
+  newer: Newer,
+): Promise<string[]> {
   const document = new Document().repository(
     repository,
     "viewerPermission pullRequests(last: 1) { nodes { ...pull } }",
   );
-  const everything = pullFragment({ status: true, reviewers: true, labels: true, assignees: true });
+  const everything = pullFragment({ status: true, reviewers: true, labels: true, assignees: true, newer });
   const reply = await client.query<{ repository: { viewerPermission: string | null } | null }>(
     document,
     everything,

@@ -27,6 +27,7 @@ import { addEdit, type Ids, isTeam } from "./mutations.ts";
 import { NativeStacks } from "./native-stacks.ts";
 import { protectedAmong } from "./protection.ts";
 import { type Extras, type PullNode, pullFragment, toPullRequest } from "./pull-fields.ts";
+import { NEWER_FIELDS, type Newer, type RepositoryRules } from "./status.ts";
 
 const LOOKUPS_PER_QUERY = 50;
 /** GitHub ends a request after ten seconds, and creating is the slowest write. */
@@ -44,10 +45,17 @@ export class GitHub implements Forge {
   );
   readonly templateFolders = PLACES.map((folder) => `${folder}pull_request_template`);
   readonly ciPaths = [".github/workflows", ".circleci", ".buildkite", "jenkinsfile"];
-  mergeSettings: MergeSettings = { methods: [], squashesDescription: false, deletesBranch: false };
+  mergeSettings: MergeSettings & RepositoryRules = {
+    methods: [],
+    mayMerge: true,
+    squashesDescription: false,
+    deletesBranch: false,
+  };
   readonly #client: Client;
   readonly #stacks: NativeStacks;
-  readonly #extras: Extras = { stacks: true };
+  readonly #extras: Extras = {
+    newer: { stacks: true, stackMerges: true, rulesets: true, ruleMethods: true },
+  };
   readonly #ids: Ids = { repository: "", people: new Map(), labels: new Map() };
   readonly #sizes = { read: LOOKUPS_PER_QUERY, write: EDITS_PER_REQUEST };
 
@@ -84,11 +92,7 @@ export class GitHub implements Forge {
     while (pending.length > 0) {
       const lookups = pending.splice(0, this.#sizes.read);
       const ask = () => lookUp(this.#client, this.access, this.#ids, lookups, query, this.#extras);
-      const asking = ask().catch((error) => {
-        if (!this.#extras.stacks || !/field.{1,3}stack\b/i.test(error.message)) throw error;
-        this.#extras.stacks = false;
-        return ask();
-      });
+      const asking = this.#withoutWhatHostLacks(ask);
       const { found, settings } = await this.#halving("read", lookups.length, asking);
       this.mergeSettings = settings;
       for (const [index, lookup] of lookups.entries()) {
@@ -114,8 +118,7 @@ export class GitHub implements Forge {
     const batch = (edits[0]?.kind === "create" ? creations : edits).slice(0, this.#sizes.write);
     const document = new Document();
     for (const edit of batch) {
-      if (edit.kind === "update" && edit.base && edit.pull.nativeStack)
-        await this.#stacks.takeApart(edit.pull.nativeStack);
+      if (edit.kind === "update" && edit.base) await this.#stacks.release(edit.pull);
       addEdit(document, edit, this.#ids);
     }
     const fragment = batch.every((edit) => edit.kind === "comment") ? "" : pullFragment(this.#extras);
@@ -133,23 +136,32 @@ export class GitHub implements Forge {
 
   async merge(pull: PullRequest, request: MergeRequest): Promise<void> {
     if (pull.nativeStack) return this.#stacks.merge(pull, request);
-    const { method, message, later } = request;
+    const { strategy, message, later } = request;
     const which = { pullRequestId: pull.id, expectedHeadOid: pull.headOid };
     const how = {
       ...which,
-      mergeMethod: method.toUpperCase(),
+      mergeMethod: strategy.id,
       commitHeadline: message?.title,
       commitBody: message?.body,
     };
-    const isQueued = later && pull.usesQueue && pull.mergeability === "ready";
+    const isQueued =
+      later && pull.status?.rules.usesQueue && pull.status.unmet === undefined && pull.status.fit === "clean";
     const name = later ? "enablePullRequestAutoMerge" : "mergePullRequest";
     await this.#client.mutate(
       isQueued ? new Document().mutation("enqueuePullRequest", which) : new Document().mutation(name, how),
     );
   }
 
+  async disarm({ id, nativeStack }: PullRequest): Promise<boolean> {
+    const includeStack = (nativeStack && this.#extras.newer.stackMerges) || undefined;
+    await this.#client.mutate(
+      new Document().mutation("disablePullRequestAutoMerge", { pullRequestId: id, includeStack }),
+    );
+    return true;
+  }
+
   registerStack(pulls: readonly PullRequest[], always: boolean) {
-    return this.#extras.stacks
+    return this.#extras.newer.stacks
       ? this.#stacks.register(pulls, always)
       : Promise.resolve(always ? ("unavailable" as const) : undefined);
   }
@@ -163,7 +175,7 @@ export class GitHub implements Forge {
   }
 
   missingPermissions(): Promise<string[]> {
-    return missingPermissions(this.#client, this.access);
+    return missingPermissions(this.#client, this.access, this.#extras.newer);
   }
 
   issue(number: number): Promise<Issue | undefined> {
@@ -200,7 +212,27 @@ export class GitHub implements Forge {
   }
 
   #decode(node: PullNode): PullRequest {
-    return toPullRequest(node, this.#ids.fork?.name, this.#client.forbidden.has("statusCheckRollup"));
+    return toPullRequest(
+      node,
+      this.#ids.fork?.name,
+      this.mergeSettings,
+      this.#client.forbidden.has("statusCheckRollup"),
+    );
+  }
+
+  async #withoutWhatHostLacks<Result>(ask: () => Promise<Result>): Promise<Result> {
+    try {
+      return await ask();
+    } catch (error) {
+      const { newer } = this.#extras;
+      const names = Object.keys(NEWER_FIELDS) as (keyof Newer)[];
+      const lacking = names.filter(
+        (name) => newer[name] && NEWER_FIELDS[name].test((error as Error).message),
+      );
+      if (lacking.length === 0) throw error;
+      for (const name of lacking) newer[name] = false;
+      return this.#withoutWhatHostLacks(ask);
+    }
   }
 
   /** After a request that was too large, or that GitHub gave up on, the next ones are half its size. */

@@ -1,4 +1,4 @@
-import type { MergeMethod } from "../../model/pull-request.ts";
+import type { MergeMethod } from "../../model/merge-rules.ts";
 import type { Access, MergeSettings, PullQuery } from "../forge.ts";
 import { noSuchRepository, unknownName } from "../forge.ts";
 import type { Client } from "./client.ts";
@@ -7,9 +7,10 @@ import type { Ids } from "./mutations.ts";
 import { isTeam } from "./mutations.ts";
 import type { Extras, PullNode } from "./pull-fields.ts";
 import { pullFragment } from "./pull-fields.ts";
+import type { RepositoryRules } from "./status.ts";
 
 const SETTINGS =
-  "id viewerDefaultMergeMethod mergeCommitAllowed squashMergeAllowed rebaseMergeAllowed squashMergeCommitMessage deleteBranchOnMerge";
+  "id access: viewerPermission viewerDefaultMergeMethod mergeCommitAllowed squashMergeAllowed rebaseMergeAllowed squashMergeCommitMessage deleteBranchOnMerge";
 
 export type Lookup = { branch: string; after?: string } | { number: number } | { into: string };
 export type Page = { nodes: (PullNode | null)[]; pageInfo: { hasNextPage: boolean; endCursor: string } };
@@ -24,7 +25,7 @@ export async function lookUp(
   lookups: readonly Lookup[],
   query: PullQuery,
   extras: Extras,
-): Promise<{ found: unknown[]; settings: MergeSettings }> {
+): Promise<{ found: unknown[]; settings: MergeSettings & RepositoryRules }> {
   const people = [...(query.reviewers ?? []), ...(query.assignees ?? [])].filter(
     (name) => !ids.people.has(name),
   );
@@ -70,8 +71,8 @@ export async function lookUp(
   return { found: lookups.map((_, index) => repository[`p${index}`]), settings: mergeSettingsOf(repository) };
 }
 
-function mergeSettingsOf(repository: Record<string, unknown>): MergeSettings {
-  const allowed = {
+function mergeSettingsOf(repository: Record<string, unknown>): MergeSettings & RepositoryRules {
+  const allowed: Partial<Record<MergeMethod, unknown>> = {
     squash: repository.squashMergeAllowed,
     merge: repository.mergeCommitAllowed,
     rebase: repository.rebaseMergeAllowed,
@@ -82,6 +83,7 @@ function mergeSettingsOf(repository: Record<string, unknown>): MergeSettings {
   ] as MergeMethod[];
   return {
     methods: [...new Set(all)].filter((method) => allowed[method]),
+    mayMerge: repository.access !== "READ" && repository.access !== "TRIAGE",
     squashesDescription: repository.squashMergeCommitMessage === "PR_BODY",
     deletesBranch: repository.deleteBranchOnMerge === true,
   };

@@ -1,5 +1,7 @@
 import { type CommitId, toBytes } from "../../model/commits/ids.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
+import { type Nodes, nodesIn } from "./nodes.ts";
+import { type Newer, type RepositoryRules, type StatusNode, statusFields, statusOf } from "./status.ts";
 
 export interface Extras {
   /** Only what a command uses is asked for, since each field costs, and is one more that a token may be refused. */
@@ -8,22 +10,14 @@ export interface Extras {
   assignees?: boolean;
   /** Reading a team needs a scope that many tokens lack, so it is asked for only when a team was named. */
   teams?: boolean;
-  /** Older hosts fail the whole query over this field. */
-  stacks?: boolean;
+  readonly newer: Newer;
   /** Asking makes GitHub work out whether it can merge, which is slow for many at once. */
   status?: boolean;
   comments?: boolean;
 }
 
-export function pullFragment({
-  reviewers,
-  teams,
-  labels,
-  assignees,
-  stacks,
-  status,
-  comments,
-}: Extras): string {
+export function pullFragment(extras: Extras): string {
+  const { reviewers, teams, labels, assignees, status, comments, newer } = extras;
   return `fragment pull on PullRequest {
     id number url title body state isDraft baseRefName headRefName headRefOid
     isCrossRepository headRepository { nameWithOwner }
@@ -32,26 +26,21 @@ export function pullFragment({
     ${labels ? "labels(first: 50) { nodes { name } }" : ""}
     ${assignees ? "assignees(first: 20) { nodes { login } }" : ""}
     ${reviewers ? reviewerFields(teams) : ""}
-    ${stacks ? "stack { number }" : ""}
-    ${status ? STATUS_FIELDS : ""}
+    ${newer.stacks ? "stack { number }" : ""}
+    autoMergeRequest${newer.stackMerges ? "(includeStack: true)" : ""} { enabledAt }
+    ${status ? statusFields(newer) : ""}
     ${comments ? "comments(first: 100) { nodes { id body viewerDidAuthor } } recent: comments(last: 20) { nodes { id body viewerDidAuthor } }" : ""}
   }`;
 }
 
 function reviewerFields(teams = false): string {
-  return `latestReviews(first: 50) { nodes { author { login } } }
+  return `latestReviews(first: 50) { nodes { author { login } seen: commit { oid } } }
     reviewRequests(first: 50) { nodes { requestedReviewer { ... on User { login } ${teams ? "... on Team { combinedSlug }" : ""} } } }`;
 }
 
-const STATUS_FIELDS = `reviewDecision mergeable mergeStateStatus isMergeQueueEnabled autoMergeRequest { enabledAt }
-  latest: commits(last: 1) { nodes { commit { oid statusCheckRollup { state } } } }`;
-
-/** A node that the token may not read is null. */
-type Nodes<Node> = { nodes: (Node | null)[] | null } | null;
-const nodesIn = <Node>(list: Nodes<Node> | undefined) => (list?.nodes ?? []).filter((node) => node !== null);
 type Actor = { login?: string; combinedSlug?: string } | null;
 
-export interface PullNode {
+export interface PullNode extends StatusNode {
   id: string;
   number: number;
   url: string;
@@ -65,68 +54,35 @@ export interface PullNode {
   isCrossRepository: boolean;
   isInMergeQueue: boolean;
   viewerDidAuthor: boolean;
-  reviewDecision?: keyof typeof REVIEWS | null;
   author: Actor;
   mergeCommit: { oid: CommitId } | null;
   commits: Nodes<{ commit: { oid: CommitId; message: string } }>;
   headRepository: { nameWithOwner: string } | null;
   stack?: { number: number } | null;
-  mergeable?: "MERGEABLE" | "CONFLICTING" | "UNKNOWN";
-  mergeStateStatus?: string;
-  isMergeQueueEnabled?: boolean;
   autoMergeRequest?: object | null;
   comments?: Nodes<{ id: string; body: string; viewerDidAuthor: boolean }>;
   recent?: PullNode["comments"];
-  latest?: Nodes<{ commit: { oid: CommitId; statusCheckRollup: { state: keyof typeof CHECKS } | null } }>;
   assignees?: Nodes<{ login: string }>;
   labels?: Nodes<{ name: string }>;
-  latestReviews?: Nodes<{ author: Actor }>;
+  latestReviews?: Nodes<{ author: Actor; seen?: { oid: CommitId } | null }>;
   reviewRequests?: Nodes<{ requestedReviewer: Actor }>;
 }
 
 const STATES = { OPEN: "open", MERGED: "merged", CLOSED: "closed" } as const;
-const REVIEWS = {
-  APPROVED: "approved",
-  CHANGES_REQUESTED: "changes-requested",
-  REVIEW_REQUIRED: "required",
-} as const;
-const CHECKS = {
-  SUCCESS: "passing",
-  FAILURE: "failing",
-  ERROR: "failing",
-  PENDING: "pending",
-  EXPECTED: "pending",
-} as const;
-
-function mergeabilityOf({ mergeable, mergeStateStatus = "UNKNOWN" }: PullNode): PullRequest["mergeability"] {
-  if (mergeable === "CONFLICTING") return "conflict";
-  if (mergeable === "UNKNOWN" || mergeStateStatus === "UNKNOWN") return "unknown";
-  if (["CLEAN", "HAS_HOOKS", "UNSTABLE"].includes(mergeStateStatus)) return "ready";
-  return mergeStateStatus === "BEHIND" ? "behind" : "blocked";
-}
-
-function checksOf(node: PullNode, areHidden: boolean): Pick<PullRequest, "checks" | "checksTrail"> {
-  const commit = nodesIn(node.latest)[0]?.commit;
-  if (node.latest === undefined) return {};
-  if (commit && commit.oid !== node.headRefOid && node.state === "OPEN")
-    return { checks: commit.statusCheckRollup ? "pending" : undefined, checksTrail: true };
-  const state = commit?.statusCheckRollup?.state;
-  if (!state) return { checks: areHidden ? "unknown" : undefined };
-  // A cancelled duplicate of a run that passed leaves the rollup red.
-  const isClean = ["CLEAN", "HAS_HOOKS"].includes(node.mergeStateStatus ?? "");
-  return { checks: CHECKS[state] === "failing" && isClean ? "passing" : CHECKS[state] };
-}
 
 /** `fork` is its name as it is now. */
 export function toPullRequest(
   node: PullNode,
   fork: string | undefined,
+  repository: RepositoryRules,
   areChecksHidden: boolean,
 ): PullRequest {
-  const reviewers = [
-    ...nodesIn(node.reviewRequests).map((request) => request.requestedReviewer),
-    ...nodesIn(node.latestReviews).map((review) => review.author),
-  ];
+  const asked = nodesIn(node.reviewRequests).flatMap(
+    ({ requestedReviewer: actor }) => actor?.login ?? actor?.combinedSlug ?? [],
+  );
+  const answers = nodesIn(node.latestReviews).flatMap(({ author, seen }) =>
+    author?.login && !asked.includes(author.login) ? { name: author.login, head: seen?.oid } : [],
+  );
   return {
     id: node.id,
     number: node.number,
@@ -140,9 +96,8 @@ export function toPullRequest(
     fromElsewhere: fork
       ? node.headRepository?.nameWithOwner.toLowerCase() !== fork.toLowerCase()
       : node.isCrossRepository,
-    mergeability: mergeabilityOf(node),
-    usesQueue: node.isMergeQueueEnabled,
-    autoMerges: Boolean(node.autoMergeRequest),
+    status: "mergeable" in node ? statusOf(node, repository, areChecksHidden) : undefined,
+    isArmed: Boolean(node.autoMergeRequest),
     nativeStack: node.stack?.number,
     comments: node.comments
       ? [...nodesIn(node.comments), ...nodesIn(node.recent)].filter((each) => each.viewerDidAuthor)
@@ -152,15 +107,13 @@ export function toPullRequest(
     queued: node.isInMergeQueue,
     author: node.author?.login ?? "",
     mine: node.viewerDidAuthor,
-    review: node.reviewDecision ? REVIEWS[node.reviewDecision] : undefined,
-    ...checksOf(node, areChecksHidden),
-    isUnstable: node.mergeStateStatus === "UNSTABLE",
     commits: nodesIn(node.commits).map(({ commit }) => ({
       oid: commit.oid,
       message: toBytes(commit.message),
     })),
     labels: nodesIn(node.labels).map((label) => label.name),
     assignees: nodesIn(node.assignees).map((user) => user.login),
-    reviewers: reviewers.flatMap((actor) => actor?.login ?? actor?.combinedSlug ?? []),
+    reviewers: [...asked, ...answers.map(({ name }) => name)],
+    answers,
   };
 }

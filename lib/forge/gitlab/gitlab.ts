@@ -37,9 +37,7 @@ export class GitLab implements Forge {
   }
 
   get mergeSettings(): MergeSettings {
-    return (
-      this.#opened?.project.mergeSettings ?? { methods: [], squashesDescription: false, deletesBranch: false }
-    );
+    return this.#opened?.project.mergeSettings ?? { squashesDescription: false, deletesBranch: false };
   }
 
   headRef({ number }: PullRequest): string {
@@ -54,6 +52,7 @@ export class GitLab implements Forge {
     const { branches = [], numbers = [], into = [], reviewers = [], assignees = [] } = query;
     const requests = await this.#open();
     for (const name of [...reviewers, ...assignees]) await requests.learnUser(name);
+    requests.needsAnswers ||= reviewers.length > 0;
     const found = await aFewAtOnce([
       ...branches.map((branch) => () => requests.byBranch(branch, query)),
       ...numbers.map((number) => () => requests.byNumber(number, query)),
@@ -68,6 +67,10 @@ export class GitLab implements Forge {
 
   async merge(pull: PullRequest, request: MergeRequest): Promise<void> {
     return (await this.#open()).merge(pull, request);
+  }
+
+  async disarm(pull: PullRequest): Promise<boolean> {
+    return (await this.#open()).disarm(pull);
   }
 
   async addresses(): Promise<string[]> {

@@ -27,9 +27,11 @@ export interface MergeRequestJson {
   labels: string[];
   detailed_merge_status?: string;
   merge_when_pipeline_succeeds?: boolean;
-  head_pipeline?: { sha: string; ref?: string; status: string } | null;
+  head_pipeline?: { id: number; project_id?: number; sha: string; ref?: string; status: string } | null;
   assignees?: User[];
   squash?: boolean;
+  /** A list leaves this out. */
+  user?: { can_merge?: boolean };
 }
 
 export interface Note {
@@ -50,33 +52,8 @@ export function fullTitle(title: string, draft: boolean): string {
   return draft ? `Draft: ${title}`.slice(0, 255) : title;
 }
 
-const MERGEABILITY: Record<string, PullRequest["mergeability"]> = {
-  mergeable: "ready",
-  checking: "unknown",
-  unchecked: "unknown",
-  preparing: "unknown",
-  approvals_syncing: "unknown",
-  conflict: "conflict",
-  need_rebase: "behind",
-};
-
-/** A pipeline for merged results, or on a train, runs on a merge of the head and not on the head itself. */
-export function runsOnMerge({ head_pipeline: pipeline }: MergeRequestJson): boolean {
-  return /^refs\/merge-requests\/\d+\/(merge|train)$/.test(pipeline?.ref ?? "");
-}
-
-function checksOf(json: MergeRequestJson): Pick<PullRequest, "checks" | "checksTrail"> {
-  const { head_pipeline: pipeline, sha, detailed_merge_status: status } = json;
-  if (!pipeline)
-    return { checks: status === "ci_must_pass" || status === "ci_still_running" ? "pending" : undefined };
-  if (pipeline.sha !== sha && !runsOnMerge(json) && json.state === "opened")
-    return { checks: "pending", checksTrail: true };
-  if (["success", "skipped"].includes(pipeline.status)) return { checks: "passing" };
-  return { checks: ["failed", "canceled"].includes(pipeline.status) ? "failing" : "pending" };
-}
-
 export function toPullRequest(json: MergeRequestJson, viewer: User, sourceProject: number): PullRequest {
-  const { state, detailed_merge_status: status = "unchecked" } = json;
+  const { state } = json;
   return {
     id: String(json.iid),
     number: json.iid,
@@ -95,19 +72,10 @@ export function toPullRequest(json: MergeRequestJson, viewer: User, sourceProjec
     queued: state === "locked",
     author: json.author.username,
     mine: json.author.id === viewer.id,
-    review:
-      status === "requested_changes"
-        ? "changes-requested"
-        : status === "not_approved"
-          ? "required"
-          : undefined,
-    ...checksOf(json),
     assignees: json.assignees?.map((user) => user.username) ?? [],
-    blockedBy: status.replaceAll("_", " "),
     commits: [],
     labels: json.labels,
     reviewers: json.reviewers?.map((user) => user.username) ?? [],
-    mergeability: MERGEABILITY[status] ?? "blocked",
-    autoMerges: json.merge_when_pipeline_succeeds ?? false,
+    isArmed: json.merge_when_pipeline_succeeds ?? false,
   };
 }

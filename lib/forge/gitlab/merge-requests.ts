@@ -4,15 +4,20 @@ import type { PullEdit, PullRequest } from "../../model/pull-request.ts";
 import { withTemplate } from "../../model/pull-request.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { MergeRequest, PullQuery } from "../forge.ts";
-import { TryAgain, unknownName } from "../forge.ts";
+import { ORDER_JOB, TryAgain, unknownName } from "../forge.ts";
 import type { MergeRequestJson, Note, User } from "./json.ts";
-import { fullTitle, runsOnMerge, toPullRequest } from "./json.ts";
+import { fullTitle, toPullRequest } from "./json.ts";
 import type { Project } from "./project.ts";
 import { unescaped, withoutQuickActions } from "./quick-actions.ts";
+import { readStatus } from "./status.ts";
+
 /** Reads, writes and merges one project's merge requests. */
 export class MergeRequests {
   readonly #userIds = new Map<string, number>();
   readonly #squashes = new Map<number, boolean | undefined>();
+
+  /** Some read has named reviewers. */
+  needsAnswers = false;
 
   constructor(readonly project: Project) {}
 
@@ -56,7 +61,12 @@ export class MergeRequests {
       await project.request(edit.id ? "PUT" : "POST", path, { body: withoutQuickActions(edit.body) });
       return edit.pull;
     }
-    if (edit.kind !== "create") return this.#update(edit.pull.number, this.#changesFor(edit));
+    if (edit.kind === "reviewers") await this.#askAgain(edit.pull, edit.names);
+    if (edit.kind !== "create") {
+      const json = await this.#update(edit.pull.number, this.#changesFor(edit));
+      if (edit.kind === "update" && edit.base) await this.#retryOrderJob(json);
+      return { ...this.#decode(json), answers: await this.#answers(json) };
+    }
     const data = {
       source_branch: edit.head,
       target_branch: edit.base,
@@ -74,8 +84,8 @@ export class MergeRequests {
     return this.#decode(body);
   }
 
-  async merge({ number, headOid }: PullRequest, { method, message, later }: MergeRequest): Promise<void> {
-    const squash = method === "squash";
+  async merge({ number, headOid }: PullRequest, { strategy, message, later }: MergeRequest): Promise<void> {
+    const squash = strategy.method === "squash";
     // The merge call can turn squashing on, but not off.
     if (!squash && this.#squashes.get(number)) await this.#update(number, { squash });
     const data = {
@@ -100,9 +110,19 @@ export class MergeRequests {
       ]);
     if (status !== 405) return;
     // That answer gives no reason.
-    const [{ blockedBy = "unknown" } = {}] = await this.byNumber(number, {});
-    throw new StackError("forge", `GitLab refused to merge !${number}, whose status is "${blockedBy}".`, [
+    const { body } = await this.project.request<MergeRequestJson>("GET", this.#path(number));
+    const why = (body.detailed_merge_status ?? "unknown").replaceAll("_", " ");
+    throw new StackError("forge", `GitLab refused to merge !${number}, whose status is "${why}".`, [
       "Its page says what is missing. If the project merges through a train, add `--auto`.",
+    ]);
+  }
+
+  async disarm({ number }: PullRequest): Promise<boolean> {
+    const path = `${this.#path(number)}/cancel_merge_when_pipeline_succeeds`;
+    const reply = await this.project.request<{ status?: string }>("POST", path, {}, [401, 406]);
+    if (reply.status !== 401) return reply.status !== 406 && reply.body.status !== "error";
+    throw new StackError("forge", `!${number} is set to merge by itself, and you may not call that off.`, [
+      "Ask whoever set it to cancel it, then run the command again.",
     ]);
   }
 
@@ -124,16 +144,14 @@ export class MergeRequests {
       case "labels":
         return { add_labels: edit.names.join(",") };
       case "reviewers":
-        return { reviewer_ids: idsOf([...pull.reviewers, ...edit.names]) };
+        return { reviewer_ids: [...new Set(idsOf([...pull.reviewers, ...edit.names]))] };
       case "assignees":
         return { assignee_ids: idsOf([...pull.assignees, ...edit.names]) };
     }
   }
 
-  async #update(number: number, changes: object): Promise<PullRequest> {
-    return this.#decode(
-      (await this.project.request<MergeRequestJson>("PUT", this.#path(number), changes)).body,
-    );
+  async #update(number: number, changes: object): Promise<MergeRequestJson> {
+    return (await this.project.request<MergeRequestJson>("PUT", this.#path(number), changes)).body;
   }
 
   async #completed(json: MergeRequestJson, { status, comments }: PullQuery): Promise<PullRequest> {
@@ -147,8 +165,8 @@ export class MergeRequests {
     const notes = comments ? await project.all<Note>(`${path}/notes?`) : undefined;
     return {
       ...pull,
-      ...(status && (await this.#ranOnEarlierHead(json)) && { checks: "pending", checksTrail: true }),
-      review: pull.review ?? (status ? await this.#approval(path) : undefined),
+      status: status ? await readStatus(project, json) : undefined,
+      answers: await this.#answers(json),
       commits: commits.map(({ id, message }) => ({ oid: id, message: toBytes(message) })),
       comments: notes
         ?.filter((note) => note.author.id === project.viewer.id)
@@ -156,32 +174,51 @@ export class MergeRequests {
     };
   }
 
-  async #approval(path: string): Promise<PullRequest["review"]> {
-    type Json = { approvals_left?: number; approved_by?: unknown[] };
-    const { body } = await this.project.request<Json>("GET", `${path}/approvals`, undefined, [403, 404]);
-    return body.approvals_left ? "required" : body.approved_by?.length ? "approved" : undefined;
+  /** GitLab says who has answered, and not for which head. */
+  async #answers({ iid, state, reviewers = [] }: MergeRequestJson): Promise<PullRequest["answers"]> {
+    if (!this.needsAnswers || state !== "opened" || reviewers.length === 0) return undefined;
+    type Json = { user: User; state: string }[];
+    const { status, body } = await this.project.request<Json>(
+      "GET",
+      `${this.#path(iid)}/reviewers`,
+      undefined,
+      [403, 404],
+    );
+    const answered =
+      status === 200 ? body.filter((each) => /^(reviewed|requested_changes|approved)$/.test(each.state)) : [];
+    return answered.map(({ user }) => ({ name: user.username }));
   }
 
-  /** The commit of a pipeline for merged results has the head among its parents. */
-  async #ranOnEarlierHead(json: MergeRequestJson): Promise<boolean> {
-    if (json.state !== "opened" || !json.head_pipeline?.ref?.endsWith("/merge") || !runsOnMerge(json))
-      return false;
-    const path = this.project.path(`repository/commits/${encodeURIComponent(json.head_pipeline.sha)}`);
-    const { body } = await this.project.request<{ parent_ids?: string[] }>(
+  /** Someone who is a reviewer already is asked again only by a quick action. */
+  async #askAgain({ number, answers = [] }: PullRequest, names: readonly string[]): Promise<void> {
+    const again = answers.filter((answer) =>
+      names.some((name) => name.toLowerCase() === answer.name.toLowerCase()),
+    );
+    const body = `/request_review ${again.map(({ name }) => `@${name}`).join(" ")}`;
+    if (again.length > 0) await this.project.request("POST", `${this.#path(number)}/notes`, { body });
+  }
+
+  /** A change of target starts no pipeline, so the job that `ci init` adds would go on failing. */
+  async #retryOrderJob({ head_pipeline: pipeline }: MergeRequestJson): Promise<void> {
+    if (pipeline?.status !== "failed") return;
+    const root = `projects/${pipeline.project_id ?? this.project.source.id}`;
+    const path = `${root}/pipelines/${pipeline.id}/jobs?scope=failed&per_page=100`;
+    const { status, body } = await this.project.request<{ id: number; name: string }[]>(
       "GET",
       path,
       undefined,
       [403, 404],
     );
-    return body.parent_ids !== undefined && !body.parent_ids.includes(json.sha);
+    const job = status === 200 ? body.find(({ name }) => name === ORDER_JOB) : undefined;
+    if (job) await this.project.request("POST", `${root}/jobs/${job.id}/retry`, {}, [403, 404]);
   }
 
   readonly #decode = (json: MergeRequestJson): PullRequest => {
-    const { viewer, source, usesTrain } = this.project;
+    const { viewer, source } = this.project;
     for (const { username, id } of [...(json.reviewers ?? []), ...(json.assignees ?? [])])
       this.#userIds.set(username, id);
     this.#squashes.set(json.iid, json.squash);
-    return { ...toPullRequest(json, viewer, source.id), usesQueue: usesTrain };
+    return toPullRequest(json, viewer, source.id);
   };
 
   #list(filter: string): Promise<MergeRequestJson[]> {

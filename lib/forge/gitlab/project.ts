@@ -1,4 +1,4 @@
-import type { MergeMethod } from "../../model/pull-request.ts";
+import type { BaseRules, MergeMethod } from "../../model/merge-rules.ts";
 import type { Access, MergeSettings } from "../forge.ts";
 import { noSuchRepository } from "../forge.ts";
 import { RestClient } from "../rest/client.ts";
@@ -6,6 +6,9 @@ import type { User } from "./json.ts";
 
 const MOST_PAGES = 10;
 const DEVELOPER = 30;
+const METHODS: Record<string, MergeMethod> = { ff: "fast-forward", rebase_merge: "semi-linear" };
+/** GitLab judges a pipeline as a whole, so that is the one check. */
+export const PIPELINE = "pipeline";
 
 interface ProjectJson {
   id: number;
@@ -13,6 +16,7 @@ interface ProjectJson {
   merge_method: string;
   squash_option: string;
   remove_source_branch_after_merge: boolean;
+  only_allow_merge_if_pipeline_succeeds?: boolean;
   merge_trains_enabled?: boolean;
   merge_pipelines_enabled?: boolean;
   permissions?: Record<string, { access_level: number } | null>;
@@ -44,23 +48,24 @@ export class Project {
   }
 
   get mergeSettings(): MergeSettings {
-    const { merge_method, squash_option, remove_source_branch_after_merge } = this.target;
-    const plain: MergeMethod = merge_method === "ff" ? "rebase" : "merge";
-    const methods: Record<string, MergeMethod[]> = {
-      always: ["squash"],
-      never: [plain],
-      default_on: ["squash", plain],
-    };
-    return {
-      methods: methods[squash_option] ?? [plain, "squash"],
-      squashesDescription: false,
-      deletesBranch: remove_source_branch_after_merge,
-      autoMergeHeedsAllChecks: true,
-    };
+    return { squashesDescription: false, deletesBranch: this.target.remove_source_branch_after_merge };
   }
 
-  get usesTrain(): boolean {
-    return Boolean(this.target.merge_trains_enabled) && this.target.merge_pipelines_enabled !== false;
+  /** They hold for every branch. A squash comes on top of the project's method, and does not replace it. */
+  get rules(): BaseRules {
+    const { merge_method, squash_option, merge_trains_enabled, merge_pipelines_enabled } = this.target;
+    const method = METHODS[merge_method] ?? "merge";
+    const methods: Record<string, MergeMethod[]> = {
+      always: ["squash"],
+      never: [method],
+      default_on: ["squash", method],
+    };
+    return {
+      strategies: (methods[squash_option] ?? [method, "squash"]).map((each) => ({ method: each, id: each })),
+      requiredChecks: this.target.only_allow_merge_if_pipeline_succeeds ? [{ name: PIPELINE }] : [],
+      usesQueue: Boolean(merge_trains_enabled) && merge_pipelines_enabled !== false,
+      autoMergeHeedsAllChecks: true,
+    };
   }
 
   /** By ID, since a project that has been moved answers only reads under its old path. */

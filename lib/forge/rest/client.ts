@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { StackError } from "../../model/stack-error.ts";
 import type { Access } from "../forge.ts";
-import { type ReplyHeaders, send } from "../http.ts";
+import { BadCredential, type ReplyHeaders, send } from "../http.ts";
 
 export interface RestReply<Body> {
   readonly status: number;
@@ -13,15 +13,27 @@ const READS_AT_ONCE = 6;
 const MOST_PAGES = 200;
 const LONGEST_PAUSE_SECONDS = 30;
 
+/** Where APIs differ in how a request shows who sends it. */
+export interface Manners {
+  /** Values for the Authorization header, tried in turn until one is accepted. */
+  readonly authorizations?: readonly string[];
+  readonly headers?: Readonly<Record<string, string>>;
+  /** Whether a reply shows that the token was accepted, whatever its status. */
+  readonly isSignedIn?: (headers: ReplyHeaders) => boolean;
+}
+
 /** JSON requests to one API. */
 export class RestClient {
   #pause = Promise.resolve();
+  #authorizations: readonly string[];
 
   constructor(
     private readonly access: Access,
     private readonly name: string,
-    private readonly authorization = `Bearer ${access.token}`,
-  ) {}
+    private readonly manners: Manners = {},
+  ) {
+    this.#authorizations = manners.authorizations ?? [`Bearer ${access.token}`];
+  }
 
   /** `path` is under the API's address. A status from 400 up is a refusal, unless it is one of `accepted`. */
   async request<Body>(
@@ -30,19 +42,25 @@ export class RestClient {
     data?: object,
     accepted: readonly number[] = [],
   ): Promise<RestReply<Body>> {
-    const { access, name, authorization } = this;
+    const { access, name, manners } = this;
+    const [authorization = "", ...others] = this.#authorizations;
     await this.#pause;
     const reply = await send(access, name, `${access.apiUrl}/${path}`, {
       method,
       headers: {
+        ...manners.headers,
         authorization,
         accept: "application/json",
         "content-type": "application/json",
         "user-agent": "git-stack",
       },
       body: data && JSON.stringify(data),
-      mayBeUnauthorized: accepted.includes(401),
+      excuses401: (headers) => accepted.includes(401) || Boolean(manners.isSignedIn?.(headers)),
+    }).catch((error) => {
+      if (!(error instanceof BadCredential) || others.length === 0) throw error;
+      this.#authorizations = others;
     });
+    if (!reply) return this.request(method, path, data, accepted);
     const { status, headers } = reply;
     // A forge may ask for a pause before it starts to refuse.
     const seconds = Math.min(Number(headers.get("retry-after")), LONGEST_PAUSE_SECONDS);

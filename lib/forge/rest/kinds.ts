@@ -1,4 +1,4 @@
-import type { RemoteAddress } from "../../git/refs/remote-url.ts";
+import { originOf, type RemoteAddress } from "../../git/refs/remote-url.ts";
 import type { Access, Forge } from "../forge.ts";
 
 /** How a kind of forge is recognised and reached. */
@@ -18,22 +18,27 @@ export interface Kind {
 const isNamed = (host: string, names: string) => new RegExp(`(^|[.-])(${names})[.-]`).test(host);
 
 /** A server may live under a subfolder, which is whatever comes before the repository's name. */
-function underFolder({ host, port }: RemoteAddress, path: string, length: number) {
+function underFolder(address: RemoteAddress, path: string, length: number) {
   const parts = path.split("/");
-  const root = [`https://${port ? `${host}:${port}` : host}`, ...parts.slice(0, -length)].join("/");
+  const root = [originOf(address), ...parts.slice(0, -length)].join("/");
   return { root, repository: parts.slice(-length).join("/") };
 }
 
 function locateOnAzure(address: RemoteAddress) {
-  const { host } = address;
+  const { host, user } = address;
   const isCloud = /(^|\.)dev\.azure\.com$|\.visualstudio\.com$/.test(host);
-  const organization = /^(?!vs-ssh)(.+)\.visualstudio\.com$/.exec(host)?.[1];
+  // The older SSH addresses have the organization only as their user.
+  const isOldSsh = isCloud && /(^|\/)_ssh\//.test(address.path);
+  const organization = /^(?!vs-ssh)(.+)\.visualstudio\.com$/.exec(host)?.[1] ?? (isOldSsh && user);
   const path = (
     organization ? `${organization}/${address.path.replace(/^DefaultCollection\//i, "")}` : address.path
   )
     // The project may be left out where the repository has its name.
-    .replace(/^([^/]+)\/_git\/([^/]+)$/, "$1/$2/$2")
-    .replace(/^v3\/|(?<=\/)_(git|optimized|full)\//g, "")
+    .replace(
+      isCloud ? /^([^/]+)\/_(?:git|ssh)\/([^/]+)$/ : /^((?:tfs\/)?[^/]+)\/_(?:git|ssh)\/([^/]+)$/i,
+      "$1/$2/$2",
+    )
+    .replace(/^v3\/|(?<=\/)_(git|ssh|optimized|full)\//g, "")
     .replace(/(%[0-7][0-9a-f]|(%[89a-f][0-9a-f])+)/gi, (bytes) =>
       Buffer.from(bytes.replaceAll("%", ""), "hex").toString(),
     );
@@ -70,7 +75,7 @@ export const KINDS = {
   },
   azure: {
     recognises: ({ host, path }) =>
-      /^(ssh\.dev\.azure|vs-ssh\.visualstudio)\.com$/.test(host) || /(^|\/)_git\//.test(path),
+      /^(ssh\.dev\.azure|vs-ssh\.visualstudio)\.com$/.test(host) || /(^|\/)_(git|ssh)\//.test(path),
     locate: locateOnAzure,
     apiPath: "",
     shape: "organization/project/repository",

@@ -1,3 +1,5 @@
+import type { CommitId } from "../../model/commits/ids.ts";
+import type { Check, PullStatus } from "../../model/merge-rules.ts";
 import {
   type Limits,
   type PullEdit,
@@ -50,12 +52,11 @@ export type Decoded = Pick<
   | "base"
   | "mergeCommit"
 > &
-  Partial<Pick<PullRequest, "labels" | "assignees" | "autoMerges">> & {
+  Partial<Pick<PullRequest, "labels" | "assignees" | "isArmed" | "queued">> & {
     readonly by: Person;
     readonly reviewers: readonly Person[];
   };
 
-export type Status = Partial<Pick<PullRequest, "review" | "checks" | "mergeability" | "blockedBy">>;
 export type Creation = Omit<Extract<PullEdit, { kind: "create" }>, "template">;
 export type Change = Exclude<PullEdit, { kind: "create" | "comment" }>;
 
@@ -71,7 +72,6 @@ export abstract class RestForge<Json> implements Forge {
   readonly templateFolders: readonly string[] = [];
   abstract readonly ciPaths: readonly string[];
   mergeSettings: MergeSettings = {
-    methods: ["merge", "squash", "rebase"],
     squashesDescription: false,
     deletesBranch: false,
   };
@@ -83,6 +83,7 @@ export abstract class RestForge<Json> implements Forge {
   /** IDs, by the names that the user typed. */
   readonly #people = new Map<string, string>();
   #isOpen = false;
+  #needsAnswers = false;
 
   constructor(protected readonly access: Access) {}
 
@@ -93,8 +94,8 @@ export abstract class RestForge<Json> implements Forge {
   protected abstract openInto(base: string): Promise<Json[]>;
   protected abstract get(number: number): Promise<Json | undefined>;
   protected abstract decode(json: Json): Decoded | Promise<Decoded>;
-  protected abstract status(json: Json, pull: Decoded): Promise<Status>;
-  protected abstract commitsOf(number: number): Promise<PullRequest["commits"]>;
+  protected abstract status(json: Json, pull: Decoded): Promise<PullStatus>;
+  protected abstract commitsOf(number: number, head: CommitId): Promise<PullRequest["commits"]>;
   /** Those on lines of code may be left out unless `onLines`. */
   protected abstract discussions(number: number, onLines: boolean): Promise<Discussion[]>;
   protected abstract findPerson(name: string): Promise<string | undefined>;
@@ -103,6 +104,10 @@ export abstract class RestForge<Json> implements Forge {
   protected abstract change(edit: Change, json: Json): Promise<unknown>;
   protected abstract comment(number: number, body: string, id?: string): Promise<unknown>;
   protected abstract requestMerge(pull: PullRequest, request: MergeRequest, json: Json): Promise<unknown>;
+  /** Where some have answered and may be asked again. */
+  protected answers?(json: Json): Promise<PullRequest["answers"]>;
+  isArmed?(pull: Pick<PullRequest, "number">): Promise<boolean>;
+  abstract disarm(pull: PullRequest): Promise<boolean>;
   abstract changesUrl(pull: PullRequest, from: string, to: string): string;
   abstract history(pull: PullRequest): Promise<History>;
 
@@ -118,9 +123,10 @@ export abstract class RestForge<Json> implements Forge {
     const { branches = [], numbers = [], into = [], reviewers = [], assignees = [], labels = [] } = query;
     await this.opened();
     this.needsLabels ||= query.withLabels || labels.length > 0;
+    this.#needsAnswers ||= reviewers.length > 0;
     for (const name of [...reviewers, ...assignees].filter((each) => !this.#people.has(each))) {
       const id = await this.findPerson(name);
-      if (id === undefined) throw unknownName(this.name, "user", name);
+      if (id === undefined) throw unknownName(this.name, name.includes("/") ? "team" : "user", name);
       this.#people.set(name, id);
     }
     const others = await aFewAtOnce<Json | Json[] | undefined>([
@@ -240,21 +246,22 @@ export abstract class RestForge<Json> implements Forge {
   async #complete(json: Json, { status, comments }: PullQuery = {}): Promise<PullRequest> {
     const decoded = await this.decode(json);
     const { by, reviewers, ...pull } = decoded;
+    const isOpen = pull.state === "open";
     const nameOf = ({ id, name }: Person) => [...this.#people].find(([, each]) => each === id)?.[0] ?? name;
     return {
       id: String(pull.number),
       queued: false,
       labels: [],
       assignees: [],
-      autoMerges: false,
-      mergeability: "unknown",
       ...pull,
       body: this.marks.read(pull.body),
       author: nameOf(by),
-      mine: by.id === this.viewer,
+      mine: this.viewer === undefined ? undefined : by.id === this.viewer,
       reviewers: reviewers.map(nameOf),
-      commits: pull.state === "open" ? [] : await this.commitsOf(pull.number),
-      ...(status && (await this.status(json, decoded))),
+      commits: isOpen ? [] : await this.commitsOf(pull.number, pull.headOid),
+      status: status ? await this.status(json, decoded) : undefined,
+      isArmed: isOpen && (pull.isArmed ?? (status ? await this.isArmed?.(pull) : undefined)),
+      answers: isOpen && this.#needsAnswers ? await this.answers?.(json) : undefined,
       comments: comments ? await this.#ownComments(pull.number) : undefined,
     };
   }
@@ -268,21 +275,11 @@ export abstract class RestForge<Json> implements Forge {
   }
 }
 
-/** The worst of several results. A state that is in neither list has not finished. */
-export function worstCheck(
-  states: readonly string[],
+/** A result that is in neither list has not finished. */
+export function stateOf(
+  result: string,
   passing: readonly string[],
   failing: readonly string[],
-): Status["checks"] {
-  if (states.length === 0) return undefined;
-  if (states.some((state) => failing.includes(state))) return "failing";
-  return states.every((state) => passing.includes(state)) ? "passing" : "pending";
-}
-
-export function verdictOf({
-  objects,
-  approves,
-  isNeeded,
-}: Partial<Record<"objects" | "approves" | "isNeeded", boolean>>): Status["review"] {
-  return objects ? "changes-requested" : isNeeded ? "required" : approves ? "approved" : undefined;
+): Check["state"] {
+  return failing.includes(result) ? "failing" : passing.includes(result) ? "passing" : "pending";
 }

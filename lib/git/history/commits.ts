@@ -31,6 +31,10 @@ export async function countCommits(git: Git, tip: CommitId, excluded: readonly C
   return Number(await git.text(["rev-list", "--count", "--stdin"], range([tip], excluded)));
 }
 
+export async function mergeBase(git: Git, one: CommitId, other: CommitId): Promise<CommitId | undefined> {
+  return (await git.optional(["merge-base", one, other])) as CommitId | undefined;
+}
+
 export async function isAncestor(git: Git, ancestor: CommitId, of: CommitId): Promise<boolean> {
   return ancestor === of || (await git.optional(["merge-base", "--is-ancestor", ancestor, of])) !== undefined;
 }

@@ -4,6 +4,14 @@ export interface RemoteAddress {
   readonly port?: string;
   readonly path: string;
   readonly isSsh: boolean;
+  readonly user?: string;
+  /** The whole URL, password and all, where it is one of HTTP or HTTPS. */
+  readonly webUrl?: string;
+}
+
+/** The scheme, host and port of the web server there. */
+export function originOf({ host, port, webUrl = "" }: RemoteAddress): string {
+  return `${/^http:/i.test(webUrl) ? "http" : "https"}://${host}${port ? `:${port}` : ""}`;
 }
 
 /** Reads the URL forms that Git accepts for a host. A local path has no address. */
@@ -13,10 +21,13 @@ export function parseRemoteUrl(url: string): RemoteAddress | undefined {
   const [scheme, host, port, path] = full ? full.slice(1) : ["ssh", scp?.[1], undefined, scp?.[2]];
   const parts = path?.split("/").filter(Boolean) ?? [];
   if (!host || host.startsWith("-") || scheme === "file" || parts.length === 0) return undefined;
+  const isWeb = /^https?$/i.test(scheme ?? "");
   return {
     host: host.toLowerCase(),
-    port: (/^https?$/i.test(scheme ?? "") && port) || undefined,
+    port: (isWeb && port) || undefined,
     path: parts.join("/").replace(/\.git$/, ""),
     isSsh: /ssh/i.test(scheme ?? ""),
+    user: /^(?:[^/]*\/\/)?([^/:@]+)[^/]*@/.exec(url)?.[1],
+    webUrl: isWeb ? url : undefined,
   };
 }

@@ -1,7 +1,7 @@
 import { VIEWER_ADDRESS } from "../../../fixtures/forge/accounts.ts";
 import { rolesIn } from "../../../fixtures/roles.ts";
 import { onForges, scenario } from "../../../fixtures/scenario.ts";
-import { ALL_FORGES } from "../../../fixtures/world.ts";
+import { STAND_INS } from "../../../fixtures/world.ts";
 
 /** The author pushes a layer from another machine, under this address, and gets it here. Trunk then moves. */
 async function pushedAs({ world, repo }, address) {
@@ -40,7 +40,7 @@ scenario("an address that a mailmap gives to several people is no one's", async 
   scene.t.equal(await rolesIn(scene.repo), "main:trunk a:theirs");
 });
 
-onForges(ALL_FORGES, "the forge login's address is ours", async (scene) => {
+onForges(STAND_INS, "the forge login's address is ours", async (scene) => {
   await pushedAs(scene, VIEWER_ADDRESS);
   await scene.repo.stack("sync");
   scene.t.equal(scene.repo.subjects("a"), "Start,T,A");

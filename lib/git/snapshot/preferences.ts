@@ -1,5 +1,6 @@
 import { DEFAULT_NAME_TEMPLATE, isNameTemplate } from "../../model/refs/branch-name.ts";
 import type { Preferences } from "../../model/snapshot.ts";
+import { globPattern } from "../../text/glob.ts";
 import { badConfig } from "../config.ts";
 import type { Repository } from "../repository.ts";
 
@@ -25,16 +26,9 @@ export function readPreferences({ config, git: { env } }: Repository): Preferenc
 /** Whether `stack.ignore` hides a branch. `*` matches slashes too, as in `git branch --list`. */
 export function ignoredBranches({ config }: Repository): (name: string) => boolean {
   const patterns = config.all("stack.ignore").map((glob) => {
-    const source = glob
-      .replace(/[.+^${}()|\\]/g, "\\$&")
-      .replace(/\*+/g, ".*")
-      .replaceAll("?", ".")
-      .replaceAll("[!", "[^");
-    try {
-      return new RegExp(`^${source}$`);
-    } catch {
-      throw badConfig("stack.ignore", glob, "a glob such as backup/*");
-    }
+    const pattern = globPattern(glob);
+    if (pattern) return pattern;
+    throw badConfig("stack.ignore", glob, "a glob such as backup/*");
   });
   return (name) => patterns.some((pattern) => pattern.test(name));
 }

@@ -1,8 +1,8 @@
 import { type CommitId, short } from "../../model/commits/ids.ts";
 import { isMerged } from "../../model/landing.ts";
+import type { PullRequest } from "../../model/pull-request.ts";
 import { downstack, layersIn } from "../../model/queries.ts";
 import { type Line, reasonToHold } from "../../plan/ci/lines.ts";
-import { planRetargets } from "../../plan/pull-requests/base-branch.ts";
 import { AS_THEY_ARE, planPulls } from "../../plan/pull-requests/reconcile.ts";
 import { planPushes } from "../../plan/send/pushes.ts";
 import { auditRemoteUpdates } from "../../session/audited.ts";
@@ -11,6 +11,7 @@ import { graphAfter, type Prepared } from "../../session/prepare.ts";
 import type { LayerConflict } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
 import { prepareSync } from "../receive/prepare-sync.ts";
+import { retargetAndPush } from "../send/retarget-and-push.ts";
 import { remarksOnLayers } from "../send/verifications.ts";
 import { hasRemoteMoved, LEASE_LOST, sendPushes } from "../send/write-remote.ts";
 import { type StandIns, survey } from "./remote-stacks.ts";
@@ -45,23 +46,15 @@ export async function restackLine(
   const updates = pushes.map((push) => ({ ...push, branch: push.layer.reviewBranch }));
   await auditRemoteUpdates(session, view, updates, prepared.transaction.updates);
 
-  const ours = (head: string) => moved.some(({ reviewBranch }) => reviewBranch === head);
-  await forge?.settle((pulls) =>
-    planRetargets(
-      graph,
-      view.loader.snapshot,
-      pushes,
-      pulls.filter(({ head }) => ours(head)),
-    ),
-  );
+  const only = ({ head }: PullRequest) => moved.some(({ reviewBranch }) => reviewBranch === head);
   // A push that loses a race after the server has listed its refs is refused in other words than a lost lease.
-  const isSent = await sendPushes(session, { pushes, notes: [] }, false, { tracks: false }).catch(
-    async (error) => {
+  const send = () =>
+    sendPushes(session, { pushes, notes: [] }, false, { tracks: false }).catch(async (error) => {
       if (await hasRemoteMoved(session, pushes)) return false;
       throw error;
-    },
-  );
-  if (!isSent) return LEASE_LOST;
+    });
+  const { snapshot } = view.loader;
+  if (!(await retargetAndPush(session, forge, { graph, snapshot, pushes, only }, send))) return LEASE_LOST;
   session.report.merged.push(...layers.filter((layer) => isMerged(layer, landings)).map(({ name }) => name));
   const remarks = await remarksOnLayers(session.repo, moved);
   await forge?.settle((pulls) =>

@@ -8,6 +8,7 @@ import { orderOf } from "../../plan/pull-requests/landing-order.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import { compacted, type LayerConflict, type Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
+import { untilNativeMoves } from "../land/native.ts";
 import { SignsOfChecks } from "../land/signs-of-checks.ts";
 import { followOrder } from "../land/unattended.ts";
 import { LEASE_LOST, untilLeaseHolds } from "../send/write-remote.ts";
@@ -44,6 +45,8 @@ class RestackJob {
   readonly #left = new Set<string>();
   /** Bottom layers that the forge will merge only from trunk's tip. */
   readonly #behind = new Set<string>();
+  /** Layers whose landing order has been dealt with. */
+  readonly #followed = new Set<string>();
   #scope?: Set<string>;
   #signs?: SignsOfChecks;
 
@@ -154,16 +157,21 @@ class RestackJob {
     const { session, forge } = this;
     if (!forge || !this.#signs || !this.#pulls.some((pull) => pull.state === "open" && orderOf(pull)))
       return false;
+    await untilNativeMoves(forge, (base) =>
+      forge.pulls.some(({ head, state }) => head === base && state === "merged"),
+    );
     const { view, lines } = await this.#look();
     let isNews = false;
-    for (const { bottom: layer } of lines.filter(({ bottom }) => !this.#left.has(bottom.name))) {
+    for (const { bottom: layer } of lines.filter(({ bottom }) => !this.#followed.has(bottom.name))) {
       const pull = pullOf(layer, forge.pulls, view.graph);
+      // The forge restacks a stack of its own, and leaves the landing to us.
+      if (this.#left.has(layer.name) && !pull?.nativeStack) continue;
       const order = pull?.state === "open" && orderOf(pull);
       if (!pull || !order) continue;
       const outcome = await followOrder(session, forge, view.graph, { layer, pull }, order, this.#signs);
       const isBehind = outcome === "behind" && !this.#behind.has(layer.name);
       if (isBehind) this.#behind.add(layer.name);
-      else this.#left.add(layer.name);
+      else for (const set of [this.#left, this.#followed]) set.add(layer.name);
       isNews ||= isBehind || outcome === "merged";
     }
     return isNews;

@@ -36,7 +36,11 @@ export const OUTPUTS = ["position", "size", "isBottom", "isTop", "parent"] as co
 /** GitHub's merge queue tests each pull request on such a branch, with those ahead of it. */
 const QUEUE = "gh-readonly-queue/";
 
-export async function standingOf(session: Session, named: string | undefined): Promise<Standing> {
+/** `isNative` where the forge keeps the order itself, and merging one layer takes those below along. */
+export async function standingOf(
+  session: Session,
+  named: string | undefined,
+): Promise<Standing & { isNative: boolean }> {
   const subject = await subjectOfJob(session, named);
   await fetchEverything(session);
   const { name, tips } = await branchesAround(session, subject);
@@ -72,6 +76,7 @@ export async function standingOf(session: Session, named: string | undefined): P
     isTop: above === 0,
     parent: below.at(-1) ?? (layer?.trunk ?? graph.trunks[0]).name,
     below,
+    isNative: Boolean(layer && pullOf(layer, forge?.pulls ?? [], graph)?.nativeStack),
   };
 }
 

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { proverOf } from "../../git/proof/prover.ts";
 import { heldInConflict } from "../../model/commits/conflicted.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
+import type { PullRequest } from "../../model/pull-request.ts";
 import { currentLayer, inReviewOrder, stackOf, withBases } from "../../model/queries.ts";
 import type { Tag } from "../../model/refs/reflog.ts";
 import { StackError } from "../../model/stack-error.ts";
@@ -15,6 +16,11 @@ import { sincePushed } from "../look/show.ts";
 export interface GoalOptions {
   readonly selector?: string;
   readonly all?: boolean;
+}
+
+export interface Turn {
+  readonly layer: Layer;
+  readonly pull: PullRequest;
 }
 
 export interface Goal {

@@ -2,10 +2,11 @@ import { requireFeature } from "../../forge/forge.ts";
 import { requireApproved } from "../../gate/layer-verdicts.ts";
 import { fateOf } from "../../landed/merged-layers.ts";
 import type { Layer } from "../../model/graph.ts";
-import { type MergeMethod, type PullRequest, pullOf } from "../../model/pull-request.ts";
+import { type PullRequest, pullOf } from "../../model/pull-request.ts";
 import { isStamped, layersIn, upstack } from "../../model/queries.ts";
 import { pullNumberIn } from "../../model/selectors.ts";
 import { StackError } from "../../model/stack-error.ts";
+import { requireStrategy } from "../../plan/land/strategy.ts";
 import { listedElsewhere } from "../../plan/pull-requests/stack-list.ts";
 import { mergedAside } from "../../plan/send/merged.ts";
 import { newRun } from "../../rewrite/journal.ts";
@@ -18,15 +19,15 @@ import type { Session } from "../../session/session.ts";
 import { lookToChange } from "../../session/view.ts";
 import { plural } from "../../text/plural.ts";
 import { requireNothingCarried } from "./carried.ts";
-import type { Turn } from "./forecast.ts";
-import { firstStop, wouldStop } from "./forecast.ts";
-import { type GoalOptions, goalOf, requireSubmitted } from "./goal.ts";
+import { describeTurns, foresee, foreseenStop, noteTurns } from "./forecast.ts";
+import { type GoalOptions, goalOf, requireSubmitted, type Turn } from "./goal.ts";
 import { Lander } from "./lander.ts";
 import type { MergeOptions } from "./merge-pull.ts";
+import { configuredMethod, LAND_METHOD } from "./method.ts";
 import { landDirectly } from "./push-to-trunk.ts";
 import { SignsOfChecks } from "./signs-of-checks.ts";
 
-export interface LandOptions extends GoalOptions, Partial<MergeOptions> {
+export interface LandOptions extends GoalOptions, MergeOptions {
   readonly direct?: boolean;
   readonly yes?: boolean;
 }
@@ -75,32 +76,35 @@ export async function land(session: Session, options: LandOptions): Promise<Repo
     await requireNotMergedAside(session, forge, layer, pulls.get(layer.name));
   await requireNothingCarried(session, view, toMerge);
   await requireApproved(session.repo, view.graph, toMerge);
-  const method = open.length > 0 ? methodFor(forge, options.method) : "merge";
-  const merging = { ...options, method };
-  const turns = toMerge.map((layer) => ({
-    layer,
-    pull: pulls.get(layer.name) as PullRequest,
-  }));
-  const isAsked = session.dryRun || !options.yes;
-  const stop = isAsked ? await firstStop(session, forge, turns, merging, signs) : undefined;
-  const nameOf = ({ layer, pull }: Turn) => `${forge.nameOf(pull)} ${layer.name}`;
-  if (session.dryRun) {
-    const before = turns.slice(0, stop?.index);
-    if (stop) throw wouldStop(forge, before, stop);
-    for (const turn of before)
-      session.note(`Would ${method === "merge" ? "" : `${method}-`}merge ${nameOf(turn)}.`);
-    return session.report;
-  }
-  if (open.length > 0) {
-    const lines = turns.map(
-      (turn, index) =>
-        `  ${nameOf(turn)}${index === stop?.index ? `  stops here: ${stop.blocker.reason}` : ""}`,
-    );
-    session.say([`To land on ${open[0]?.trunk.name} by ${method}, in this order:`, ...lines].join("\n"));
-    await confirm(session, options, `Merge ${plural(open.length, "pull request")}?`);
-  }
+  const turns = toMerge.map((layer) => ({ layer, pull: pulls.get(layer.name) as PullRequest }));
+  const merging = { ...options, method: options.method ?? configuredMethod(session.repo) };
+  if (turns[0]) await agreeOn(session, forge, turns, merging, signs, options);
+  if (session.dryRun) return session.report;
   await new Lander(session, forge, goal, merging, signs).landAll(pulls);
   return compacted(session.report);
+}
+
+/** Says what will happen, and asks unless there is a yes. A dry run ends as the landing would. */
+async function agreeOn(
+  session: Session,
+  forge: ForgeSession,
+  turns: readonly Turn[],
+  merging: MergeOptions,
+  signs: SignsOfChecks,
+  { method, yes }: LandOptions,
+): Promise<void> {
+  const { layer, pull } = turns[0] as Turn;
+  const rules = forge.rulesOf(layer.trunk.name) ?? (await forge.withStatus(pull.number)).status.rules;
+  const strategy = requireStrategy(rules, merging.method, method ? "--method" : LAND_METHOD);
+  const foreseen = session.dryRun || !yes ? await foresee(session, forge, turns, merging, signs) : [];
+  const stop = foreseenStop(forge, foreseen);
+  const count = stop ? foreseen.length - 1 : turns.length;
+  if (stop && (session.dryRun || (count === 0 && session.prompts))) throw stop;
+  if (session.dryRun) return noteTurns(session, forge, turns, foreseen, strategy);
+  const heading = `To land on ${layer.trunk.name} by ${strategy.method}, in this order:`;
+  session.say([heading, ...describeTurns(forge, turns, foreseen)].join("\n"));
+  const part = count > 0 && count < turns.length ? `${count} of ` : "";
+  await confirm(session, { yes }, `Merge ${part}${plural(turns.length, "pull request")}?`);
 }
 
 /** A branch may have had several pull requests, and a number means one of them. */
@@ -127,13 +131,4 @@ async function requireNotMergedAside(
 ) {
   if (pull?.mergeCommit && (await fateOf(repo, layer, pull)) === "aside")
     throw mergedAside(`${layer.name} (${forge.nameOf(pull)})`, pull.base, layer.trunk.name);
-}
-
-function methodFor({ api }: ForgeSession, wanted: MergeMethod | undefined): MergeMethod {
-  const { methods } = api.mergeSettings;
-  const method = wanted ?? methods[0];
-  if (method && methods.includes(method)) return method;
-  throw new StackError("usage", `This repository does not allow ${method}.`, [
-    `It allows ${methods.join(" and ")}.`,
-  ]);
 }

@@ -1,11 +1,11 @@
-import { setTimeout as sleep } from "node:timers/promises";
-import type { Forge } from "../../forge/forge.ts";
 import { requireApproved } from "../../gate/layer-verdicts.ts";
 import { readRebase } from "../../git/worktree/rebase-state.ts";
 import type { Layer } from "../../model/graph.ts";
+import { weighedChecks } from "../../model/merge-rules.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
 import { layersIn } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
+import { findStrategy, keepsCommits } from "../../plan/land/strategy.ts";
 import { fetchStack } from "../../session/fetch.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
 import { compacted } from "../../session/report.ts";
@@ -18,22 +18,27 @@ import type { Goal } from "./goal.ts";
 import { landedFacts, logFinished, requireSubmitted } from "./goal.ts";
 import type { MergeOptions } from "./merge-pull.ts";
 import { Merger } from "./merge-pull.ts";
+import { untilNativeMoves } from "./native.ts";
 import type { SignsOfChecks } from "./signs-of-checks.ts";
 import { leaveOrders } from "./unattended.ts";
 
-const MOST_POLLS = 20;
-
-/** A merge commit below leaves a layer as it was reviewed, unless only a push would start its checks. */
+/** A merge that keeps the commits below leaves a layer as it was reviewed, unless only a push would start its checks. */
 export function staysAsPushed(
   layer: Layer,
-  pull: PullRequest,
-  api: Forge,
+  { status, nativeStack }: PullRequest,
+  forge: ForgeSession,
   { method, requiredOnly }: MergeOptions,
   signs: SignsOfChecks,
 ): boolean {
-  const lacksChecks = pull.checks === "unknown" || (pull.checks === undefined && signs.haveBeenSeen);
+  const rules = forge.rulesOf(layer.trunk.name);
+  const strategy = rules && findStrategy(rules, method);
+  if (!rules || !strategy || !keepsCommits(strategy) || layer.isBuilt || forge.api.isFork || nativeStack)
+    return false;
+  if (strategy.method === "fast-forward") return true;
+  const checks = status ? weighedChecks({ ...status, rules }) : [];
+  const lacksChecks = status?.checksAre === "hidden" || (checks.length === 0 && signs.haveBeenSeen);
   return (
-    method === "merge" && !layer.isBuilt && !api.isFork && !pull.nativeStack && (requiredOnly || !lacksChecks)
+    !rules.needsUpToDate && !checks.some(({ state }) => state === "missing") && (requiredOnly || !lacksChecks)
   );
 }
 
@@ -76,8 +81,7 @@ export class Lander {
       const pull = pulls.get(layer.name);
       return pull?.state === "open" ? { layer, pull } : [];
     });
-    if (waiting.length > 0 && !this.forge.api.isFork)
-      await leaveOrders(this.session, this.forge, waiting, this.options.method);
+    if (waiting.length > 0) await leaveOrders(this.session, this.forge, waiting, this.options.method);
     await this.#finish();
     if (left.length === 0) await logFinished(this.session);
   }
@@ -91,7 +95,7 @@ export class Lander {
       await this.#aimAtTrunk(layer, pull);
       // What has landed meanwhile may have changed the policy, or the lines that a verdict was bound to.
       if (this.#hasChanged) await requireApproved(session.repo, (await lookToChange(session)).graph, [layer]);
-      const outcome = await new Merger(session, forge, layer, pull, options, this.signs).land();
+      const outcome = await new Merger(session, forge, layer, pull.number, options, this.signs).land();
       if (outcome === "merged") break;
       if (outcome === "handed over") {
         session.note(
@@ -118,7 +122,7 @@ export class Lander {
   async #readied(planned: Layer, pull: PullRequest, isBehind: boolean): Promise<Layer | undefined> {
     const { session, forge } = this;
     const look = async () => layersIn((await lookToChange(session)).graph, [planned])[0];
-    const canStay = staysAsPushed(planned, pull, forge.api, this.options, this.signs);
+    const canStay = staysAsPushed(planned, pull, forge, this.options, this.signs);
     if (isBehind || (this.#isUnsynced && !canStay)) await this.#sync();
     else if (this.#isUnsynced) await fetchStack(session, { trunks: [planned.trunk], layers: [planned] }, []);
     let layer = await look();
@@ -151,16 +155,10 @@ export class Lander {
   }
 
   /** Pull requests into the merged branch move to trunk before that branch goes. */
-  async #retire({ trunk }: Layer, { head, headOid, nativeStack }: PullRequest): Promise<void> {
+  async #retire({ trunk }: Layer, { head, headOid }: PullRequest): Promise<void> {
     const { session, forge } = this;
     const branches = this.goal.stack.map((layer) => layer.reviewBranch);
-    // GitHub moves the next member of its own stack itself. Our doing so would take the stack apart.
-    const isNext = (pull: PullRequest) =>
-      pull.state === "open" && pull.base === head && pull.nativeStack === nativeStack;
-    for (let polls = 0; nativeStack && forge.pulls.some(isNext) && polls < MOST_POLLS; polls++) {
-      await sleep(Math.min(1000, 100 * polls));
-      await forge.read({ branches });
-    }
+    await untilNativeMoves(forge, (base) => base === head);
     if (forge.api.mergeSettings.deletesBranch)
       await closeAndDelete(session, forge, [], [{ branch: head, from: headOid }], trunk.name);
     await forge.read({ branches });

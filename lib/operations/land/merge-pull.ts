@@ -1,53 +1,55 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { RuleUnmet } from "../../forge/forge.ts";
 import { Patience } from "../../forge/patience.ts";
+import { requireRemotes } from "../../git/refs/remotes.ts";
 import type { Layer } from "../../model/graph.ts";
-import type { MergeMethod, PullRequest } from "../../model/pull-request.ts";
+import type { MergeMethod, PullStatus } from "../../model/merge-rules.ts";
+import type { PullRequest } from "../../model/pull-request.ts";
 import { StackError } from "../../model/stack-error.ts";
-import type { Blocker, Circumstances } from "../../plan/pull-requests/blockers.ts";
-import { blockerOf } from "../../plan/pull-requests/blockers.ts";
-import { squashMessage } from "../../plan/pull-requests/squash-message.ts";
+import { type Blocker, describeBlocker, type Leave } from "../../plan/land/blocker.ts";
+import { checksThatCount } from "../../plan/land/checks.ts";
+import {
+  type Circumstances,
+  type Decision,
+  mayMerge,
+  type PullWithStatus,
+} from "../../plan/land/may-merge.ts";
+import { findStrategy, requireStrategy } from "../../plan/land/strategy.ts";
+import { lengthInJson, squashMessage } from "../../plan/pull-requests/squash-message.ts";
+import { obtainCommit } from "../../session/fetch.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
 import type { Session } from "../../session/session.ts";
+import { inWords } from "../../text/listed.ts";
+import { fitByGit } from "./fit.ts";
 import type { SignsOfChecks } from "./signs-of-checks.ts";
 
-export interface MergeOptions {
-  readonly method: MergeMethod;
-  readonly wait?: boolean;
+export interface MergeOptions extends Leave {
+  /** By default, the one that the forge's button would use. */
+  readonly method?: MergeMethod;
   /** Seconds. */
   readonly timeout?: number;
-  readonly auto?: boolean;
-  /** Let optional checks fail, or be missing. */
-  readonly requiredOnly?: boolean;
 }
 
 const LONGEST_LAG_SECONDS = 60;
 const LONGEST_WAIT_SECONDS = 1800;
-/** For up to this long after a push, GitHub reports no checks and nothing in the way. */
+/** For up to this long after a push or a change of base, GitHub shows no sign of the checks that it starts. */
 const FRESH_SECONDS = 30;
 
 export function blockedError(
   forge: ForgeSession,
   layer: Layer,
   pull: PullRequest,
-  { reason, hint }: Blocker,
+  { reason, hint, cause, checks = [] }: Blocker,
 ): StackError {
   const { number, url } = pull;
+  const names = checks.length > 0 ? `\nChecks: ${inWords(checks)}.` : "";
   return new StackError(
-    "failed",
-    `Cannot land ${layer.name} (${forge.nameOf(pull)}): ${reason}.\n${url}`,
+    cause === "permission" ? "forge" : "failed",
+    `Cannot land ${layer.name} (${forge.nameOf(pull)}): ${reason}.\n${url}${names}`,
     [...(hint ? [hint] : []), "The same command carries on from here."],
-    { blocked: { layer: layer.name, number, url, reason } },
+    { blocked: { layer: layer.name, number, url, reason, cause, checks } },
   );
 }
-
-/** Whether the command gets past this blocker, by waiting or by leaving that to the forge. */
-export function isWaitedOut({ kind }: Blocker, { wait, auto }: MergeOptions): boolean {
-  return (
-    kind === "lag" || kind === "behind" || Boolean((wait && kind === "checks") || (auto && kind !== "final"))
-  );
-}
-
-type Step = "merged" | "handed over" | "behind" | "merge now" | "merge later";
 
 /** One pull request, from checking that it may be merged to seeing it merged. */
 export class Merger {
@@ -55,12 +57,15 @@ export class Merger {
   #pause = 100;
   #said = "";
   #isAsked = false;
+  #renewedAt = Number.NEGATIVE_INFINITY;
+  /** What only a refusal has shown. */
+  #learnt: Partial<PullStatus> = {};
 
   constructor(
     private readonly session: Session,
     private readonly forge: ForgeSession,
     private readonly layer: Layer,
-    private pull: PullRequest,
+    private readonly number: number,
     private readonly options: MergeOptions,
     private readonly signs: SignsOfChecks,
   ) {}
@@ -69,116 +74,120 @@ export class Merger {
   async land(): Promise<"merged" | "handed over" | "behind"> {
     const patience = new Patience(this.session.say);
     for (;;) {
-      const step = await this.#nextStep();
-      if (typeof step !== "string") await this.#waitFor(step);
-      else if (step !== "merge now" && step !== "merge later") return step;
-      else {
-        // After a lost reply, the next read shows whether the merge happened.
-        this.#isAsked = await this.#merge(step === "merge later").then(
-          () => true,
-          (error) => patience.waitOut(error).then(() => false),
-        );
-      }
+      const pull = await this.#read();
+      if (pull.state === "merged") return "merged";
+      const { step, blocker } = await this.#decide(pull);
+      if (step === "restack") return "behind";
+      if (step === "stop") throw blockedError(this.forge, this.layer, pull, blocker);
+      await this.#renewExpired(pull);
+      if (step === "leave") return "handed over";
+      if (step === "wait") await this.#waitFor(pull, blocker);
+      else await this.#ask(pull, step === "arm", patience);
     }
   }
 
-  /** What would stop `land`, found in the same way. */
-  async forecast(): Promise<Blocker | undefined> {
+  /** The first step of `land` that is more than a moment's wait. */
+  async forecast(): Promise<{ pull: PullWithStatus; decision: Decision }> {
     for (;;) {
-      const step = await this.#nextStep();
-      if (typeof step === "string" || (this.options.wait && step.kind === "checks")) return undefined;
-      if (step.kind !== "lag" || this.#isTimeUp(step)) return step;
-      await this.#waitFor(step);
+      const pull = await this.#read();
+      const decision = pull.state === "merged" ? { step: "merge" as const } : await this.#decide(pull);
+      const { blocker } = decision;
+      if (blocker?.kind !== "lag") return { pull, decision };
+      if (this.#isTimeUp(blocker, false))
+        return { pull, decision: { step: this.options.wait ? "wait" : "stop", blocker } };
+      await this.#waitFor(pull, blocker);
     }
   }
 
-  async #nextStep(): Promise<Step | Blocker> {
-    const { auto, wait } = this.options;
-    await this.forge.read({ numbers: [this.pull.number], status: true });
-    const pull = await this.forge.byNumber(this.pull.number);
-    this.pull = pull;
-    if (pull.state === "merged") return "merged";
-    if (pull.base !== this.layer.trunk.name)
-      return { kind: "final", reason: `its base has been changed to ${pull.base}` };
-    const blocker = blockerOf(pull, await this.#circumstances());
-    if (blocker?.kind === "final") return blocker;
-    if (pull.queued || pull.autoMerges)
-      return wait ? { kind: "checks", reason: "the forge has not merged it yet" } : "handed over";
-    if (this.#isAsked) return { kind: "lag", reason: "the forge was asked to merge it, and has not" };
-    if (blocker?.kind === "behind") return "behind";
-    if (blocker) return auto && this.#forgeWaitsFor(blocker) ? "merge later" : this.#withoutAuto(blocker);
-    if (!pull.usesQueue) return "merge now";
-    const hint = "Add `--auto` to put it in the queue.";
-    return auto ? "merge later" : { kind: "final", reason: "its base has a merge queue or train", hint };
+  async #read(): Promise<PullWithStatus> {
+    const pull = await this.forge.withStatus(this.number);
+    return { ...pull, status: { ...pull.status, ...this.#learnt } };
   }
 
-  /** Auto-merge waits only for what the forge itself would stop a merge for. */
-  #forgeWaitsFor({ kind }: Blocker): boolean {
-    const { nativeStack, mergeability, checks } = this.pull;
-    const heedsChecks = this.forge.api.mergeSettings.autoMergeHeedsAllChecks && checks === "pending";
-    return (
-      !nativeStack &&
-      kind !== "lag" &&
-      Boolean(kind === "people" || mergeability === "blocked" || heedsChecks)
-    );
+  async #decide(pull: PullWithStatus): Promise<Decision> {
+    const decision = mayMerge(pull, await this.#circumstances(pull), this.options);
+    const isTaken = (pull.queued || pull.isArmed) && decision.step !== "merge";
+    if (!this.#isAsked || isTaken || decision.blocker?.kind === "final") return decision;
+    const reason = "the forge was asked to merge it, and has not";
+    return { step: "wait", blocker: { kind: "lag", cause: "state", reason } };
   }
 
-  #withoutAuto(blocker: Blocker): Blocker {
-    const hint = "The forge would not wait for that. Add `--wait`.";
-    return this.options.auto && blocker.kind === "checks" ? { ...blocker, hint } : blocker;
-  }
-
-  async #circumstances(): Promise<Circumstances> {
-    const { layer, options, signs } = this;
-    const age = await signs.secondsSincePush(layer);
-    const isFresh = age < FRESH_SECONDS && this.#seconds < (options.timeout ?? FRESH_SECONDS);
+  async #circumstances(pull: PullWithStatus): Promise<Circumstances> {
+    const { session, layer, options, signs } = this;
+    const { repo } = session;
+    const { rules, baseTip, checksAre } = pull.status;
+    const isEarly = this.#seconds < Math.min(options.timeout ?? FRESH_SECONDS, FRESH_SECONDS);
+    const isFresh = isEarly && (await signs.secondsSincePush(layer)) < FRESH_SECONDS;
+    const strategy = findStrategy(rules, options.method);
+    const base = baseTip && (await obtainCommit(repo, requireRemotes(repo).upstream, baseTip));
     return {
+      ...(await fitByGit(repo, pull, base ?? layer.trunk.oid, strategy)),
       head: layer.remote.tip,
-      expectsChecks: signs.haveBeenSeen,
+      trunk: layer.trunk.name,
+      strategy,
       isFresh,
-      mayGetChecks: isFresh && (Boolean(options.wait) || (await signs.areConfigured(layer))),
-      requiredOnly: options.requiredOnly,
+      expectsChecks: signs.haveBeenSeen,
+      mayRunAgain: isEarly && signs.failedOnLayer(pull),
+      mayGetChecks:
+        isFresh &&
+        (signs.haveBeenSeen || options.wait || checksAre === "hidden" || (await signs.areConfigured(layer))),
     };
   }
 
-  #merge(later: boolean): Promise<void> {
+  /** After a lost reply or a refusal, the next read shows whether the merge happened. */
+  async #ask(pull: PullWithStatus, later: boolean, patience: Patience): Promise<void> {
+    const strategy = requireStrategy(pull.status.rules, this.options.method);
+    const message = strategy.method === "squash" ? this.#squashMessage(pull) : undefined;
+    this.session.progress(`Merging ${this.forge.nameOf(pull)}`);
+    try {
+      await this.forge.api.merge(pull, { strategy, message, later });
+      this.#isAsked = true;
+    } catch (error) {
+      if (error instanceof RuleUnmet && !later) this.#learnt = error.shows;
+      else if (!(error instanceof StackError)) await patience.waitOut(error);
+      else if (!pull.isArmed || (await this.#read()).state !== "merged") throw error;
+    }
+  }
+
+  #squashMessage(pull: PullRequest) {
+    const { mergeSettings, sigil, limits } = this.forge.api;
+    const title = `${pull.title} (${sigil}${pull.number})`;
+    const room = limits.squash && limits.squash - lengthInJson(title);
+    const description = mergeSettings.squashesDescription ? pull.body : undefined;
+    return { title, body: squashMessage(this.layer, description, room).body };
+  }
+
+  async #renewExpired(pull: PullWithStatus): Promise<void> {
     const { api } = this.forge;
-    const { method } = this.options;
-    const { title, body, number } = this.pull;
-    const description = api.mergeSettings.squashesDescription ? body : undefined;
-    const message =
-      method === "squash"
-        ? { title: `${title} (${api.sigil}${number})`, body: squashMessage(this.layer, description).body }
-        : undefined;
-    this.session.progress(`Merging ${this.forge.nameOf(this.pull)}`);
-    return api.merge(this.pull, { method, message, later });
+    const hasExpired = checksThatCount(pull.status, this.options).some(({ state }) => state === "expired");
+    const isDue =
+      (this.options.wait || this.options.auto) && this.#seconds >= this.#renewedAt + FRESH_SECONDS;
+    if (!hasExpired || !isDue || !api.renewChecks) return;
+    this.#renewedAt = this.#seconds;
+    await this.forge.patiently(async () => api.renewChecks?.(pull));
+    this.session.note(`The checks of ${this.forge.nameOf(pull)} had expired, and were started again.`);
   }
 
   get #seconds(): number {
     return Math.floor((Date.now() - this.#started) / 1000);
   }
 
-  #isTimeUp({ kind }: Blocker): boolean {
-    const { wait, timeout = LONGEST_WAIT_SECONDS } = this.options;
+  #isTimeUp({ kind }: Blocker, waits = this.options.wait): boolean {
+    const { timeout = LONGEST_WAIT_SECONDS } = this.options;
     // A moment's grace lets the last look of a wait for lag be one that no longer counts the head as fresh.
-    const limit = wait ? timeout : Math.min(timeout, LONGEST_LAG_SECONDS);
+    const limit = waits ? timeout : Math.min(timeout, LONGEST_LAG_SECONDS);
     return this.#seconds >= limit + (kind === "lag" ? 1 : 0);
   }
 
-  async #waitFor(blocker: Blocker): Promise<void> {
-    const { forge, layer, pull } = this;
+  async #waitFor(pull: PullRequest, blocker: Blocker): Promise<void> {
+    const { forge, layer, options } = this;
     const isLag = blocker.kind === "lag";
-    if (!isLag && !(this.options.wait && blocker.kind === "checks"))
-      throw blockedError(forge, layer, pull, blocker);
     if (this.#isTimeUp(blocker)) {
-      const hint = isLag ? blocker.hint : undefined;
-      throw blockedError(forge, layer, pull, {
-        ...blocker,
-        reason: `after ${this.#seconds} s, ${blocker.reason}`,
-        hint,
-      });
+      const hint = isLag && !(options.wait && blocker.hint?.includes("--wait")) ? blocker.hint : undefined;
+      const reason = `after ${this.#seconds} s, ${blocker.reason}`;
+      throw blockedError(forge, layer, pull, { ...blocker, reason, hint });
     }
-    const text = `Waiting for ${forge.nameOf(pull)}: ${blocker.reason}`;
+    const text = `Waiting for ${forge.nameOf(pull)}: ${describeBlocker(blocker)}`;
     if (!isLag && text !== this.#said) this.session.say(`${text}.`);
     this.#said = text;
     this.session.progress(`${text} (${this.#seconds} s)`);

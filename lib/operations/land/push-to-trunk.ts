@@ -7,7 +7,7 @@ import type { Repository } from "../../git/repository.ts";
 import { ScratchWorktree } from "../../git/worktree/scratch-worktree.ts";
 import { type CommitId, short, toBytes } from "../../model/commits/ids.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
-import type { MergeMethod } from "../../model/pull-request.ts";
+import type { MergeMethod } from "../../model/merge-rules.ts";
 import { changesOf, layersIn, reaches, stackOf } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { requireSettled } from "../../plan/doubts.ts";
@@ -27,6 +27,7 @@ import { sync } from "../receive/sync.ts";
 import { closeAndDelete } from "../send/prune.ts";
 import { requireNothingCarried } from "./carried.ts";
 import { type GoalOptions, landedFacts, layersToLand } from "./goal.ts";
+import { configuredMethod } from "./method.ts";
 
 /** Fast-forwards trunk to a layer, once the check has passed on exactly the tree that trunk will have. */
 export async function landDirectly(
@@ -34,7 +35,7 @@ export async function landDirectly(
   options: GoalOptions & { yes?: boolean; method?: MergeMethod },
 ): Promise<Report> {
   const { repo } = session;
-  if (options.method === "merge") {
+  if (options.method === "merge" || options.method === "semi-linear") {
     throw new StackError("usage", "--direct fast-forwards trunk, and makes no merge commit.", [
       "Leave out --method, or use `--method squash`.",
     ]);
@@ -73,7 +74,8 @@ export async function landDirectly(
     await auditRemoteUpdates(session, view, [
       { branch: top.trunk.name, from: top.trunk.oid, to: tip, layer: top },
     ]);
-    if (options.method === "squash") tip = await squashed(session, tips, top.trunk.oid);
+    if ((options.method ?? configuredMethod(repo)) === "squash")
+      tip = await squashed(session, tips, top.trunk.oid);
     const push = { branch: top.trunk.name, from: top.trunk.oid, to: tip };
     await requireApproved(repo, graph, layers, tip);
     await confirm(

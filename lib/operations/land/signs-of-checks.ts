@@ -3,22 +3,33 @@ import { entryAt } from "../../git/objects/read-file.ts";
 import { trackingRefOf } from "../../git/refs/push-routes.ts";
 import { readReflog } from "../../git/refs/reflogs.ts";
 import type { Layer } from "../../model/graph.ts";
+import { checksSummary } from "../../model/merge-rules.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
 import { isOwnPush } from "../../model/refs/reflog.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
 import type { Session } from "../../session/session.ts";
 
-const hasChecks = ({ checks }: PullRequest) => checks !== undefined && checks !== "unknown";
+const hasChecks = ({ status }: PullRequest) =>
+  Boolean(status?.checks.length) && status?.checksAre !== "hidden";
 
 /** Whether a head with no checks should get some. A forge cannot tell "none yet" from "none". */
 export class SignsOfChecks {
   #haveBeenSeen: boolean;
+  readonly #failing: readonly PullRequest[];
 
   constructor(
     private readonly session: Session,
     private readonly forge: ForgeSession,
   ) {
     this.#haveBeenSeen = forge.pulls.some(hasChecks);
+    this.#failing = forge.pulls.filter(({ status }) => checksSummary(status) === "failing");
+  }
+
+  /** This very head was failing when the command started, and had another base then. */
+  failedOnLayer({ number, headOid, base }: PullRequest): boolean {
+    return this.#failing.some(
+      (each) => each.number === number && each.headOid === headOid && each.base !== base,
+    );
   }
 
   /** On any pull request, now or when the command started. */

@@ -4,9 +4,11 @@ import { requireRemotes } from "../../git/refs/remotes.ts";
 import type { Repository } from "../../git/repository.ts";
 import { short } from "../../model/commits/ids.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
+import type { MergeMethod } from "../../model/merge-rules.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
 import { layersIn } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
+import { requireStrategy } from "../../plan/land/strategy.ts";
 import { LANDING_LABEL, type LandingOrder, orderEdits } from "../../plan/pull-requests/landing-order.ts";
 import { spanOfCommits } from "../../rewrite/layer-change.ts";
 import { obtainCommit } from "../../session/fetch.ts";
@@ -16,22 +18,30 @@ import { lookToChange } from "../../session/view.ts";
 import { sincePushed } from "../look/show.ts";
 import { closeAndDelete } from "../send/prune.ts";
 import { contentOf } from "../send/verifications.ts";
-import type { Turn } from "./forecast.ts";
+import type { Turn } from "./goal.ts";
 import { Merger } from "./merge-pull.ts";
 import type { SignsOfChecks } from "./signs-of-checks.ts";
+
+/** An order is a label, which a job heeds only for the repository's own branches. */
+export function takesOrders(forge: ForgeSession): boolean {
+  return !forge.api.isFork && !forge.lacks("labels");
+}
 
 /** Marks the layers that wait above one that the forge will merge, for `ci restack` to carry on. */
 export async function leaveOrders(
   session: Session,
   forge: ForgeSession,
   turns: readonly Turn[],
-  method: LandingOrder["method"],
+  wanted: MergeMethod | undefined,
 ): Promise<void> {
+  if (!takesOrders(forge)) return;
   const orders = new Map<number, LandingOrder>();
   const view = await lookToChange(session);
   for (const { layer, pull } of turns) {
     const [now] = layersIn(view.graph, [layer]);
     const change = now && (await sincePushed(session, view, now))?.pushed;
+    const rules = forge.rulesOf(layer.trunk.name) ?? (await forge.withStatus(pull.number)).status.rules;
+    const { method } = requireStrategy(rules, wanted);
     orders.set(pull.number, { method, content: await contentOf(session.repo, layer), change });
   }
   await forge.patiently(async () => forge.api.ensureLabel?.(LANDING_LABEL));
@@ -68,7 +78,7 @@ export async function followOrder(
       session,
       forge,
       layer,
-      pull,
+      pull.number,
       { method: order.method, auto: true },
       signs,
     ).land();

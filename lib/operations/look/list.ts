@@ -8,9 +8,8 @@ import { conflictedFiles, readRebase, type TodoLine } from "../../git/worktree/r
 import { findLandings } from "../../landed/search.ts";
 import { subjectOf } from "../../model/commits/commit.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
-import type { Graph, Layer, Patch } from "../../model/graph.ts";
+import type { Layer, Patch } from "../../model/graph.ts";
 import { isMerged, type Landings } from "../../model/landing.ts";
-import { pullOf } from "../../model/pull-request.ts";
 import {
   changesOf,
   currentLayer,
@@ -21,14 +20,14 @@ import {
   rootOf,
 } from "../../model/queries.ts";
 import type { ReflogEntry } from "../../model/refs/reflog.ts";
-import { StackError } from "../../model/stack-error.ts";
 import { explainDoubt, explainDuplicates } from "../../plan/doubts.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import { everyStack, isUnscoped, resolveScope } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
 import { focusOf, look, type View } from "../../session/view.ts";
 import { verificationsOf } from "../send/verifications.ts";
-import type { ListedLayer, Listing, ListOptions } from "./listing.ts";
+import { describePulls } from "./list-pulls.ts";
+import type { Listing, ListOptions } from "./listing.ts";
 import { nextStep } from "./next-step.ts";
 
 export async function list(session: Session, options: ListOptions): Promise<Listing> {
@@ -66,7 +65,7 @@ export async function listLayers(
     forge?.read({ branches: layers.map((layer) => layer.reviewBranch), status: true }),
   ]);
 
-  const threads = forge && (await openThreadCounts(forge));
+  const pulls = forge && (await describePulls(session, forge, graph, layers));
 
   const stacks = [...groupBy(graph.layers, rootOf).values()];
   const indexes = new Map(
@@ -98,7 +97,7 @@ export async function listLayers(
       verifications: verifications.get(layer),
       ahead: ahead.get(layer) ?? 0,
       behind: behind.get(rootOf(layer)) ?? 0,
-      ...(forge && { pull: describePull(layer, forge, graph, threads) }),
+      ...(pulls && { pull: pulls.get(layer) ?? null }),
     })),
     leftAlone: graph.leftAlone
       .filter((each) => layers.some((layer) => layer.localBranch === each.copyOf))
@@ -192,28 +191,4 @@ function describeLayer(
       reviews: reviews.byPatch.get(patch),
     })),
   };
-}
-
-/** By number. They are an extra, so a failure only leaves them out. */
-async function openThreadCounts(forge: ForgeSession): Promise<Map<number, number | undefined>> {
-  const open = forge.pulls.filter(({ state }) => state === "open");
-  const counts = await forge
-    .patiently(() => forge.api.countOpenThreads(open))
-    .catch((error) => {
-      if (!(error instanceof StackError)) throw error;
-      return [];
-    });
-  return new Map(open.map(({ number }, index) => [number, counts[index]]));
-}
-
-function describePull(
-  layer: Layer,
-  forge: ForgeSession,
-  graph: Graph,
-  threads?: ReadonlyMap<number, number | undefined>,
-): ListedLayer["pull"] {
-  const pull = pullOf(layer, forge.pulls, graph);
-  if (!pull) return null;
-  const { number, url, state, draft, base, queued, review, checks } = pull;
-  return { number, url, state, draft, base, queued, review, checks, unresolved: threads?.get(number) };
 }

@@ -1,6 +1,8 @@
 import type { VerdictStatus } from "../../gate/rules/standing.ts";
 import type { Layer, RemoteState } from "../../model/graph.ts";
+import type { ChecksSummary, ReviewSummary, WeighedCheck } from "../../model/merge-rules.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
+import type { Blocker } from "../../plan/land/blocker.ts";
 
 // What the library exports. Nothing here may import a type of Node's, so that users compile without @types/node.
 
@@ -59,12 +61,21 @@ export interface ListedLayer {
   /** What `compose --verified` recorded. Stale once the layer's content has changed. */
   readonly verifications?: readonly Verification[];
   /** With `forge`: null where the layer has none. */
-  readonly pull?:
-    | (Pick<PullRequest, "number" | "url" | "state" | "draft" | "base" | "queued" | "review" | "checks"> & {
-        /** Review threads that no one has resolved. Absent where that could not be read. */
-        readonly unresolved?: number;
-      })
-    | null;
+  readonly pull?: ListedPull | null;
+}
+
+export interface ListedPull
+  extends Pick<PullRequest, "number" | "url" | "state" | "draft" | "base" | "queued"> {
+  readonly review?: ReviewSummary;
+  readonly checks?: ChecksSummary;
+  /** Review threads that no one has resolved. Absent where that could not be read. */
+  readonly unresolved?: number;
+  /** The forge is set to merge it by itself. */
+  readonly armed?: boolean;
+  /** Those that the forge names, with the required ones that have not reported. */
+  readonly eachCheck?: readonly WeighedCheck[];
+  /** What a plain `land` would stop at or wait for, by trunk's rules. */
+  readonly blocker?: Pick<Blocker, "cause" | "reason" | "checks"> | null;
 }
 
 export interface Listing {

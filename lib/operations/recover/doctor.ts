@@ -1,4 +1,3 @@
-import { findSite } from "../../forge/site.ts";
 import { findRemotes } from "../../git/refs/remotes.ts";
 import { listRemote } from "../../git/refs/transport.ts";
 import { describe } from "../../model/commits/commit.ts";
@@ -68,14 +67,14 @@ async function checkRemote({ repo }: Session): Promise<string> {
 
 async function checkForge(session: Session): Promise<string> {
   const forge = await ForgeSession.open(session);
-  const site = await findSite(session.repo);
+  const { site } = forge;
   await forge.read({ branches: ["HEAD"] });
   const missing = await forge.patiently(() => forge.api.missingPermissions());
   if (missing.length > 0)
-    throw new StackError("forge", `The token for ${site?.host} may not ${missing.join("; nor ")}.`, [
-      "The manual's page on configuration lists the permissions.",
+    throw new StackError("forge", `The token for ${site.host} may not ${missing.join("; nor ")}.`, [
+      "The manual's page on forges lists the permissions.",
     ]);
-  return `the token can read ${site?.repository} on ${site?.host}`;
+  return `the token can read ${site.repository} on ${site.host}`;
 }
 
 async function checkPatches(session: Session, view: View, fix: boolean): Promise<Check[]> {

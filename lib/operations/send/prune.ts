@@ -62,7 +62,7 @@ async function leftBehind(
   const candidates = forge.pulls.filter(
     (pull) =>
       pull.state === "open" &&
-      pull.mine &&
+      pull.mine !== false &&
       !pull.fromElsewhere &&
       !hasLayer(graph, pull.head) &&
       !isElsewhere(pull.head),

@@ -1,4 +1,4 @@
-import { findSite } from "../../forge/site.ts";
+import { NoToken } from "../../forge/token.ts";
 import { requireRemotes } from "../../git/refs/remotes.ts";
 import { withoutLanded } from "../../landed/merged-layers.ts";
 import { withBases } from "../../model/queries.ts";
@@ -18,6 +18,7 @@ import type { Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
 import type { View } from "../../session/view.ts";
 import { shellQuote } from "../../text/shell-quote.ts";
+import { callOffChanged } from "./armed.ts";
 import type { ChooseOptions, ChosenLayers } from "./choose-layers.ts";
 import { chooseLayers } from "./choose-layers.ts";
 import { withoutDeleted } from "./destinations.ts";
@@ -49,11 +50,11 @@ export async function push(session: Session, options: PushOptions): Promise<Repo
     const push = await preparePush(session, { view, layers }, options.refresh);
     if (!push) return undefined;
     if (options.local) return writeLocally(session, view, push);
-    const { prepared, graph, pushes } = push;
-    if (pushes.some(({ from }) => from) && (await findSite(session.repo)))
-      await requireNoPullAtRisk(session, overtakenBy(graph, view.loader.snapshot, pushes));
+    const { prepared, pushes } = push;
+    const forge = await requireNoPullAtRisk(session, view, push);
     if (prepared.transaction.updates.length > 0 && (await hasRemoteMoved(session, pushes))) return LEASE_LOST;
     await apply(session, prepared);
+    if (forge) await callOffChanged(session, forge, view.loader.snapshot, pushes);
     return (await sendPushes(session, push, options.verify)) || LEASE_LOST;
   });
   return session.report;
@@ -70,19 +71,27 @@ async function learnsOfUse(session: Session, { view, layers }: ChosenLayers): Pr
   return (await ask().catch(withoutForge(session))) || hasFetched;
 }
 
-/** Where the forge cannot be asked, a branch that sits on another is taken to be a pull request into it. */
-async function requireNoPullAtRisk(session: Session, overtaken: readonly Overtaken[]): Promise<void> {
-  if (overtaken.length === 0) return;
-  const ask = async () => {
-    const forge = await ForgeSession.open(session);
-    await forge.read({ branches: overtaken.map(({ head }) => head) });
-    return forge.pulls.filter(({ state }) => state === "open");
-  };
-  const pulls = (await ask().catch(withoutForge(session))) ?? overtaken;
+/**
+ * Returns the forge, with the pull requests of the branches that are replaced. Where it cannot be asked, a branch
+ * that sits on another is taken to be a pull request into it.
+ */
+async function requireNoPullAtRisk(session: Session, { loader }: View, { graph, pushes }: PreparedPush) {
+  const replaced = pushes.flatMap(({ layer, from }) => (from ? layer.reviewBranch : []));
+  if (replaced.length === 0) return undefined;
+  const overtaken = overtakenBy(graph, loader.snapshot, pushes);
+  let forge: ForgeSession | undefined;
+  let pulls: readonly Overtaken[] = overtaken;
+  try {
+    const opened = await ForgeSession.openIfAny(session);
+    await opened?.read({ branches: [...new Set([...replaced, ...overtaken.map(({ head }) => head)])] });
+    [forge, pulls] = [opened, opened?.pulls.filter(({ state }) => state === "open") ?? []];
+  } catch (error) {
+    if (!(error instanceof NoToken) || overtaken.length > 0) withoutForge(session)(error);
+  }
   const pair = overtaken.find(({ head, base }) =>
     pulls.some((pull) => pull.head === head && pull.base === base),
   );
-  if (!pair) return;
+  if (!pair) return forge;
   throw new StackError(
     "refused",
     `This push would put ${pair.head} inside ${pair.base}, and the forge would mark its pull request merged.`,

@@ -2,7 +2,6 @@ import { findSite } from "../../forge/site.ts";
 import { openInBrowser } from "../../git/browser.ts";
 import { requireRemotes } from "../../git/refs/remotes.ts";
 import type { Layer } from "../../model/graph.ts";
-import { planRetargets } from "../../plan/pull-requests/base-branch.ts";
 import { apply } from "../../session/carry-out.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import type { Report } from "../../session/report.ts";
@@ -14,6 +13,7 @@ import { preparePush } from "./prepare-push.ts";
 import type { Texts } from "./pull-texts.ts";
 import { chooseTexts } from "./pull-texts.ts";
 import { readPulls } from "./read-pulls.ts";
+import { retargetAndPush } from "./retarget-and-push.ts";
 import { commentOnChanges } from "./revisions.ts";
 import { submitByCommand } from "./submit-by-command.ts";
 import type { SubmitOptions } from "./submit-options.ts";
@@ -56,8 +56,9 @@ export async function submit(session: Session, options: SubmitOptions, given: Gi
     // Write: here, then the bases that the push would endanger, the branches, and the pull requests.
     await apply(session, push.prepared);
     await loader.load(push.pushes.flatMap(({ from }) => from ?? []));
-    await forge.settle((pulls) => planRetargets(push.graph, loader.snapshot, push.pushes, pulls));
-    if (!(await sendPushes(session, push, pushing.verify))) return LEASE_LOST;
+    const send = () => sendPushes(session, push, pushing.verify);
+    if (!(await retargetAndPush(session, forge, { ...push, snapshot: loader.snapshot }, send)))
+      return LEASE_LOST;
     await commentOnChanges(session, forge, loader, push, commenting);
     await writePulls(session, forge, admitted, push, submission, { ...texts, before });
 

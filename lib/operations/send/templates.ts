@@ -28,8 +28,9 @@ export async function readTemplate(
       : [...files.filter(isNamed).map(({ path }) => path), name];
   for (const path of paths) {
     const entry = await entryAt(repo, trunk, path);
-    if (entry?.type === "blob")
-      return decodeTyped(repo, await repo.objects.read(entry.oid), `the template ${path}`);
+    if (entry?.type !== "blob") continue;
+    const text = await decodeTyped(repo, await repo.objects.read(entry.oid), `the template ${path}`);
+    return api.templateText?.(text) ?? text;
   }
   if (name === undefined) return "";
   throw new StackError("usage", `Trunk has no template ${name}.`, [

@@ -10,6 +10,7 @@ import { planPulls } from "../../plan/pull-requests/reconcile.ts";
 import { blockIn } from "../../plan/pull-requests/stack-block.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
 import type { Session } from "../../session/session.ts";
+import { askAgain } from "./ask-again.ts";
 import type { ChosenLayers } from "./choose-layers.ts";
 import type { PreparedPush } from "./prepare-push.ts";
 import { reportOrPrune } from "./prune.ts";
@@ -34,6 +35,7 @@ export async function writePulls(
   for (const layer of intent.layers) forge.mention(layer.reviewBranch, baseOf(layer, isFork));
   // Pruning needs the survivors retargeted, and the lists in turn must not name what was pruned.
   await reconcile();
+  await askAgain(session, forge, view.loader, push, pulls.named.reviewers);
   await reportOrPrune(session, forge, view, graph, stackOf(view.graph, layers), prunes);
   if (session.dryRun) return;
   if (prunes) await reconcile();

@@ -1,5 +1,6 @@
 import type { CommitId } from "../../model/commits/ids.ts";
-import type { MergeMethod, PullEdit, PullRequest } from "../../model/pull-request.ts";
+import { MERGE_METHODS, type MergeMethod } from "../../model/merge-rules.ts";
+import type { PullEdit, PullRequest } from "../../model/pull-request.ts";
 import { blockIn, withBlock, withLastRemark } from "./stack-block.ts";
 
 /** Taking the label off withdraws the order. */
@@ -14,7 +15,7 @@ export interface LandingOrder {
   readonly change?: { readonly from: CommitId; readonly to: CommitId };
 }
 
-const ORDER = /\s*(<!-- git-stack:land (merge|squash|rebase) (\w*) -->)/;
+const ORDER = new RegExp(`\\s*(<!-- git-stack:land (${MERGE_METHODS.join("|")}) (\\w*) -->)`);
 const CHANGE = /\s*(<!-- git-stack:ordered ([0-9a-f]{40,64}) ([0-9a-f]{40,64}) -->)/;
 
 /** What a rewritten block has to keep. */

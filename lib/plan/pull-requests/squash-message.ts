@@ -19,8 +19,15 @@ import { withoutBlock } from "./stack-block.ts";
 const CO_AUTHOR = "Co-authored-by";
 const GATHERED = [SUPERSEDES, TICKET, CO_AUTHOR];
 
-/** What a squash puts on trunk: the text, pinned facts, IDs and every author, and nothing about the stack. */
-export function squashMessage(layer: Layer, description?: string): { subject: string; body: string } {
+/**
+ * What a squash puts on trunk: the text, pinned facts, IDs and every author, and nothing about the stack.
+ * Where `room` is short the text ends early, so that the trailers stay.
+ */
+export function squashMessage(
+  layer: Layer,
+  description?: string,
+  room = Number.POSITIVE_INFINITY,
+): { subject: string; body: string } {
   const patches = changesOf(layer);
   const texts = patches.map(({ commit }) =>
     textOf({ ...commit, message: onReviewBranch(commit.message, layer) }),
@@ -47,6 +54,27 @@ export function squashMessage(layer: Layer, description?: string): { subject: st
   const asBytes = Object.fromEntries(
     Object.entries(trailers).map(([key, values]) => [key, values.map(toBytes)]),
   );
-  const message = toText(withTrailers(toBytes(text === "" ? "Subject\n" : `Subject\n\n${text}\n`), asBytes));
-  return { subject: splitMessage(texts[0] ?? layer.name).subject, body: splitMessage(message).body };
+  const bodyWith = (start: string) =>
+    splitMessage(toText(withTrailers(toBytes(start === "" ? "Subject\n" : `Subject\n\n${start}\n`), asBytes)))
+      .body;
+  const subject = splitMessage(texts[0] ?? layer.name).subject;
+  if (lengthInJson(bodyWith(text)) <= room) return { subject, body: bodyWith(text) };
+  const left = room - lengthInJson(bodyWith("…"));
+  if (left >= 0) return { subject, body: bodyWith(`${fitting([...text], left).join("")}…`) };
+  // What has landed is proved by content, so an ID that finds no room is no loss.
+  const lines = bodyWith("").split(/^/m).reverse();
+  return { subject, body: fitting(lines, room).reverse().join("") };
+}
+
+/** At its longest, with every letter outside ASCII and every mark of HTML escaped. */
+export function lengthInJson(text: string): number {
+  return JSON.stringify(text).replace(/[^ -~]|[<>&']/g, "\\u0000").length - 2;
+}
+
+function fitting(parts: readonly string[], room: number): string[] {
+  let left = room;
+  return parts.filter((part) => {
+    left -= lengthInJson(part);
+    return left >= 0;
+  });
 }
