@@ -39,6 +39,11 @@ scenario("the forge is found from the remote's URL", async (scene) => {
     "acme@vs-ssh.visualstudio.com:v3/acme/shop/app": "https://dev.azure.com acme/shop/app",
     "https://acme.visualstudio.com/DefaultCollection/shop/_git/app": "https://dev.azure.com acme/shop/app",
     "https://example.com/tfs/Main/shop/_git/app": "https://example.com/tfs Main/shop/app",
+    "https://example.com/tfs/Main/_git/app": "https://example.com/tfs Main/app/app",
+    "ssh://example.com:22/tfs/Main/shop/_ssh/app": "https://example.com/tfs Main/shop/app",
+    "ssh://acme@vs-ssh.visualstudio.com:22/shop/_ssh/app": "https://dev.azure.com acme/shop/app",
+    "http://gitea.example.com:3000/acme/app": "http://gitea.example.com:3000/api/v1 acme/app",
+    "https://example.com/acme/shop/_git/app": "https://example.com acme/shop/app",
   };
   for (const [url, site] of Object.entries(expected)) {
     repo.git("config", "remote.origin.url", url);
@@ -74,6 +79,44 @@ scenario("a token goes only to its own host", async (scene) => {
   scene.t.equal(await tokenFor("github.example.com", both), "enterprise");
   scene.t.equal(await tokenFor("github.example.com", { ...both, GH_HOST: "other.example.com" }), undefined);
   scene.t.equal(await tokenFor("github.com", { GH_ENTERPRISE_TOKEN: "enterprise" }), undefined);
+});
+
+scenario("over plain HTTP a token from a variable needs stack.apiUrl", async (scene) => {
+  const { t, repo } = scene;
+  const tokenOf = () =>
+    opened(
+      scene,
+      { GITEA_TOKEN: "variable" },
+      async (opened) => (await findCredential(opened, await findSite(opened))).token,
+    );
+  repo.git("remote", "set-url", "origin", "http://me:own@gitea.example.com:3000/acme/app");
+  t.equal(await tokenOf(), "own");
+  repo.git("config", "stack.apiUrl", "http://gitea.example.com:3000/api/v1");
+  t.equal(await tokenOf(), "variable");
+  repo.git("config", "stack.apiUrl", "https://other.example.com/api/v1");
+  t.equal((await opened(scene, {}, findSite)).remoteUrl, undefined, "Git's credential goes to no other host");
+});
+
+scenario("glab's login is the one for that instance", async (scene) => {
+  const { t, repo, world } = scene;
+  const answers = [
+    '*"api_host --host gitlab.example.com") echo api.lab.example.com',
+    '*"token --host gitlab.example.com") echo own',
+    '"config get token"*) echo top',
+  ];
+  repo.script("../bin/glab", `case "$*" in ${answers.join(" ;; ")} ;; esac`);
+  repo.git("remote", "set-url", "origin", "https://gitlab.example.com/acme/app");
+  const tokenFor = (apiHost) => {
+    repo.git("config", "stack.apiUrl", `https://${apiHost}/api/v4`);
+    const env = { PATH: `${world.root}/bin:${world.env.PATH}` };
+    return opened(scene, env, async (opened) => findCredential(opened, await findSite(opened))).then(
+      ({ token }) => token,
+      () => undefined,
+    );
+  };
+  t.equal(await tokenFor("api.lab.example.com"), "own");
+  t.equal(await tokenFor("other.example.com"), undefined);
+  t.equal(await tokenFor("gitlab.com"), "top");
 });
 
 tap.test("every way of writing an address reads back", async (t) => {

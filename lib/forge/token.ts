@@ -92,7 +92,7 @@ export async function findCredential(repo: Repository, site: Site): Promise<Cred
 }
 
 /** The stored login only: these programs would otherwise answer with a variable meant for another host. */
-async function fromCli(repo: Repository, { host, kind }: Site): Promise<string | undefined> {
+async function fromCli(repo: Repository, { host, kind, apiUrl }: Site): Promise<string | undefined> {
   const stored = repo.git.with(Object.fromEntries(ALL_VARIABLES.map((name) => [name, undefined])));
   const ask = async (args: readonly string[], input?: string) => {
     const outcome = await stored.attempt(args, { input }, PROGRAMS[kind]).catch(() => undefined);
@@ -110,7 +110,8 @@ async function fromCli(repo: Repository, { host, kind }: Site): Promise<string |
   };
   // A login is kept under the instance's name, whose API may be on another host.
   const instance = parseRemoteUrl(repo.config.get(`remote.${findRemotes(repo)?.upstream}.url`) ?? "")?.host;
-  const isElsewhere = instance && instance !== host && (await setting("api_host", instance)) === host;
+  const isElsewhere =
+    instance && instance !== host && (await setting("api_host", instance)) === new URL(apiUrl).host;
   return loginAt(isElsewhere ? instance : host);
 }
 

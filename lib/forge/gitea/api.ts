@@ -1,6 +1,7 @@
+import type { CommitId } from "../../model/commits/ids.ts";
 import type { Access } from "../forge.ts";
 import { basic, encodePath, RestClient } from "../rest/client.ts";
-import type { BranchJson, ReviewJson } from "./json.ts";
+import type { BranchJson, PullJson, ReviewJson } from "./json.ts";
 
 const PAGE = 50;
 
@@ -42,6 +43,17 @@ export class RepositoryApi {
 
   branch(name: string): Promise<BranchJson | undefined> {
     return this.find(`branches/${encodePath(name)}`);
+  }
+
+  /** One that is over is shown with the present tip of its branch, which may be other work by now. */
+  async withOwnHead(json: PullJson): Promise<PullJson> {
+    const ref = `refs/pull/${json.number}/head`;
+    if (json.state === "open" || json.head.ref === ref) return json;
+    type RefJson = { ref: string; object: { sha: CommitId } };
+    const sha = [(await this.find<RefJson | RefJson[]>(`git/${ref}`)) ?? []]
+      .flat()
+      .find((each) => each.ref === ref)?.object.sha;
+    return sha ? { ...json, head: { ...json.head, sha } } : json;
   }
 
   /** Oldest first, with the requests for one. */

@@ -5,7 +5,7 @@ import type { PullRequest } from "../../model/pull-request.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { History, Issue, MergeRequest, PullQuery } from "../forge.ts";
 import { noSuchRepository, RuleUnmet, TryAgain } from "../forge.ts";
-import { encodePath, reasonIn } from "../rest/client.ts";
+import { aFewAtOnce, encodePath, reasonIn } from "../rest/client.ts";
 import { type Change, type Creation, type Decoded, type Discussion, RestForge } from "../rest/rest-forge.ts";
 import { RepositoryApi } from "./api.ts";
 import { PullFinder } from "./find-pulls.ts";
@@ -173,16 +173,17 @@ export class Gitea extends RestForge<PullJson> {
     return user?.login;
   }
 
-  protected from(branches: readonly string[]): Promise<PullJson[]> {
-    return this.#finder.from(branches);
+  protected async from(branches: readonly string[]): Promise<PullJson[]> {
+    return aFewAtOnce((await this.#finder.from(branches)).map((json) => () => this.#api.withOwnHead(json)));
   }
 
   protected openInto(base: string): Promise<PullJson[]> {
     return this.#finder.openInto(base);
   }
 
-  protected get(number: number): Promise<PullJson | undefined> {
-    return this.#api.find(`pulls/${number}`);
+  protected async get(number: number): Promise<PullJson | undefined> {
+    const json = await this.#api.find<PullJson>(`pulls/${number}`);
+    return json && this.#api.withOwnHead(json);
   }
 
   protected decode(json: PullJson): Decoded {

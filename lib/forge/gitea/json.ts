@@ -33,7 +33,7 @@ export interface PullJson {
   merge_commit_sha: CommitId | null;
   user: User | null;
   /** `ref` turns into `refs/pull/…` once the branch is gone, and `label` stays. */
-  head: { label: string; sha: CommitId; repo_id: number };
+  head: { label: string; ref?: string; sha: CommitId; repo_id: number };
   base: { ref: string; sha?: CommitId };
   labels: { name: string }[] | null;
   assignees: User[] | null;

@@ -1,13 +1,13 @@
 import { lagging, pullsOn, scenario } from "../../../fixtures/scenario.ts";
 
-const { onBothForges, onGitHub } = lagging;
+const { onMainForges, onGitHub } = lagging;
 const justNow = (clone) => clone.with({ GIT_COMMITTER_DATE: undefined });
 
 for (const [method, deleteBranchOnMerge] of [
   ["squash", false],
   ["merge", true],
 ]) {
-  onBothForges(`no layer merges by ${method} before trunk's CI has passed it`, async ({ t, repo, forge }) => {
+  onMainForges(`no layer merges by ${method} before trunk's CI has passed it`, async ({ t, repo, forge }) => {
     const checksFor = (pull) => (pull.head === "b" ? "FAILURE" : "SUCCESS");
     Object.assign(forge.settings, { checksOnlyForTrunk: true, checksFor, deleteBranchOnMerge });
     repo.branches("a", "b");
@@ -20,7 +20,7 @@ for (const [method, deleteBranchOnMerge] of [
   });
 }
 
-onBothForges("the checks of the head before do not count", async ({ t, repo, forge }) => {
+onMainForges("the checks of the head before do not count", async ({ t, repo, forge }) => {
   repo.branches("a");
   await repo.stack("submit");
   forge.setChecks(1, "SUCCESS");
@@ -69,7 +69,7 @@ onGitHub(
   },
 );
 
-onBothForges(
+onMainForges(
   "a number means that pull request, and one undo a whole landing",
   async ({ t, repo, forge, refuses }) => {
     repo.branches("a", "b", "c");
@@ -116,7 +116,8 @@ scenario(
     repo.git("config", "stack.repository", "old/app");
     repo.branches("a:A1,A2");
     await repo.stack("submit");
-    await refuses(repo, ["land", "--yes"], 4, /does not allow you to merge/);
+    for (const flag of ["--dry-run", "--yes"])
+      await refuses(repo, ["land", flag], 4, /does not allow you to merge/);
     Object.assign(forge.settings, { mayMerge: true, mergeTrains: "on" });
     await refuses(repo, ["land", "--yes"], 1, /train.*--auto/s);
     await repo.stack("land", "--yes", "--auto", "--method", "merge");

@@ -1,6 +1,6 @@
 import { lagging, lines, pullsOn, scenario } from "../../../fixtures/scenario.ts";
 
-const { onBothForges, onGitHub } = lagging;
+const { onMainForges, onGitHub } = lagging;
 
 const ALL_MERGED = "1:a>main(MERGED) 2:b>main(MERGED) 3:c>main(MERGED)";
 const files = (remote) => remote.git("ls-tree", "--name-only", "main").replaceAll("\n", " ");
@@ -16,18 +16,17 @@ async function threeLayers(repo) {
 }
 
 for (const method of ["squash", "merge", "rebase"]) {
-  onBothForges(
+  onMainForges(
     `land --all by ${method}, while trunk moves and a reply is lost`,
-    async ({ t, repo, remote, world, forge }) => {
-      const isGitLab = "mergeMethod" in forge.settings;
-      if (isGitLab && method === "rebase") forge.settings.mergeMethod = "ff";
+    async ({ t, repo, remote, world, forge, kind }) => {
+      if (kind === "gitlab" && method === "rebase") forge.settings.mergeMethod = "ff";
       await threeLayers(repo);
       forge.onRequest = () => {
         if (forge.pull(1).state !== "MERGED") return;
         forge.onRequest = undefined;
         world.commitOnRemote("main", "T");
       };
-      forge.fail({ on: isGitLab ? "merge" : "mergePullRequest", fault: "502-after" });
+      forge.fail({ on: kind === "github" ? "mergePullRequest" : "merge", fault: "502-after" });
       t.match(await repo.json("land", "--all", "--yes", "--method", method), { merged: ["a", "b", "c"] });
       t.same(
         [pullsOn(forge), files(remote), `${remote.git("show", "main:file")}\n`],
@@ -41,7 +40,7 @@ for (const method of ["squash", "merge", "rebase"]) {
   );
 }
 
-onBothForges(
+onMainForges(
   "a check failing midway stops it, with the rest pushed; the same command carries on",
   async ({ t, repo, forge }) => {
     repo.branches("a", "b", "c");
@@ -50,7 +49,7 @@ onBothForges(
     const land = () => repo.attempt("land", "2", "--yes", "--method", "squash");
     t.match(await land(), {
       status: 1,
-      stderr: /Landed a. Cannot land b \([#!]2\): its checks failed.\nhttps:/,
+      stderr: /Landed a. Cannot land b \([#!]2\): its checks failed.\nhttps?:/,
     });
     t.same([pullsOn(forge), forge.diff(3)], ["1:a>main(MERGED) 2:b>main 3:c>b", "C.txt"]);
     forge.settings.checksFor = () => "SUCCESS";
@@ -59,7 +58,7 @@ onBothForges(
   },
 );
 
-onBothForges("--wait waits for checks, up to a limit; --auto hands over", async ({ t, repo, forge }) => {
+onMainForges("--wait waits for checks, up to a limit; --auto hands over", async ({ t, repo, forge }) => {
   Object.assign(forge.settings, { requiredChecks: true, autoMerge: true });
   repo.branches("a", "b");
   await repo.stack("submit");
@@ -75,7 +74,7 @@ onBothForges("--wait waits for checks, up to a limit; --auto hands over", async 
   };
   forge.settings.checksFor = (pull) => (pull.head === "a" && reads > 4 ? "SUCCESS" : "PENDING");
   t.match(await repo.stack("land", "-y", "--wait"), /Waiting for [#!]1: its checks have not finished/);
-  t.match(await repo.stack("land", "-y", "--auto"), /2 is left to Git(Hub|Lab) to merge/);
+  t.match(await repo.stack("land", "-y", "--auto"), /2 is left to Git(Hub|Lab|ea) to merge/);
   forge.settings.checksFor = () => "SUCCESS";
   t.same(forge.drainQueue(), [2]);
   await repo.stack("land", "-y", "--auto");

@@ -2,7 +2,7 @@ import { toText } from "../../model/commits/ids.ts";
 import { SUPERSEDES, TICKET } from "../../model/commits/stamp.ts";
 import { trailerValues } from "../../model/commits/trailers.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
-import type { PullEdit, PullRequest } from "../../model/pull-request.ts";
+import { type PullEdit, type PullRequest, pullOf } from "../../model/pull-request.ts";
 import { onceEdit } from "../../plan/pull-requests/revision-comment.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
 import type { Session } from "../../session/session.ts";
@@ -57,7 +57,10 @@ export async function closeSuperseded(
     "--",
   ]);
   const messages = [...local, ...log.toString("latin1").split("\0")];
-  const numbers = [...new Set(messages.flatMap(numbersIn))];
+  // A squash may have dropped the trailers, which the composition's own branch still has.
+  const elsewhere = graph.layers.flatMap((layer) => layer.patches.map((patch) => patch.commit.message));
+  const ofLanded = landed.flatMap((layer) => pullOf(layer, forge.pulls, graph)?.number ?? []);
+  const numbers = [...new Set([...[...messages, ...elsewhere].flatMap(numbersIn), ...ofLanded])];
   await forge.read({ numbers, comments: true });
 
   const closing = new Set<number>();
@@ -82,7 +85,7 @@ export async function closeSuperseded(
       .filter(({ number, state }) => closing.has(number) && state === "open")
       .map((pull): PullEdit => ({ kind: "close", pull })),
   );
-  const settling = messages.filter(
+  const settling = [...messages, ...elsewhere].filter(
     (message) => local.includes(message as never) || numbersIn(message).some((number) => closing.has(number)),
   );
   const tickets = new Set(
