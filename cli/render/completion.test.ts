@@ -27,7 +27,7 @@ for (const [shell, script] of Object.entries(shells).filter(
     t.same(await complete("git-stack subm"), ["submit"]);
     t.same(await complete("git-stack submit --upd"), ["--update-only"]);
     t.same(await complete("git-stack checkout log"), ["login"]);
-    t.same(await complete("git-stack land --method s"), ["squash"]);
+    t.same(await complete("git-stack land --method sq"), ["squash"]);
     t.same(await complete("git-stack move --onto m"), ["main"]);
     t.equal(await complete("git-stack create -m log"), null);
     t.notOk(existsSync(join(repo.path, "hit")), "a layer's name is never run");
