@@ -1,4 +1,4 @@
-import { redo } from "../../lib/operations/recover/undo.ts";
+import { redo } from "../../lib/operations/undo/undo.ts";
 import { defineCommand } from "../command.ts";
 import { renderReport } from "../render/report.ts";
 

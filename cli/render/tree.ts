@@ -7,8 +7,8 @@ import { inBrackets } from "../../lib/plan/land/blocker.ts";
 import { namesOf } from "../../lib/plan/land/checks.ts";
 import { plural } from "../../lib/text/plural.ts";
 import { printable } from "../../lib/text/printable.ts";
-import { shellQuote } from "../../lib/text/shell-quote.ts";
-import { fit, prose } from "./prose.ts";
+import { fit } from "./prose.ts";
+import { renderRemarks } from "./remarks.ts";
 import { reviewWords } from "./verdicts.ts";
 
 const REMOTE_WORDS = {
@@ -70,7 +70,7 @@ export function renderTree(listing: Listing, width: number, { folds, marksOf }: 
 
   const roots = children.get(undefined) ?? [];
   const tree = draw(roots, "", []).reverse();
-  const advice = [...rebaseLines(listing), ...remarks(listing)];
+  const advice = renderRemarks(listing);
   const base = roots.length === 1 ? (roots[0]?.parent ?? trunk.name) : trunk.name;
   return [
     ...tree,
@@ -137,48 +137,6 @@ function distance({ layers }: Listing, roots: readonly ListedLayer[]): string {
   return layer && roots[0]?.ahead === roots[0]?.patches.length
     ? `  ${layer.ahead} ahead, ${layer.behind} behind`
     : "";
-}
-
-function rebaseLines({ rebase }: Listing): string[] {
-  if (!rebase) return [];
-  const line = (state: string, { oid, subject }: { oid: string; subject: string }) =>
-    `  ${state.padEnd(8)} ${kleur.dim(short(oid))} ${printable(subject)}`;
-  const stopped = rebase.conflicts.length > 0 ? "conflict" : "stopped";
-  return [
-    "A rebase is in progress:",
-    ...rebase.todo.map((pick) => line("to come", pick)).reverse(),
-    ...rebase.done
-      .map((pick, index) => line(index === rebase.done.length - 1 ? stopped : "done", pick))
-      .reverse(),
-    printable(`HEAD is detached at ${short(rebase.head.oid)} "${rebase.head.subject}".`),
-    ...(rebase.conflicts.length > 0
-      ? [prose(`Resolve ${rebase.conflicts.join(", ")} and stage the result.`)]
-      : []),
-  ];
-}
-
-function remarks(listing: Listing): string[] {
-  const { layers, leftAlone, tooLarge, problems, next } = listing;
-  const unread = tooLarge.map((branch) =>
-    kleur.dim(
-      prose(
-        `Not read: ${branch}, which is too far from trunk to be a stack. \`git stack why ${shellQuote(branch)}\` says more.`,
-      ),
-    ),
-  );
-  if (layers.length === 0 && !listing.rebase)
-    return [...unread, prose("No stack yet. Start one with `git switch -c <name>` and a commit.")];
-  return [
-    ...unread,
-    ...leftAlone.map(({ branch, copyOf, holds }) => {
-      const what = holds
-        ? `which alone has ${holds.oid.slice(0, 8)} "${holds.subject}"`
-        : `a copy of ${copyOf}`;
-      return kleur.dim(printable(`Left alone: ${branch}, ${what}.`));
-    }),
-    ...problems.flatMap(({ message, hints }) => [prose(message), ...hints.map((hint) => `  ${prose(hint)}`)]),
-    ...(next ? [`Next: ${kleur.cyan(printable(`git stack ${next.map(shellQuote).join(" ")}`))}`] : []),
-  ];
 }
 
 /** The stacks that no one has worked on for a long time, each by its bottom layer. */

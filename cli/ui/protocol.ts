@@ -3,8 +3,8 @@ import type { UncommittedFile } from "../../lib/git/worktree/uncommitted.ts";
 import type { SplitReport } from "../../lib/operations/edit/split/split.ts";
 import type { Listing } from "../../lib/operations/look/listing.ts";
 import type { Shown } from "../../lib/operations/look/show.ts";
-import type { History } from "../../lib/operations/recover/undo.ts";
 import type { GroupingReport } from "../../lib/operations/send/grouping.ts";
+import type { History } from "../../lib/operations/undo/history.ts";
 
 const SCOPE = ["selector", "all", "upstack", "downstack"] as const;
 const STAGING = ["all", "includeUntracked"] as const;

@@ -1,8 +1,10 @@
 import { draftCommit } from "../git/objects/commit-writer.ts";
+import { addWorktree, freeWorktreePath } from "../git/worktree/new-worktree.ts";
 import { otherWorktrees } from "../git/worktree/other-worktrees.ts";
 import { toBytes } from "../model/commits/ids.ts";
 import { TICKET } from "../model/commits/stamp.ts";
 import { withTrailers } from "../model/commits/trailers.ts";
+import { branchAtHead } from "../model/detached.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { finishedRoles, ticketsOf } from "../model/layer-trailers.ts";
 import { currentLayer, downstack } from "../model/queries.ts";
@@ -16,7 +18,6 @@ import { compacted, type Report } from "../session/report.ts";
 import { everyStack } from "../session/scope.ts";
 import type { Session } from "../session/session.ts";
 import { lookToChange, type View } from "../session/view.ts";
-import { addWorktree, freeWorktreePath } from "./layer-worktree.ts";
 import { readTicket, type Ticket, ticketIdOf } from "./read-ticket.ts";
 import { type RoleResult, requireClean, requireRoles, runRoles } from "./run-roles.ts";
 
@@ -108,7 +109,7 @@ async function makeLayer(
   const isWorking =
     current?.kind === "working" || (!current?.patches.length && loader.snapshot.preferences.perCommit);
   const here =
-    isWorking && !worktree && graph.head.branch !== undefined ? openHere(session, view) : undefined;
+    isWorking && !worktree && branchAtHead(graph) !== undefined ? openHere(session, view) : undefined;
   const edit = here?.edit ?? openEdit(view, []);
   const list = here?.list ?? edit.add({ branch: name, slots: [], footing: graph.head.oid });
   edit.put(list, here?.index ?? 0, [slot], name);
@@ -131,8 +132,8 @@ async function returnTo(session: Session, view: View, layer: Layer, options: Sta
   if (other && !other.git) {
     throw new StackError(
       "refused",
-      `${name} is in the worktree ${other.path}, which is gone or in a rebase.`,
-      ["Finish the rebase there, or forget a deleted folder with `git worktree prune`."],
+      `${name} is in the worktree ${other.path}, ${other.unfinished ? `where a ${other.unfinished} is in progress` : "which is gone"}.`,
+      [other.unfinished ? "Finish that first." : "Forget the folder with `git worktree prune`."],
     );
   }
   const isHere = view.graph.head.branch === branch;

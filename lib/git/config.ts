@@ -40,6 +40,14 @@ export class Config {
     return choice;
   }
 
+  /** The keys and values of one subsection, such as `branch.main`. */
+  entriesOf(subsection: string): [key: string, value: string][] {
+    return [...this.values].flatMap(([name, values]) => {
+      const key = name.slice(name.lastIndexOf(".") + 1);
+      return name === `${subsection}.${key}` ? values.map((value): [string, string] => [key, value]) : [];
+    });
+  }
+
   /** The middle parts of keys such as `remote.<name>.url`, in the order they were set. */
   subsections(section: string, key: string): string[] {
     const [prefix, suffix] = [`${section}.`, `.${key.toLowerCase()}`];

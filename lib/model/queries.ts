@@ -38,10 +38,25 @@ export function childrenOf(graph: Graph, layer: Layer): Layer[] {
   return graph.layers.filter((each) => each.parent === layer);
 }
 
-/** The layer that is checked out, or that holds a detached HEAD. */
-export function currentLayer({ head, heads, layers }: Graph): Layer | undefined {
-  if (head.branch) return heads.find((each) => each.branch === head.branch)?.layer;
-  return layers.find((layer) => layer.patches.some((patch) => patch.commit.oid === head.oid));
+/** The patch that this commit is, or is a version of. */
+export function patchLike({ layers, lineageOf }: Graph, commit: Commit): Patch | undefined {
+  const patches = layers.flatMap((layer) => layer.patches);
+  const lineage = lineageOf(commit);
+  return (
+    patches.find((patch) => patch.commit.oid === commit.oid) ??
+    patches.find((patch) => patch.lineage === lineage)
+  );
+}
+
+/** The layer that is checked out. A detached HEAD is in that of the nearest patch under it, in any version. */
+export function currentLayer(graph: Graph): Layer | undefined {
+  const { branch, oid, loose = [], under } = graph.head;
+  if (branch) return graph.heads.find((each) => each.branch === branch)?.layer;
+  const line = [...(under ? [under] : []), ...loose.map(({ commit, amends }) => amends ?? commit)];
+  return (
+    graph.layers.find((layer) => layer.patches.some((patch) => patch.commit.oid === oid)) ??
+    line.flatMap((commit) => patchLike(graph, commit) ?? []).at(-1)?.layer
+  );
 }
 
 /** The patches that are changes of their own: the ones that are numbered, shown and stamped. */

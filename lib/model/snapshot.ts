@@ -76,6 +76,16 @@ export interface Branch {
   readonly formerNames?: readonly string[];
 }
 
+/** Where HEAD is. */
+export interface Position {
+  readonly branch?: string;
+  readonly oid: CommitId;
+  /** Under a detached HEAD, bottom first: the commits that no branch has or had, each with what it was amended from. */
+  readonly loose?: readonly { readonly commit: Commit; readonly amends?: Commit }[];
+  /** The commit under those, or at a detached HEAD, unless it is on trunk. */
+  readonly under?: Commit;
+}
+
 /** Names two commits, in either order. */
 export function pairOf(a: Pick<Commit, "oid">, b: Pick<Commit, "oid">): string {
   return a.oid < b.oid ? a.oid + b.oid : b.oid + a.oid;
@@ -106,7 +116,7 @@ export type Fit = "exact" | "clean" | "conflict";
 export interface Snapshot {
   /** Trunks and bases. The first is the default. */
   readonly trunks: readonly [Trunk, ...Trunk[]];
-  readonly head: { readonly branch?: string; readonly oid: CommitId };
+  readonly head: Position;
   readonly branches: readonly Branch[];
   /** Local branches that were not looked into, being in no stack that matters. Their names are taken all the same. */
   readonly unread?: readonly string[];

@@ -46,7 +46,7 @@ export class Layout {
   /** Where each branch should end. No place means that it is deleted. */
   readonly branches = new Map<string, Place | undefined>();
   readonly essential = new Set<string>();
-  checkout?: { readonly branch: string } | { readonly detached: Place };
+  checkout?: { readonly branch: string; readonly staysDetached?: boolean } | { readonly detached: Place };
   readonly #slotOf = new Map<Patch, Slot>();
   readonly #standIns = new Map<Slot, Place>();
 

@@ -54,8 +54,9 @@ export interface Move {
   readonly to?: Target;
 }
 
-/** Where HEAD ends: on a branch, or detached. */
-export type Checkout = { readonly branch: string } | { readonly detached: Target };
+/** Where HEAD ends: on a branch, or detached. With `staysDetached`, at the tip that the branch gets. */
+export type Checkout =
+  { readonly branch: string; readonly staysDetached?: boolean } | { readonly detached: Target };
 
 /** A change to the local repository, as data. Steps refer only to earlier steps. */
 export interface Plan {

@@ -14,6 +14,8 @@ import { factsOf, formatTag, parseTag } from "../model/refs/reflog.ts";
 export const INCOMPLETE = "incomplete";
 /** These come first, being few and read from the main entry alone. The journal's own facts come last. */
 const RANKS = [
+  "in",
+  "rewind",
   "of",
   "run",
   "left",

@@ -2,6 +2,7 @@ import { updateCommand, updateRefArgs } from "../git/refs/refs.ts";
 import type { Repository } from "../git/repository.ts";
 import { visitCommands } from "../git/worktree/head-reflog.ts";
 import type { IndexMarks } from "../git/worktree/index-marks.ts";
+import { OUTSIDE } from "../git/worktree/other-worktrees.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import type { Plan, Target } from "../plan/plan.ts";
 import { shellQuote } from "../text/shell-quote.ts";
@@ -17,6 +18,8 @@ export interface Ending {
   readonly stash?: CommitId | null;
   readonly marks?: IndexMarks;
   readonly taken?: Taken;
+  /** By branch, the other worktrees whose files move with it. */
+  readonly worktrees?: ReadonlyMap<string, { readonly path: string }>;
 }
 
 const git = (...args: string[]) => ["git", ...args].map(shellQuote).join(" ");
@@ -39,6 +42,17 @@ function holdPlace(source: CommitId, onto: string): string {
   );
   const isPicked = `test "$(git rev-parse HEAD)" != "$(git rev-parse ${onto})"`;
   return `exec ${isPicked} || GIT_REFLOG_ACTION=rebase ${commit} && echo ${source} >>${stateFile("rewritten-pending")}`;
+}
+
+/** Takes the files of another worktree along with its branch, unless it has left that. It fails if work there is in the way. */
+function moveFilesIn(path: string, branch: string, from: string, to: string): string {
+  const there = (...args: string[]) => git("-C", path, ...args);
+  const hasLeft = `test "$(${there("symbolic-ref", "-q", "HEAD")})" != ${shellQuote(`refs/heads/${branch}`)}`;
+  const move = [
+    `test "$(${there("rev-parse", "HEAD")})" = ${from}`,
+    `{ ${there("update-index", "-q", "--refresh")}; ${there("read-tree", "--no-recurse-submodules", "-m", "-u", from, to)}; }`,
+  ];
+  return `(unset ${Object.keys(OUTSIDE).join(" ")}; ${hasLeft} || { ${move.join(" && ")}; })`;
 }
 
 /** The rest of a plan in the language of `git rebase -i`. `sources` has the commit to pick for each step. */
@@ -97,6 +111,10 @@ export async function writeTodo(
   await objects.publish([list, ...attached.map(({ blob }) => blob)]);
   const last = [
     ...attached.map(({ name, blob }) => `: ${name} ${blob}`),
+    ...plan.moves.flatMap(({ branch, from, to }) => {
+      const path = ending.worktrees?.get(branch)?.path;
+      return path && from && to !== undefined ? moveFilesIn(path, branch, from, nameOf(to)) : [];
+    }),
     `updates=$(${git("cat-file", "blob", list)})`,
     `printf '%s\\n' "$updates" | ${git(...updateRefArgs(ending.reflogMessage))}`,
     // The branch has been moved already, so Git must not move it again as it finishes.

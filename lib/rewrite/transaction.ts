@@ -1,5 +1,6 @@
 import type { Git } from "../git/git.ts";
 import { diffTrees } from "../git/objects/diff-trees.ts";
+import { removeSettings } from "../git/refs/branch-settings.ts";
 import { type RefUpdate, updateRefs } from "../git/refs/refs.ts";
 import type { Repository } from "../git/repository.ts";
 import { requireNoIgnoredInTheWay } from "../git/worktree/ignored-files.ts";
@@ -54,7 +55,7 @@ export async function commitTransaction(repo: Repository, transaction: Transacti
       const git = worktrees.get(update.branch)?.git;
       if (!git) continue;
       const [old, fresh] = await Promise.all([picker.treeOf(update.from), picker.treeOf(update.to)]);
-      await requireRoom(repo, git, old, fresh);
+      if (old === fresh) continue;
       const outcome = await switchFiles(git, old, fresh);
       if (outcome.status !== 0) throw notMoved(outcome);
       rollBacks.push(async () => switchFiles(git, fresh, await treeNow(git, update.from, old)));
@@ -64,10 +65,11 @@ export async function commitTransaction(repo: Repository, transaction: Transacti
     for (const rollBack of rollBacks.reverse()) await rollBack().catch(() => {});
     throw error;
   }
-  for (const { branch } of updates.filter((update) => !update.to)) {
-    if (repo.config.get(`branch.${branch}.merge`))
-      await repo.git.attempt(["config", "--remove-section", `branch.${branch}`]);
-  }
+  const deleted = updates.filter((update) => !update.to);
+  for (const { branch } of deleted) await removeSettings(repo, branch);
+  // A deleted branch loses its reflog, and Git logs nothing for a detached HEAD that stays.
+  if (deleted.length > 0 && !before.branch && !movesHead(transaction))
+    await writeOverflow(repo, [transaction.reflogMessage]);
 }
 
 async function requireRoom({ objects }: Repository, git: Git, from: TreeId, to: TreeId): Promise<void> {
@@ -108,8 +110,8 @@ async function moveRefs(git: Git, transaction: Transaction, rollBacks: (() => Pr
     for (const update of made) refs.splice(refs.indexOf(update), 1);
     await pointHead(after);
     rollBacks.push(() => pointHead(before));
-  } else if (!leaving && !headMoves && before.branch && updates.some((update) => !update.to)) {
-    // A deleted branch loses its reflog, so HEAD's has to record it.
+  } else if (!leaving && !headMoves && before.branch && / (deleted|top|parts)=/.test(reflogMessage)) {
+    // A branch loses its reflog when it is deleted, now or later, so HEAD's has to record this.
     refs.push({ ref: "HEAD", from: before.oid, to: before.oid });
   }
   await updateRefs(git, refs, reflogMessage);

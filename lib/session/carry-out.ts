@@ -48,7 +48,7 @@ export async function apply(session: Session, prepared: Prepared): Promise<void>
       : [];
   });
   const rewrites = written.flatMap(({ from, to }): Rewrite[] => (from && to ? [[from, to]] : []));
-  const { before, after, updates, reflogMessage, overflow } = prepared.transaction;
+  const { before, after, updates, reflogMessage, overflow, worktrees } = prepared.transaction;
   const { checkout, moves } = plan;
   const target =
     (checkout && "detached" in checkout
@@ -65,7 +65,7 @@ export async function apply(session: Session, prepared: Prepared): Promise<void>
       report.conflict = { commit, subject, files: stop.conflicts ?? [] };
       return emptied.forEach(session.note);
     }
-    const ending = { target, branch: after.branch, reflogMessage, taken };
+    const ending = { target, branch: after.branch, reflogMessage, taken, worktrees };
     await writeOverflow(repo, overflow);
     return reportStop(
       session,

@@ -1,4 +1,5 @@
-import { remoteOf, trackingRefOf } from "../git/refs/push-routes.ts";
+import { setUpstream } from "../git/refs/branch-settings.ts";
+import { trackingRefOf } from "../git/refs/push-routes.ts";
 import { updateRefs } from "../git/refs/refs.ts";
 import type { CommitId } from "../model/commits/ids.ts";
 import type { Layer } from "../model/graph.ts";
@@ -22,6 +23,5 @@ export async function rememberDeleted(
   if (dryRun || foreign || remote.isGone || !tip) return;
   if (kind !== "branch" || repo.config.get(`branch.${localBranch}.merge`))
     return updateRefs(repo.git, [{ ref: trackingRefOf(repo, reviewBranch), to: tip }], "fetch: kept");
-  await repo.git.bytes(["config", `branch.${localBranch}.remote`, remoteOf(repo, reviewBranch)]);
-  await repo.git.bytes(["config", `branch.${localBranch}.merge`, `refs/heads/${reviewBranch}`]);
+  await setUpstream(repo, localBranch, reviewBranch);
 }

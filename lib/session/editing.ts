@@ -1,3 +1,4 @@
+import { branchAtHead, describeLoose, isAdrift } from "../model/detached.ts";
 import type { Graph, Layer, Patch } from "../model/graph.ts";
 import {
   changesOf,
@@ -22,9 +23,22 @@ import { requireCurrent, resolveSelector } from "./scope.ts";
 import type { Session } from "./session.ts";
 import type { View } from "./view.ts";
 
-/** The layer that HEAD is in. Unlike a command on the whole stack, an edit also works on a detached HEAD. */
+/** The layer that HEAD is in, for an edit that is made at HEAD. */
 export function layerAtHead(session: Session, graph: Graph): Layer {
-  return currentLayer(graph) ?? requireCurrent(session, graph);
+  const layer = requireCurrent(session, graph);
+  if (!isAdrift(graph)) return layer;
+  const loose = describeLoose(graph);
+  throw new StackError(
+    "no-stack",
+    loose
+      ? `HEAD is detached at ${loose}, on no branch.`
+      : `HEAD is detached at another version of ${layer.name}.`,
+    [
+      loose
+        ? `\`git stack restack\` puts that in ${layer.name}, and \`git stack create <name>\` in a new layer.`
+        : "`git stack restack` takes it to the present one.",
+    ],
+  );
 }
 
 /** The patch that a detached HEAD is at. */
@@ -121,13 +135,13 @@ export async function saveEdit(
   return session.report;
 }
 
-/** A detached HEAD follows its patch. HEAD on a branch that goes steps down to the nearest one that stays. */
+/** HEAD follows its patch if no branch ends there. From a branch that goes, it steps down to the nearest that stays. */
 function whereHeadGoes({ graph, loader }: View, layout: Layout): Layout["checkout"] {
-  const patch = detachedPatch(graph);
-  if (patch) return { detached: layout.placeOf(patch) };
+  const [patch, here] = [detachedPatch(graph), branchAtHead(graph)];
+  if (patch && !here) return { detached: layout.placeOf(patch) };
   const isDeleted = (branch: string) => layout.branches.has(branch) && !layout.branches.get(branch);
   const layer = currentLayer(graph);
-  if (!layer || !isDeleted(graph.head.branch ?? "")) return undefined;
+  if (!layer || !isDeleted(here ?? "")) return undefined;
   const below = [
     ...downstack(layer)
       .reverse()
@@ -137,5 +151,5 @@ function whereHeadGoes({ graph, loader }: View, layout: Layout): Layout["checkou
   const branch = below.find(
     (name) => !isDeleted(name) && loader.snapshot.branches.some((each) => each.name === name),
   );
-  return branch ? { branch } : { detached: layer.base };
+  return branch ? { branch, staysDetached: !graph.head.branch } : { detached: layer.base };
 }

@@ -1,18 +1,17 @@
 import { signingIn } from "../git/objects/commit-writer.ts";
-import { filesMatch, otherWorktrees } from "../git/worktree/other-worktrees.ts";
-import type { CommitId } from "../model/commits/ids.ts";
+import { otherWorktrees } from "../git/worktree/other-worktrees.ts";
 import type { Graph, Layer } from "../model/graph.ts";
-import { movedBy, upstack } from "../model/queries.ts";
+import { movedBy } from "../model/queries.ts";
 import type { Branch } from "../model/snapshot.ts";
-import { StackError } from "../model/stack-error.ts";
+import { leftBehind, withHeadPlaced } from "../plan/follow-head.ts";
 import { requireUtf8Name } from "../plan/garbled-names.ts";
 import { holdingBack, layerOfStep, type MayLeave } from "../plan/hold-back.ts";
-import { type Plan, type Step, withoutBranches } from "../plan/plan.ts";
+import type { Plan, Step } from "../plan/plan.ts";
 import { trunkFact } from "../plan/trunk-fact.ts";
 import { withResolutions } from "../rewrite/hand-merges.ts";
-import { tagFor } from "../rewrite/journal.ts";
 import { messagesFor } from "../rewrite/overflow.ts";
 import { type Replayed, replay, resolveTarget } from "../rewrite/replay.ts";
+import { tagFor, topFacts } from "../rewrite/tags.ts";
 import type { BranchUpdate, Transaction } from "../rewrite/transaction.ts";
 import { auditPlan } from "./audited.ts";
 import { layersInConflict } from "./jj-conflicts.ts";
@@ -20,6 +19,7 @@ import { requireNoMergeInTheWay } from "./merge-in-the-way.ts";
 import { requireDistinctInCase } from "./naming.ts";
 import type { LayerConflict } from "./report.ts";
 import type { Session } from "./session.ts";
+import { findBusy, skipping } from "./skip-busy.ts";
 import type { View } from "./view.ts";
 
 /** A plan whose commits are written, while the repository is still untouched. */
@@ -28,7 +28,7 @@ export interface Prepared {
   readonly plan: Plan;
   /** Those that `mayLeave` took out of the plan, then those that stop it. Absent without `mayLeave`. */
   readonly conflicts?: readonly LayerConflict[];
-  /** The layers that stay as they are for the first kind. */
+  /** The layers that stay as they are: for the first kind, or for being in use in another worktree. */
   readonly left: readonly Layer[];
   readonly replayed: Replayed;
   readonly transaction: Transaction;
@@ -40,10 +40,12 @@ export interface Prepared {
 export async function prepare(
   session: Session,
   view: View,
-  plan: Plan,
+  given: Plan,
   mayLeave?: MayLeave,
 ): Promise<Prepared> {
   const { repo } = session;
+  const worktrees = await otherWorktrees(repo);
+  const plan = withHeadPlaced(view.graph, view.loader.snapshot, given, (name) => worktrees.has(name));
   for (const { branch, from } of plan.moves) requireUtf8Name(branch, from);
   requireDistinctInCase(
     repo,
@@ -51,14 +53,11 @@ export async function prepare(
     plan.moves.flatMap(({ branch, from }) => (from ? [] : branch)),
   );
   const inConflict = await layersInConflict(session, view.graph, plan, mayLeave);
-  if (inConflict.length > 0) return prepareWithout(session, view, plan, inConflict, mayLeave);
+  if (inConflict.length > 0) return prepareWithout(session, view, given, inConflict, mayLeave);
   const onStep = (done: number) => session.progress(`Writing commit ${done + 1} of ${plan.steps.length}`);
   const steps = await withResolutions(repo, plan.steps, view.graph.lineageOf);
   const audit = auditPlan(session, view, { ...plan, steps });
-  const [replayed, worktrees] = await Promise.all([
-    replay(repo, steps, { signing: signingIn(session), twins: plan.twins, onStep }),
-    otherWorktrees(repo),
-  ]);
+  const replayed = await replay(repo, steps, { signing: signingIn(session), twins: plan.twins, onStep });
   const stops = replayed.stops.flatMap(({ step, conflicts: files = [] }) => {
     const [layer, { commit, subject }] = [layerOfStep(view.graph, plan, step), steps[step] as Step];
     return layer ? { layer, conflict: { layer: layer.name, commit, subject, files } } : [];
@@ -66,25 +65,18 @@ export async function prepare(
   const leavable = stops.filter(({ layer }) => mayLeave?.(layer));
   if (leavable.length > 0) {
     const layers = leavable.map(({ layer }) => layer);
-    const rest = await prepareWithout(session, view, plan, layers, mayLeave);
+    const rest = await prepareWithout(session, view, given, layers, mayLeave);
     return { ...rest, conflicts: [...leavable.map(({ conflict }) => conflict), ...(rest.conflicts ?? [])] };
+  }
+  const busy = await findBusy(session, view.graph, { plan, replayed, stops, worktrees });
+  if (busy) {
+    const skipped = await skipping(session, view, given, busy, worktrees);
+    const rest = await prepare(session, view, skipped.plan, mayLeave);
+    return { ...rest, left: [...skipped.left, ...rest.left] };
   }
   await requireNoMergeInTheWay(repo, view.graph, { ...plan, steps }, replayed);
   const resolve = (target: Plan["moves"][number]["to"]) =>
     target === undefined ? undefined : resolveTarget(target, replayed.results);
-
-  for (const { branch, from, to } of plan.moves) {
-    const worktree = worktrees.get(branch);
-    if (!worktree) continue;
-    const git = to === undefined || replayed.stops.length > 0 ? undefined : worktree.git;
-    // Files that are already at the new commit are what a killed run leaves.
-    const isClean =
-      git &&
-      ((await filesMatch(git, from as CommitId)) ||
-        (await filesMatch(repo.objects.scratchGit(git), resolve(to) as CommitId)));
-    if (!isClean)
-      return prepare(session, view, skipping(session, view.graph, plan, branch, worktree.path), mayLeave);
-  }
 
   const updates = plan.moves
     .map(({ branch, from, to }) => ({ branch, from, to: resolve(to) }))
@@ -97,7 +89,11 @@ export async function prepare(
   const oid =
     resolve(target) ?? view.loader.snapshot.branches.find((each) => each.name === branch)?.tip ?? before.oid;
   const after = { branch, oid };
-  const facts = [...(plan.facts ?? []), ...trunkFact(view.graph, plan, session.command)];
+  const facts = [
+    ...(plan.facts ?? []),
+    ...trunkFact(view.graph, plan, session.command),
+    ...topFacts(view.graph, updates, after),
+  ];
   const tag = tagFor(session, { ...plan, facts }, view.loader.snapshot, after);
   const [reflogMessage, ...overflow] = messagesFor(repo, tag);
   const files = { from: plan.consumes, to: plan.restages };
@@ -107,9 +103,26 @@ export async function prepare(
     conflicts: mayLeave && stops.map(({ conflict }) => conflict),
     left: [],
     replayed,
-    notes: await audit(replayed.results),
+    notes: [...(await audit(replayed.results)), ...headNotes(view.graph, given, plan, after, worktrees)],
     transaction: { updates, before, after, files, worktrees, reflogMessage, overflow },
   };
+}
+
+function headNotes(
+  graph: Graph,
+  { checkout }: Plan,
+  plan: Plan,
+  after: Graph["head"],
+  worktrees: Transaction["worktrees"],
+): string[] {
+  const wanted = checkout && "branch" in checkout && !checkout.staysDetached ? checkout.branch : undefined;
+  const taken = wanted && !after.branch && worktrees.get(wanted);
+  return [
+    ...(taken
+      ? [`${wanted} is checked out in the worktree ${taken.path}, so HEAD is detached at its tip.`]
+      : []),
+    ...(after.oid === graph.head.oid ? [] : leftBehind(graph, plan)),
+  ];
 }
 
 /** The same, with these layers and all that builds on them left as they are. */
@@ -127,33 +140,6 @@ async function prepareWithout(
     mayLeave,
   );
   return { ...rest, left: [...movedBy(view.graph, layers), ...rest.left] };
-}
-
-function skipping(session: Session, graph: Graph, plan: Plan, branch: string, path: string): Plan {
-  const isDeleted = plan.moves.some((move) => move.branch === branch && move.to === undefined);
-  const above = new Set(
-    isDeleted
-      ? []
-      : upstack(
-          graph,
-          graph.layers.filter((layer) => layer.localBranch === branch),
-        ),
-  );
-  const heads = graph.heads.filter((head) => head.layer && above.has(head.layer)).map((head) => head.branch);
-  const skipped = new Set([
-    branch,
-    ...heads.filter((name) => plan.moves.some((move) => move.branch === name)),
-  ]);
-  const reason = `${branch} is in use in the worktree ${path}`;
-  if (plan.essential?.some((name) => skipped.has(name))) {
-    throw new StackError("refused", `${reason}.`, [
-      "Nothing was changed. Commit or stash what is there, or run the command there.",
-    ]);
-  }
-  session.note(
-    `Skipped ${[...skipped].join(", ")}: ${reason}. Run \`git stack ${isDeleted ? "sync" : "restack"}\` there.`,
-  );
-  return withoutBranches(plan, skipped);
 }
 
 /** The branches as they will be, each with the reflog entry that it will get. */

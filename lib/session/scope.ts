@@ -1,8 +1,9 @@
 import { resolveCommit } from "../git/refs/refs.ts";
 import { short } from "../model/commits/ids.ts";
+import { describeLoose } from "../model/detached.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { pullOf } from "../model/pull-request.ts";
-import { changesOf, currentLayer, downstack, rootOf, stackOf, upstack, withBases } from "../model/queries.ts";
+import { currentLayer, downstack, patchLike, rootOf, stackOf, upstack, withBases } from "../model/queries.ts";
 import {
   pullNumberIn,
   type Selection,
@@ -38,7 +39,7 @@ export function aimHintsAt(session: Session, graph: Graph, layers: readonly Laye
 }
 
 function isElsewhere(graph: Graph, layer: Layer): boolean {
-  const current = graph.head.branch === undefined ? undefined : currentLayer(graph);
+  const current = currentLayer(graph);
   return !current || rootOf(current) !== rootOf(layer);
 }
 
@@ -63,11 +64,8 @@ async function find(session: Session, graph: Graph, selector: string): Promise<S
   if (selection) return selection;
   const oid = await resolveCommit(session.repo.git, selector);
   if (!oid) throw unknownSelector(graph, selector);
-  const patches = graph.layers.flatMap(changesOf);
-  const lineage = graph.lineageOf(await session.repo.reader.commit(oid));
-  const patch =
-    patches.find((each) => each.commit.oid === oid) ?? patches.find((each) => each.lineage === lineage);
-  if (patch) return selectPatches([patch]);
+  const patch = patchLike(graph, await session.repo.reader.commit(oid));
+  if (patch && !patch.catchUp) return selectPatches([patch]);
   throw new StackError("usage", `${selector} (${short(oid)}) is in no stack.`, [
     "`git stack ls --all` shows the stacks.",
   ]);
@@ -115,7 +113,7 @@ export async function resolveScope(
 
 export function requireCurrent({ command }: Session, graph: Graph): Layer {
   const { branch } = graph.head;
-  const layer = branch === undefined ? undefined : currentLayer(graph);
+  const layer = currentLayer(graph);
   if (layer) return layer;
   const copy = graph.leftAlone.find((each) => each.branch === branch && each.isReviewCopy);
   if (copy) {
@@ -123,10 +121,15 @@ export function requireCurrent({ command }: Session, graph: Graph): Layer {
       `Its patches are worked on in ${copy.copyOf || "the working branch"}.`,
     ]);
   }
-  const others = graph.layers.length > 0 ? [`Or name a stack: \`git stack ${command} <branch>\`.`] : [];
+  const naming = /^(up|down|top|bottom|commit|create|absorb)$/.test(command)
+    ? "Or go to a layer: `git stack checkout"
+    : `Or name a stack: \`git stack ${command}`;
+  const others = graph.layers.length > 0 ? [`${naming} <branch>\`.`] : [];
   if (branch === undefined) {
     throw new StackError("no-stack", "HEAD is detached, so there is no current stack.", [
-      "Go to a branch with `git switch <branch>`.",
+      describeLoose(graph)
+        ? `\`git stack create <name>\` makes a layer of ${describeLoose(graph)}.`
+        : "Go to a branch with `git switch <branch>`.",
       ...others,
     ]);
   }

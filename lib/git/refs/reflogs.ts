@@ -10,7 +10,12 @@ const isNull = (oid: string) => /^0+$/.test(oid);
 const PAGE = 1 << 16;
 
 function pathOf({ gitDir, commonDir }: Repository, ref: string): string {
-  return join(ref === "HEAD" ? gitDir : commonDir, "logs", ref);
+  if (ref.startsWith("refs/")) return join(commonDir, "logs", ref);
+  // Another worktree's HEAD is spelt as its folder is.
+  return join(
+    ref === "HEAD" ? gitDir : join(commonDir, ref.replace(/^main-worktree\/|HEAD$/g, "")),
+    "logs/HEAD",
+  );
 }
 
 /** A ref's reflog, oldest first. Reading the file saves a process for each branch. */

@@ -19,6 +19,7 @@ import { listRefs } from "../refs/refs.ts";
 import type { FetchedRefs } from "../refs/transport.ts";
 import type { Repository } from "../repository.ts";
 import { UseFinder } from "./branch-use.ts";
+import { withLooseCommits } from "./detached-head.ts";
 import { dormantBranches } from "./dormant.ts";
 import { type RefOptions, type Refs, readRefs } from "./read-refs.ts";
 import { heightsAboveTrunk, MOST_PATCHES, notAStack } from "./too-large.ts";
@@ -205,6 +206,11 @@ export class SnapshotLoader {
     for (const commit of await Promise.all(onTrunk.map((tip) => this.repo.reader.commit(tip)))) {
       this.#settled.set(commit.oid, commit);
     }
+    if (!head.branch && parents.has(head.oid) && isStack(head.oid))
+      this.refs = {
+        ...this.refs,
+        head: await withLooseCommits(this.repo, this.snapshot, (oid) => parents.has(oid)),
+      };
   }
 
   async #add(tips: readonly CommitId[], parents: ReadonlyMap<CommitId, CommitId[]>): Promise<void> {

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import type { CommitId } from "../../model/commits/ids.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { Repository } from "../repository.ts";
-import { branchBeingRebased, readState } from "./other-worktrees.ts";
+import { branchBeingRebased, readState, UNFINISHED } from "./other-worktrees.ts";
 
 export interface TodoLine {
   readonly command: string;
@@ -90,13 +90,6 @@ export async function filesWithMarkers({ git }: Repository): Promise<string[]> {
   return files.filter((file) => marked?.split("\0").includes(file));
 }
 
-const OTHER_OPERATIONS = {
-  MERGE_HEAD: "merge",
-  CHERRY_PICK_HEAD: "cherry-pick",
-  REVERT_HEAD: "revert",
-  "rebase-apply": "am",
-};
-
 /** Changing branches under an unfinished Git operation would corrupt it. */
 export async function requireIdle(repo: Repository): Promise<void> {
   if (readRebase(repo)) {
@@ -109,7 +102,7 @@ export async function requireIdle(repo: Repository): Promise<void> {
     repo.usesReftable &&
     /^(CHERRY_PICK|REVERT)_HEAD$/.test(name) &&
     (await repo.git.optional(["rev-parse", "--quiet", "--verify", name])) !== undefined;
-  const found = Object.entries(OTHER_OPERATIONS).map(
+  const found = Object.entries(UNFINISHED).map(
     async ([name, command]) => (existsSync(join(repo.gitDir, name)) || (await isRef(name))) && command,
   );
   const command = (await Promise.all(found)).find(Boolean);

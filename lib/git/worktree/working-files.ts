@@ -79,12 +79,18 @@ export function whereUserIs(repo: Repository, git = repo.git): Git {
 }
 
 /** Takes the files of a worktree from one tree to another, touching only those that differ. */
-export async function switchFiles(git: Git, from: TreeId, to: TreeId): Promise<Outcome> {
+export async function switchFiles(
+  git: Git,
+  from: TreeId,
+  to: TreeId,
+  { dryRun = false } = {},
+): Promise<Outcome> {
+  const args = [...MERGE, "-u", ...(dryRun ? ["--dry-run"] : []), from, to];
   const english = git.with({ LANGUAGE: "en" });
-  const first = await english.attempt([...MERGE, "-u", from, to]);
+  const first = await english.attempt(args);
   if (first.status === 0) return first;
   await git.attempt(["update-index", "-q", "--refresh"]);
-  return english.attempt([...MERGE, "-u", from, to]);
+  return english.attempt(args);
 }
 
 /** The same here, where edits may be in the way: staged and unstaged ones are each merged, and stay apart. */

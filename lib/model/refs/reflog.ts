@@ -101,6 +101,15 @@ export function renamedFrom(entry: ReflogEntry): string | undefined {
   return /^branch: renamed refs\/heads\/(\S+) to /i.exec(entry.message)?.[1];
 }
 
+/** A branch's entries, newest first, each with the name that the branch had just before it. */
+export function withNamesThen(branch: string, reflog: readonly ReflogEntry[]): [string, ReflogEntry][] {
+  let name = branch;
+  return reflog.toReversed().map((entry) => {
+    name = renamedFrom(entry) ?? name;
+    return [name, entry];
+  });
+}
+
 /** `git branch --copy` copies the reflog too, but the copy did none of that. */
 export function sinceCopied(reflog: readonly ReflogEntry[]): readonly ReflogEntry[] {
   const copied = reflog.findLastIndex((entry) => /^branch: copied /i.test(entry.message));
@@ -133,12 +142,33 @@ export function withoutUndone(reflog: readonly ReflogEntry[]): readonly ReflogEn
     }
   }
   if (hidden.size === 0) return reflog;
-  const left = reflog.filter((_, index) => !hidden.has(tags[index]?.operation));
+  const rewound = rewoundIn(reflog, tags);
+  const left = reflog.filter((_, index) => !hidden.has(tags[index]?.operation) && !rewound.has(index));
   // A redo that made the branch anew is all that is left of its creation, and so stands for that.
   const [[first], [tag]] = [reflog, tags];
   if (!first || first.from || tag?.command !== "redo") return left;
   const [command = tag.command] = factsOf(tag, "again");
   return [{ ...first, message: formatTag({ ...tag, command }) }, ...left];
+}
+
+/** The entries of plain Git that an undo has taken back: those since the branch was last where that put it. */
+function rewoundIn(reflog: readonly ReflogEntry[], tags: readonly (Tag | undefined)[]): Set<number> {
+  const rewound = new Map<number, string>();
+  for (const [index, tag] of tags.entries()) {
+    const [undo] = factsOf(tag, "rewind");
+    if (!tag || undo === undefined || factsOf(tag, "of").length === 0) continue;
+    for (const [each, by] of rewound) if (by === undo) rewound.delete(each);
+    if (tag.command !== "undo") continue;
+    const isThere = ({ to }: ReflogEntry, each: number) =>
+      each < index &&
+      to === reflog[index]?.to &&
+      !rewound.has(each) &&
+      factsOf(tags[each], "of").length === 0;
+    const start = reflog.findLastIndex(isThere);
+    for (let each = start + 1; start >= 0 && each < index; each++)
+      if (!tags[each] && !rewound.has(each)) rewound.set(each, tag.operation);
+  }
+  return new Set(rewound.keys());
 }
 
 /** A branch's earlier names. One that undo brought back has them in that entry, having lost its own reflog. */

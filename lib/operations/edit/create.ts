@@ -1,6 +1,7 @@
 import { identity } from "../../git/objects/commit-writer.ts";
 import { ProvisionalBranch } from "../../git/worktree/provisional-branch.ts";
 import { splitMessage } from "../../model/commits/commit.ts";
+import { isAdrift } from "../../model/detached.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { currentLayer } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
@@ -34,7 +35,9 @@ export async function create(session: Session, options: CreateOptions): Promise<
   const time = named ? 0 : Number(/> (\d+)/.exec(await identity(session.repo, "AUTHOR"))?.[1]);
   const nameFor = (text = "") =>
     named ?? generatedName(view, words.join(" ") || splitMessage(text).subject, time);
-  const current = currentLayer(graph);
+  // Commits that are on no branch become the start of the new layer.
+  const current = isAdrift(graph) && !insert ? undefined : currentLayer(graph);
+  if (current && insert) layerAtHead(session, graph);
   const isWorking =
     current?.kind === "working" || (!current?.patches.length && loader.snapshot.preferences.perCommit);
   const here = below

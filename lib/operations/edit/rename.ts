@@ -1,6 +1,7 @@
-import type { Tag } from "../../model/refs/reflog.ts";
+import { otherWorktrees } from "../../git/worktree/other-worktrees.ts";
 import { StackError } from "../../model/stack-error.ts";
-import { logInHead, newTag } from "../../rewrite/journal.ts";
+import { logInHead, newTag } from "../../rewrite/tags.ts";
+import { describeBusy, keepsToOwn, whyClosed } from "../../session/busy.ts";
 import { openEdit, saveEdit, selectedLayer } from "../../session/editing.ts";
 import { requireFreeName } from "../../session/naming.ts";
 import type { Report } from "../../session/report.ts";
@@ -20,7 +21,9 @@ export async function rename(session: Session, { names }: { names: readonly stri
   if (name !== layer.reviewBranch) requireFreeName(view, name);
   const isPushed = layer.remote.tip !== undefined && layer.remote.state !== "unrelated";
   if (layer.kind === "branch") {
-    await renameBranch(session, view, layer.name, name, [["renamed", `${layer.name}:${name}`]]);
+    await renameBranch(session, view, layer.name, name);
+    const tag = newTag(session.repo, session.command, [["renamed", `${layer.name}:${name}`]]);
+    if (!session.dryRun) await logInHead(session.repo, tag);
     if (isPushed && name !== layer.reviewBranch)
       session.note(`On the remote it stays ${layer.reviewBranch}, so that its pull request carries on.`);
     return session.report;
@@ -44,13 +47,15 @@ export async function renameBranch(
   { loader }: View,
   from: string,
   to: string,
-  facts: Tag["facts"],
 ): Promise<void> {
   const { git } = session.repo;
   const tip = loader.snapshot.branches.find((branch) => branch.name === from)?.tip ?? null;
-  if (!session.dryRun) {
-    await git.bytes(["branch", "--move", "--", from, to]);
-    await logInHead(session.repo, newTag(session.command, facts));
-  }
+  const worktree = keepsToOwn(session.repo) && (await otherWorktrees(session.repo)).get(from);
+  const busy = worktree && whyClosed(session.repo, from, worktree);
+  if (busy)
+    throw new StackError("refused", `${describeBusy(busy)}.`, [
+      "Nothing was changed. Run the command there.",
+    ]);
+  if (!session.dryRun) await git.bytes(["branch", "--move", "--", from, to]);
   session.report.branches.push({ name: from, from: tip, to: null }, { name: to, from: null, to: tip });
 }

@@ -1,15 +1,18 @@
 import { findLandings } from "../../landed/search.ts";
+import { isAdrift } from "../../model/detached.ts";
 import { isMerged, proofsIn } from "../../model/landing.ts";
-import { movedBy } from "../../model/queries.ts";
+import { currentLayer, movedBy } from "../../model/queries.ts";
 import { compile } from "../../plan/compile.ts";
 import { requireSettled } from "../../plan/doubts.ts";
 import { leaving } from "../../plan/hold-back.ts";
+import { newRun } from "../../rewrite/tags.ts";
 import { carryOut } from "../../session/carry-out.ts";
 import { layOutRestack, noteGone, noteTheirs } from "../../session/lay-out-restack.ts";
-import type { Report } from "../../session/report.ts";
+import { compacted, type Report } from "../../session/report.ts";
 import { resolveScope, type ScopeOptions } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
 import { focusOf, type LookOptions, lookToChange } from "../../session/view.ts";
+import { carryIn } from "./carry-in.ts";
 
 export interface RestackOptions extends ScopeOptions, LookOptions {
   /** Also move the stack onto trunk's tip. */
@@ -21,6 +24,14 @@ export interface RestackOptions extends ScopeOptions, LookOptions {
 export async function restack(session: Session, options: RestackOptions): Promise<Report> {
   const view = await lookToChange(session, options, { ...focusOf(options), walksTrunk: options.trunk });
   const { graph } = view;
+  const current = currentLayer(graph);
+  if (current && isAdrift(graph) && options.selector === undefined && !options.all) {
+    session.run ??= newRun();
+    await carryIn(session, view, current);
+    if (session.dryRun) return session.report;
+    await restack(session, { ...options, selector: current.name });
+    return compacted(session.report);
+  }
   const scope = await resolveScope(session, graph, options);
   const layers = options.downstack || options.upstack || options.trunk ? scope : movedBy(graph, scope);
   requireSettled(graph, layers, options.trunk ? "restack --trunk" : "restack");

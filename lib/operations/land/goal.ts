@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { proverOf } from "../../git/proof/prover.ts";
+import { readJournal } from "../../journal/journal.ts";
 import { heldInConflict } from "../../model/commits/conflicted.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
@@ -7,7 +8,7 @@ import { currentLayer, inReviewOrder, stackOf, withBases } from "../../model/que
 import type { Tag } from "../../model/refs/reflog.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { wouldErase } from "../../plan/send/pushes.ts";
-import { logInHead, newTag, readJournal } from "../../rewrite/journal.ts";
+import { logInHead, newTag } from "../../rewrite/tags.ts";
 import { requireCurrent, resolveSelector } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
 import type { View } from "../../session/view.ts";
@@ -69,7 +70,7 @@ export async function goalOf(session: Session, { graph, loader }: View, options:
     facts: [["goal", [words, ...names].join(":")] as const],
   });
 
-  const last = (await readJournal(session.repo)).latest;
+  const last = (await readJournal(session.repo)).entries.findLast(({ worktree }) => worktree?.isHere);
   const isAsItLeft = last?.updates.every(
     ({ branch, to }) => loader.snapshot.branches.find((each) => each.name === branch)?.tip === to,
   );
@@ -89,7 +90,7 @@ export async function goalOf(session: Session, { graph, loader }: View, options:
 
 /** Until this is logged, the same command carries on and does not start on the next layer. */
 export function logFinished({ repo, command }: Session): Promise<void> {
-  return logInHead(repo, newTag(command, []));
+  return logInHead(repo, newTag(repo, command, []));
 }
 
 /** Landing pushes restacks by itself, but never a change that reviewers have not been shown. */

@@ -9,7 +9,7 @@ import { StackError } from "../../model/stack-error.ts";
 import { requireStrategy } from "../../plan/land/strategy.ts";
 import { listedElsewhere } from "../../plan/pull-requests/stack-list.ts";
 import { mergedAside } from "../../plan/send/merged.ts";
-import { newRun } from "../../rewrite/journal.ts";
+import { newRun } from "../../rewrite/tags.ts";
 import { confirm } from "../../session/confirm.ts";
 import { fetchStack } from "../../session/fetch.ts";
 import { ForgeSession } from "../../session/forge-session.ts";

@@ -20,7 +20,7 @@ onGitHub("the next step leaves a WIP patch alone", async ({ t, repo, forge }) =>
 });
 
 scenario(
-  "a layer in another worktree is shown, walked to and restacked by its path",
+  "a layer in another worktree is shown and walked to by its path, and the next step is for this one",
   async ({ t, repo, world, refuses }) => {
     repo.branches("a", "b");
     repo.amend("a", { "A.txt": "new\n" });
@@ -30,7 +30,7 @@ scenario(
     await refuses(repo, ["up"], 8, new RegExp(`cd ${world.root}/other`));
     t.same(
       await followNext(repo),
-      ["-C other restack", "-C other push"],
+      ["push"],
       "with no forge, the last step is a push",
     );
   },

@@ -8,6 +8,7 @@ import { conflictedFiles, readRebase, type TodoLine } from "../../git/worktree/r
 import { findLandings } from "../../landed/search.ts";
 import { subjectOf } from "../../model/commits/commit.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
+import { isAdrift } from "../../model/detached.ts";
 import type { Layer, Patch } from "../../model/graph.ts";
 import { isMerged, type Landings } from "../../model/landing.ts";
 import {
@@ -28,20 +29,26 @@ import { focusOf, look, type View } from "../../session/view.ts";
 import { verificationsOf } from "../send/verifications.ts";
 import { describePulls } from "./list-pulls.ts";
 import type { Listing, ListOptions } from "./listing.ts";
+import { findLost } from "./lost-patches.ts";
 import { nextStep } from "./next-step.ts";
 
 export async function list(session: Session, options: ListOptions): Promise<Listing> {
   const load = { ...focusOf(options), walksTrunk: true, currentBranch: readRebase(session.repo)?.branch };
   const view = await look(session, options, load);
   const { graph } = view;
-  const current = currentLayer(graph);
-  const selector =
-    options.selector ?? (graph.head.branch === undefined && !options.all ? current?.tip : undefined);
   const layers =
-    current || !isUnscoped({ ...options, selector })
-      ? await resolveScope(session, graph, { ...options, selector })
+    currentLayer(graph) || !isUnscoped(options)
+      ? await resolveScope(session, graph, options)
       : everyStack(graph);
-  return listLayers(session, view, layers, options.forge ? await ForgeSession.open(session) : undefined);
+  const listing = await listLayers(
+    session,
+    view,
+    layers,
+    options.forge ? await ForgeSession.open(session) : undefined,
+  );
+  const found = await findLost(session, view, layers).catch(unlessPartial(session, []));
+  const lost = found.map(({ branch, commit }) => ({ branch, oid: commit.oid, subject: subjectOf(commit) }));
+  return lost.length > 0 ? { ...listing, lost } : listing;
 }
 
 export async function listLayers(
@@ -57,7 +64,7 @@ export async function listLayers(
     verdictsOnLayers(repo, graph, layers),
     verificationsOf(repo, layers),
     findLandings(repo, graph, layers, { walks, files: loader.files, asTheyAre: true }).catch(
-      unlessPartial(session),
+      unlessPartial<Landings>(session, new Map()),
     ),
     countBehind(session, layers, walks),
     otherWorktrees(repo),
@@ -83,6 +90,10 @@ export async function listLayers(
   const { name, oid } = layers[0]?.trunk ?? graph.trunks[0];
   const { branches, tooLarge } = loader.snapshot;
   const reflogs = new Map(branches.map((branch) => [branch.name, branch.reflog]));
+  const loose = (graph.head.loose ?? []).map(({ commit }) => ({
+    oid: commit.oid,
+    subject: subjectOf(commit),
+  }));
   const listing = {
     version: 1 as const,
     trunk: { name, oid },
@@ -109,6 +120,7 @@ export async function listLayers(
     tooLarge: layers.length === graph.layers.length || !current ? (tooLarge ?? []) : [],
     problems: problems.map(({ message, hints }) => ({ message, hints })),
     ...(rebase && { rebase }),
+    ...(!rebase && (isAdrift(graph) || loose.length > 0) && { adrift: { commits: loose } }),
   };
   return { ...listing, next: await nextStep(repo, graph, listing) };
 }
@@ -134,10 +146,10 @@ function lastTouched({ patches }: Layer, reflog: readonly ReflogEntry[] = []): n
 }
 
 /** A partial clone that is offline cannot read trunk's files, which is no reason not to show the stack. */
-function unlessPartial({ repo }: Session): (error: unknown) => Landings {
+function unlessPartial<Result>({ repo }: Session, nothing: Result): (error: unknown) => Result {
   return (error) => {
     if (repo.config.subsections("remote", "promisor").length === 0) throw error;
-    return new Map();
+    return nothing;
   };
 }
 

@@ -93,6 +93,10 @@ export interface Listing {
   }[];
   /** Branches that are too far from trunk to be read as a stack, or that share no history with it. */
   readonly tooLarge: readonly string[];
+  /** Patches that were pushed to these remote branches, and that no local branch has any more. Absent if there are none. */
+  readonly lost?: readonly { readonly branch: string; readonly oid: string; readonly subject: string }[];
+  /** HEAD is detached at no patch: at these commits that are on no branch or, with none, at another version of one. */
+  readonly adrift?: { readonly commits: readonly { readonly oid: string; readonly subject: string }[] };
   /** The arguments of the `git stack` command to run next. */
   readonly next: readonly string[] | null;
   /** What has to be settled before the stack can be changed. */

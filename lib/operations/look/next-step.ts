@@ -4,9 +4,10 @@ import type { Repository } from "../../git/repository.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { currentLayer, isOnlyInTeammates, rootOf, upstack } from "../../model/queries.ts";
 import { readyToSend } from "../../plan/send/ready.ts";
+import { busyLayers } from "../../session/busy.ts";
 import type { ListedLayer, Listing } from "./listing.ts";
 
-/** A command that is sure to change something, so that following it never goes in a circle. */
+/** A command for this worktree that is sure to change something, so that following it never goes in a circle. */
 export async function nextStep(
   repo: Repository,
   graph: Graph,
@@ -16,35 +17,44 @@ export async function nextStep(
   if (problems.length > 0) return null;
   const listed = new Map(layers.map((layer) => [layer.name, layer]));
   const shown = (layer: Layer) => listed.get(layer.name) as ListedLayer;
-  const current = graph.head.branch === undefined ? undefined : currentLayer(graph);
+  const current = currentLayer(graph);
   const isHere = (layer: Layer) => current !== undefined && rootOf(layer) === rootOf(current);
   const rank = (layer: Layer) =>
     isHere(layer) ? Number.MAX_SAFE_INTEGER : (shown(rootOf(layer))?.touched ?? 0);
-  const open = graph.layers
+  const own = graph.layers.filter((layer) => listed.has(layer.name) && !shown(layer).worktree);
+  // What stands on a layer that has to move first, and is being worked on elsewhere, would be skipped with it.
+  const mustMove = (layer: Layer) =>
+    shown(layer)?.worktree && (layer.needsRestack || needsSync(shown(layer)) || shown(layer).behind > 0);
+  const holders = graph.layers.filter(
+    (layer) => mustMove(layer) && upstack(graph, [layer]).some((each) => own.includes(each)),
+  );
+  const busy = [...(await busyLayers(repo, holders)).keys()];
+  const unsynced = upstack(
+    graph,
+    busy.filter((layer) => !shown(layer).merged),
+  );
+  const stuck = upstack(
+    graph,
+    busy.filter((layer) => layer.needsRestack),
+  );
+  const open = own
     .filter(
-      (layer) => listed.has(layer.name) && !shown(layer).pull?.queued && !isOnlyInTeammates(graph, layer),
+      (layer) => !shown(layer).pull?.queued && !isOnlyInTeammates(graph, layer) && !stuck.includes(layer),
     )
     .map((layer) => ({ layer, rank: rank(layer) }))
     .sort((a, b) => b.rank - a.rank)
     .map(({ layer }) => layer);
-  // A stack that is not named may be passed over at a conflict, and a branch in another worktree if that has edits.
-  const on = (command: string, candidates: readonly Layer[]) => {
-    const layer = candidates.find((each) => !shown(each).worktree);
-    if (layer) return isHere(layer) ? [command] : [command, layer.name];
-    return candidates[0] && ["-C", shown(candidates[0]).worktree as string, command];
-  };
+  // A stack that is not named may be passed over at a conflict.
+  const on = (command: string, [layer]: readonly Layer[]) =>
+    layer && (isHere(layer) ? [command] : [command, layer.name]);
 
   const isDone = (layer: Layer) => upstack(graph, [layer]).every((each) => listed.get(each.name)?.merged);
-  if (
-    !current &&
-    graph.head.branch &&
-    open.some((layer) => shown(layer).merged && !shown(layer).worktree && isDone(layer))
-  )
+  if (!current && graph.head.branch && open.some((layer) => shown(layer).merged && isDone(layer)))
     return ["sync", "--all"];
   const step =
     on(
       "sync",
-      open.filter((layer) => needsSync(shown(layer))),
+      open.filter((layer) => needsSync(shown(layer)) && !unsynced.includes(layer)),
     ) ??
     on(
       "restack",
@@ -59,11 +69,7 @@ export async function nextStep(
   // A forge that is set up wrongly is for `submit` to explain.
   const opensReviews = repo.config.get("stack.reviewCommand") || (await findSite(repo).catch(() => true));
   const command = opensReviews ? "submit" : "push";
-  // Stamping moves branches, which only their own worktree can do over edits.
-  const [worktree] = unsent.flatMap(
-    (layer) => (rootOf(layer) === rootOf(top) && shown(layer).worktree) || [],
-  );
-  return worktree ? ["-C", worktree, command] : [command, ...(isHere(top) ? [] : [top.name])];
+  return [command, ...(isHere(top) ? [] : [top.name])];
 }
 
 function needsSync({ merged, pull, remote, patches }: ListedLayer): boolean {

@@ -2,18 +2,16 @@ import { failure } from "../../git/git.ts";
 import { otherWorktrees } from "../../git/worktree/other-worktrees.ts";
 import { whereUserIs } from "../../git/worktree/working-files.ts";
 import { subjectOf } from "../../model/commits/commit.ts";
-import type { CommitId } from "../../model/commits/ids.ts";
 import type { Graph, Layer, Patch } from "../../model/graph.ts";
 import { changesOf, currentLayer, downstack, oidOf, upstack } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
-import { layerAtHead } from "../../session/editing.ts";
+import { leftBehind } from "../../plan/follow-head.ts";
 import type { Report } from "../../session/report.ts";
-import { everyStack, resolveSelector } from "../../session/scope.ts";
+import { everyStack, requireCurrent, resolveSelector } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
-import { lookToChange } from "../../session/view.ts";
+import { look, lookToChange } from "../../session/view.ts";
 import { shellQuote } from "../../text/shell-quote.ts";
-
-type Destination = { branch: string } | { commit: CommitId };
+import { type Destination, inWorktree } from "./layer-worktree.ts";
 
 /** A branch that ends at the patch, or else the patch itself. */
 function destinationOf(
@@ -29,7 +27,8 @@ function destinationOf(
 }
 
 /** Git does the switching, so that hooks run, edits come along and `git switch -` goes back. */
-async function goTo(session: Session, { head }: Graph, destination: Destination): Promise<Report> {
+async function goTo(session: Session, graph: Graph, destination: Destination): Promise<Report> {
+  const { head } = graph;
   const isBranch = "branch" in destination;
   const name = isBranch ? destination.branch : destination.commit;
   if (name === (head.branch ?? head.oid)) return session.report;
@@ -45,6 +44,7 @@ async function goTo(session: Session, { head }: Graph, destination: Destination)
       "Commit or stash what is in the way, then try again.",
     ]);
   session.report.checkedOut = name;
+  leftBehind(graph, { steps: [], moves: [] }).forEach(session.note);
   if (!isBranch)
     session.note(
       "No branch ends here, so HEAD is detached. `git stack amend` works here, and `git stack top` goes back.",
@@ -83,7 +83,7 @@ function layersAbove(graph: Graph, layer: Layer | undefined): Layer[] {
 }
 
 function startingLayer(session: Session, graph: Graph): Layer | undefined {
-  return graph.head.branch === undefined ? layerAtHead(session, graph) : currentLayer(graph);
+  return graph.head.branch === undefined ? requireCurrent(session, graph) : currentLayer(graph);
 }
 
 export async function up(session: Session, { steps = 1 }: { steps?: number }): Promise<Report> {
@@ -92,7 +92,7 @@ export async function up(session: Session, { steps = 1 }: { steps?: number }): P
   for (let step = 0; step < steps && layersAbove(graph, layer).length > 0; step++) {
     layer = await chooseAmong(session, layersAbove(graph, layer), "The stack forks here. Which way?");
   }
-  return goTo(session, graph, destinationOf(graph, layer ?? layerAtHead(session, graph)));
+  return goTo(session, graph, destinationOf(graph, layer ?? requireCurrent(session, graph)));
 }
 
 export async function top(session: Session): Promise<Report> {
@@ -102,13 +102,13 @@ export async function top(session: Session): Promise<Report> {
     (layer) => layersAbove(graph, layer).length === 0,
   );
   const layer = await chooseAmong(session, tops, "The stack has several tops. Which one?");
-  return goTo(session, graph, destinationOf(graph, layer ?? layerAtHead(session, graph)));
+  return goTo(session, graph, destinationOf(graph, layer ?? requireCurrent(session, graph)));
 }
 
 /** Below the bottom layer is trunk's branch, unless that is the branch which the patches are on. */
 export async function down(session: Session, { steps = 1 }: { steps?: number }): Promise<Report> {
   const { graph } = await lookToChange(session);
-  const line = downstack(layerAtHead(session, graph));
+  const line = downstack(requireCurrent(session, graph));
   const root = line[0] as Layer;
   const layer = line[line.length - 1 - steps] ?? (root.localBranch === root.trunk.name ? root : undefined);
   return goTo(session, graph, layer ? destinationOf(graph, layer) : { branch: root.trunk.name });
@@ -116,11 +116,31 @@ export async function down(session: Session, { steps = 1 }: { steps?: number }):
 
 export async function bottom(session: Session): Promise<Report> {
   const { graph } = await lookToChange(session);
-  return goTo(session, graph, destinationOf(graph, downstack(layerAtHead(session, graph))[0] as Layer));
+  return goTo(session, graph, destinationOf(graph, downstack(requireCurrent(session, graph))[0] as Layer));
 }
 
-export async function checkout(session: Session, { selector }: { selector?: string }): Promise<Report> {
-  const { graph } = await lookToChange(session);
+export interface CheckoutOptions {
+  readonly selector?: string;
+  /** Find or make a worktree for it, and leave this one as it is. */
+  readonly worktree?: boolean;
+}
+
+export async function checkout(
+  session: Session,
+  { selector, worktree }: CheckoutOptions,
+): Promise<Report & { worktree?: string }> {
+  const { graph } = await (worktree ? look(session) : lookToChange(session));
+  const { layer, destination } = await chooseDestination(session, graph, selector);
+  if (!worktree) return goTo(session, graph, destination);
+  return { ...session.report, worktree: await inWorktree(session, layer, destination) };
+}
+
+async function chooseDestination(
+  session: Session,
+  graph: Graph,
+  selector?: string,
+): Promise<{ layer?: Layer; destination: Destination }> {
+  const at = (layer: Layer, patch?: Patch) => ({ layer, destination: destinationOf(graph, layer, patch) });
   if (selector === undefined) {
     if (!session.prompts)
       throw new StackError("usage", "checkout needs a selector where there is no terminal to ask on.", [
@@ -132,15 +152,11 @@ export async function checkout(session: Session, { selector }: { selector?: stri
       "Go to which layer?",
       currentLayer(graph),
     );
-    return goTo(session, graph, destinationOf(graph, layer ?? layerAtHead(session, graph)));
+    return at(layer ?? requireCurrent(session, graph));
   }
-  if (
-    [...graph.trunks.map((trunk) => trunk.branch), ...graph.heads.map((head) => head.branch)].includes(
-      selector,
-    )
-  )
-    return goTo(session, graph, { branch: selector });
+  if ([...graph.trunks, ...graph.heads].some(({ branch }) => branch === selector))
+    return { destination: { branch: selector } };
   const { kind, layers, patches } = await resolveSelector(session, graph, selector);
   const patch = kind === "patches" ? patches.at(-1) : undefined;
-  return goTo(session, graph, destinationOf(graph, patch?.layer ?? (layers[0] as Layer), patch));
+  return at(patch?.layer ?? (layers[0] as Layer), patch);
 }

@@ -1,5 +1,6 @@
 import { requireRemotes } from "../../git/refs/remotes.ts";
 import { stampOf } from "../../model/commits/stamp.ts";
+import { branchAtHead } from "../../model/detached.ts";
 import type { Patch } from "../../model/graph.ts";
 import { changesOf, currentLayer, stampFor, wholeBranches } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
@@ -17,8 +18,8 @@ import { branchesBehind, layersBelow } from "./remote-stack.ts";
 export async function getOntoCurrent(session: Session, source: string): Promise<Report> {
   const remote = requireRemotes(session.repo).push;
   const { graph: earlier } = await lookToChange(session);
-  const current = currentLayer(earlier);
-  if (earlier.head.branch === undefined || (current?.kind === "branch" && current.patches.length > 0)) {
+  const [current, branch] = [currentLayer(earlier), branchAtHead(earlier)];
+  if (branch === undefined || (current?.kind === "branch" && current.patches.length > 0)) {
     throw new StackError("usage", "--onto-current needs a working branch, or one with no commits yet.", [
       "Start one with `git switch -c <name> <trunk>`.",
     ]);
@@ -57,7 +58,7 @@ export async function getOntoCurrent(session: Session, source: string): Promise<
       stamp: stampOfFetched(patch),
     })),
   );
-  return saveEdit(session, view, edit, { facts: [["made", earlier.head.branch]] });
+  return saveEdit(session, view, edit, { facts: [["made", branch]] });
 }
 
 /** Independent layers are on no one branch together. Only the list in a pull request names them all. */

@@ -1,4 +1,4 @@
-import { remoteOf } from "../../git/refs/push-routes.ts";
+import { setUpstream } from "../../git/refs/branch-settings.ts";
 import { requireRemotes } from "../../git/refs/remotes.ts";
 import { otherWorktrees } from "../../git/worktree/other-worktrees.ts";
 import type { Graph, Layer, Patch } from "../../model/graph.ts";
@@ -54,10 +54,8 @@ export async function get(session: Session, { source, checkout = true }: GetOpti
   await carryOut(session, view, { steps: [], moves, checkout: switches ? { branch: top } : undefined });
   for (const { branch } of session.dryRun
     ? []
-    : moves.filter((move) => !move.from && snapshot.remoteBranches.has(move.branch))) {
-    await repo.git.bytes(["config", `branch.${branch}.remote`, remoteOf(repo, branch)]);
-    await repo.git.bytes(["config", `branch.${branch}.merge`, `refs/heads/${branch}`]);
-  }
+    : moves.filter((move) => !move.from && snapshot.remoteBranches.has(move.branch)))
+    await setUpstream(repo, branch);
   return session.report;
 }
 

@@ -1,7 +1,8 @@
+import { worktreeId } from "../../git/worktree/other-worktrees.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { hasLandedWork, isMerged } from "../../model/landing.ts";
 import { pullOf } from "../../model/pull-request.ts";
-import { currentLayer } from "../../model/queries.ts";
+import { currentLayer, downstack } from "../../model/queries.ts";
 import { requireSettled } from "../../plan/doubts.ts";
 import { leaving } from "../../plan/hold-back.ts";
 import type { Plan } from "../../plan/plan.ts";
@@ -12,7 +13,7 @@ import {
   withoutQueued,
   withReached,
 } from "../../plan/sync/scope.ts";
-import { newRun } from "../../rewrite/journal.ts";
+import { newRun } from "../../rewrite/tags.ts";
 import { apply } from "../../session/carry-out.ts";
 import { deletedOnRemote, rememberDeleted } from "../../session/deleted-branches.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
@@ -22,6 +23,7 @@ import type { Prepared } from "../../session/prepare.ts";
 import type { Report } from "../../session/report.ts";
 import { everyStack, isUnscoped, resolveScope, type ScopeOptions } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
+import { withoutBusy } from "../../session/skip-busy.ts";
 import { type LookOptions, lookToChange } from "../../session/view.ts";
 import { shellQuote } from "../../text/shell-quote.ts";
 import { type Given, submit } from "../send/submit.ts";
@@ -73,7 +75,9 @@ export async function sync(
   // Decide.
   const layers = others.every((layer) => isMerged(layer, landings)) ? [...free, ...others] : free;
   const unmerged = () => layers.filter((layer) => !isMerged(layer, landings));
-  if (restacks) requireSettled(graph, unmerged(), "sync");
+  const named = options.selector === undefined ? downstack(currentLayer(graph)) : [];
+  if (restacks && graph.doubts.length > 0)
+    requireSettled(graph, await withoutBusy(session, graph, unmerged(), named), "sync");
   const mayLeave = leaving(graph, given.layers ? { keepGoing: options.keepGoing ?? false } : options);
 
   // Audit: the restack is replayed in memory and checked. That may show more layers to have landed.
@@ -99,7 +103,23 @@ export async function sync(
   // Report.
   session.report.merged.push(...merged.map((layer) => layer.name));
   if (forge) noteClosed(session, forge, graph, unmerged());
+  noteSpentWorktree(session, graph, merged, prepared);
   return session.report;
+}
+
+/** A linked worktree whose layer has landed, and that has not gone on to another. */
+function noteSpentWorktree(
+  { repo, note }: Session,
+  graph: Graph,
+  merged: readonly Layer[],
+  { transaction }: Prepared,
+): void {
+  const current = currentLayer(graph);
+  if (!current || !merged.includes(current) || transaction.after.oid !== current.trunk.oid) return;
+  if (repo.workTree && worktreeId(repo))
+    note(
+      `${current.name} has landed, so this worktree is no longer needed. \`git worktree remove ${shellQuote(repo.workTree)}\` removes it.`,
+    );
 }
 
 function isKept({ transaction }: Prepared, { localBranch }: Layer): boolean {

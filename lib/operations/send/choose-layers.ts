@@ -1,11 +1,13 @@
+import { describeLoose } from "../../model/detached.ts";
 import type { Layer } from "../../model/graph.ts";
-import { currentLayer, layersIn } from "../../model/queries.ts";
+import { currentLayer, layersIn, withBases } from "../../model/queries.ts";
 import { requireSettled, requireUniqueIds } from "../../plan/doubts.ts";
 import { requireUtf8Name } from "../../plan/garbled-names.ts";
 import { nothingToSend, readyToSend, requireOursAtHead } from "../../plan/send/ready.ts";
 import { noteTheirs } from "../../session/lay-out-restack.ts";
-import { isUnscoped, resolveScope } from "../../session/scope.ts";
+import { isUnscoped, resolveScope, resolveSelector } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
+import { withoutBusy } from "../../session/skip-busy.ts";
 import type { LookOptions, View } from "../../session/view.ts";
 import { lookToChange } from "../../session/view.ts";
 import type { AssignOptions } from "./assign-layers.ts";
@@ -21,6 +23,8 @@ export interface ChosenLayers {
   readonly view: View;
   /** Each after those that it needs. */
   readonly layers: readonly Layer[];
+  /** Those that the command is about. The others are left if another worktree is in the way. */
+  readonly needed?: readonly Layer[];
 }
 
 /** Looks at the repository, and chooses what to send: the layers that are `given`, or else those in scope. */
@@ -37,8 +41,17 @@ export async function chooseLayers(
   const scope = given
     ? layersIn(graph, given)
     : await resolveScope(session, graph, { ...options, selector }, "bases");
-  const { layers, unfinished } = readyToSend(graph, scope);
-  if (layers.length + unfinished.length === 0 && !options.all && !options.prune)
+  const named =
+    selector === undefined ? [currentLayer(graph)] : (await resolveSelector(session, graph, selector)).layers;
+  const needed = withBases(given ? scope.slice(0, 1) : scope.filter((layer) => named.includes(layer)));
+  const ready = readyToSend(graph, scope);
+  const { unfinished } = ready;
+  const layers = await withoutBusy(session, graph, ready.layers, needed);
+  if (describeLoose(graph) && scope.includes(currentLayer(graph) as Layer))
+    session.note(
+      `Not sent, being on no branch: ${describeLoose(graph)}. \`git stack create <name>\` makes a layer of that.`,
+    );
+  if (ready.layers.length + unfinished.length === 0 && !options.all && !options.prune)
     throw nothingToSend(scope, session.command);
   if (unfinished.length > 0)
     session.note(
@@ -54,5 +67,5 @@ export async function chooseLayers(
   route(session, layers);
   for (const { reviewBranch, remote } of layers)
     if (remote.tip && remote.state !== "unrelated") session.seenOnRemote.set(reviewBranch, remote.tip);
-  return { view, layers };
+  return { view, layers, needed };
 }

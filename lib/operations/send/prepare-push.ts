@@ -30,17 +30,21 @@ export interface PreparedPush extends PushPlan {
 /** Nothing if a restack conflicts: that has been handed to Git, or reported by a dry run. */
 export async function preparePush(
   session: Session,
-  { view, layers }: ChosenLayers,
+  { view, layers: chosen, needed = chosen }: ChosenLayers,
   refresh: boolean | undefined,
 ): Promise<PreparedPush | undefined> {
   const { repo } = session;
-  const stamped = [...new Set([...layers.filter((layer) => !layer.foreign), ...assignedLayers(view)])];
-  const isStale = wholeBranches(view.graph, layers).some((layer) => layer.needsRestack);
+  const stamped = [...new Set([...chosen.filter((layer) => !layer.foreign), ...assignedLayers(view)])];
+  const isStale = wholeBranches(view.graph, chosen).some((layer) => layer.needsRestack);
   // Where only stamps are missing, the branches above come along, since that cannot conflict.
   const plan = isStale
     ? await planRestack(session, view, stamped)
     : planStamps(view.graph, view.loader.snapshot, stamped);
-  const prepared = await prepare(session, view, plan);
+  const essential = plan.essential?.filter((branch) =>
+    needed.some(({ localBranch }) => localBranch === branch),
+  );
+  const prepared = await prepare(session, view, { ...plan, essential });
+  const layers = chosen.filter((layer) => !prepared.left.includes(layer));
   if (prepared.replayed.stops.length > 0) {
     await apply(session, prepared);
     return undefined;

@@ -1,12 +1,12 @@
 import { trackingRefOf } from "../../git/refs/push-routes.ts";
 import { readReflog } from "../../git/refs/reflogs.ts";
+import { readJournal, standing } from "../../journal/journal.ts";
 import { stampOf } from "../../model/commits/stamp.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import type { PullEdit, PullRequest } from "../../model/pull-request.ts";
 import { ancestry, firstParentLine } from "../../model/queries.ts";
 import { isOwnPush } from "../../model/refs/reflog.ts";
 import { survivingBase } from "../../plan/pull-requests/base-branch.ts";
-import { readJournal } from "../../rewrite/journal.ts";
 import { auditRemoteUpdates } from "../../session/audited.ts";
 import type { ForgeSession } from "../../session/forge-session.ts";
 import type { Session } from "../../session/session.ts";
@@ -39,7 +39,7 @@ export async function formerLayerNames(view: View, stack: readonly Layer[]): Pro
 
 /** The same, of stacks that are gone altogether: `drop` deleted their branches, or emptied the one at HEAD. */
 export async function droppedLayerNames({ repo }: Session, { graph, loader }: View): Promise<string[]> {
-  const drops = (await readJournal(repo)).done.filter(({ command }) => command === "drop");
+  const drops = standing(await readJournal(repo)).filter(({ command }) => command === "drop");
   const tips = drops.slice(-RECENT_TIPS).flatMap(({ updates }) => updates.flatMap(({ from }) => from ?? []));
   await loader.load(tips);
   const { commits, remoteBranches } = loader.snapshot;

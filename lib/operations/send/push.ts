@@ -47,7 +47,7 @@ export async function push(session: Session, options: PushOptions): Promise<Repo
     const { view } = choice;
     const unlanded = await withoutLanded(session.repo, view.graph, choice.layers);
     const layers = options.local ? unlanded : await withoutDeleted(session, view, unlanded);
-    const push = await preparePush(session, { view, layers }, options.refresh);
+    const push = await preparePush(session, { ...choice, layers }, options.refresh);
     if (!push) return undefined;
     if (options.local) return writeLocally(session, view, push);
     const { prepared, pushes } = push;

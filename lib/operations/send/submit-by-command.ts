@@ -29,11 +29,11 @@ export async function submitByCommand(
     ]);
   }
   await untilLeaseHolds(async () => {
-    const { view, layers } = await chooseLayers(session, choosing, given);
+    const { view, layers, needed } = await chooseLayers(session, choosing, given);
     requireRemotes(session.repo);
     const own = text && (await textForLayer(session, view.graph, text));
     const unlanded = await withoutLanded(session.repo, view.graph, layers);
-    const push = await preparePush(session, { view, layers: unlanded }, pushing.refresh);
+    const push = await preparePush(session, { view, layers: unlanded, needed }, pushing.refresh);
     if (!push) return undefined;
     await apply(session, push.prepared);
     if (!(await sendPushes(session, push, pushing.verify))) return LEASE_LOST;

@@ -157,7 +157,7 @@ onGitHub("ls --forge adds reviews and checks", async ({ t, repo, forge }) => {
   forge.setChecks(1, "FAILURE");
   t.match(
     await repo.stack("ls", "--forge"),
-    "● a  #1 open · approved · checks failing · https://github.com/acme/app/pull/1",
+    "● a  #1 open · approved · checks failing (ci) · https://github.com/acme/app/pull/1",
   );
   t.equal(await repo.shape("#1"), "a<main:A");
 });

@@ -50,7 +50,7 @@ export async function submit(session: Session, options: SubmitOptions, given: Gi
     const before = forge.pulls;
 
     // Audit: the new commits and every push are worked out and checked while nothing has changed.
-    const push = await preparePush(session, admitted, pushing.refresh);
+    const push = await preparePush(session, { ...admitted, needed: chosen.needed }, pushing.refresh);
     if (!push) return undefined;
 
     // Write: here, then the bases that the push would endanger, the branches, and the pull requests.

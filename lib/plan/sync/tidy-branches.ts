@@ -1,3 +1,4 @@
+import { isAdrift } from "../../model/detached.ts";
 import type { Layer } from "../../model/graph.ts";
 import { isMerged, type Landings } from "../../model/landing.ts";
 import { changesOf, currentLayer, downstack, upstack } from "../../model/queries.ts";
@@ -45,8 +46,15 @@ export function tidyBranches(
     if (layers.some(isItsLayer) && untouched.has(branch)) layout.branches.set(branch, undefined);
   }
 
-  const current = graph.head.branch === undefined ? undefined : currentLayer(graph);
-  if (current && current.localBranch === graph.head.branch && layers.includes(current) && isGone(current)) {
+  const current = currentLayer(graph);
+  const staysDetached = graph.head.branch === undefined;
+  if (
+    current &&
+    !isAdrift(graph) &&
+    (staysDetached || current.localBranch === graph.head.branch) &&
+    layers.includes(current) &&
+    isGone(current)
+  ) {
     const isFree = (layer: Layer) =>
       !isGone(layer) && layer.localBranch !== current.localBranch && !elsewhere.has(layer.localBranch);
     const next = [
@@ -54,8 +62,8 @@ export function tidyBranches(
       ...downstack(current).reverse(),
     ].find(isFree);
     const { trunk } = current;
-    if (next) layout.checkout = { branch: next.localBranch };
-    else if (elsewhere.has(trunk.branch)) layout.checkout = { detached: trunk.oid };
+    if (next) layout.checkout = { branch: next.localBranch, staysDetached };
+    else if (staysDetached || elsewhere.has(trunk.branch)) layout.checkout = { detached: trunk.oid };
     else layout.checkout = { branch: trunk.branch };
     if (!next && !graph.heads.some((head) => head.branch === trunk.branch))
       layout.branches.set(trunk.branch, trunk.oid);

@@ -3,6 +3,7 @@ import { CommitWriter } from "../../../git/objects/commit-writer.ts";
 import { subjectOf } from "../../../model/commits/commit.ts";
 import { type CommitId, patchIdFrom, type TreeId } from "../../../model/commits/ids.ts";
 import { inheriting, inUtf8, reworded } from "../../../model/commits/stamp.ts";
+import { branchAtHead } from "../../../model/detached.ts";
 import type { Layer, Patch } from "../../../model/graph.ts";
 import { StackError } from "../../../model/stack-error.ts";
 import type { StackEdit } from "../../../plan/edits/stack-edit.ts";
@@ -135,8 +136,8 @@ export function cutLayers(
     if (layer.kind !== "working") child.footing = footing;
     else if (isOnIt && top !== layer.name) child.footing = { list, layer: top };
   }
-  if (layer.kind === "branch" && layer.localBranch === view.graph.head.branch)
-    edit.layout.checkout = { branch: top };
+  if (layer.kind === "branch" && layer.localBranch === branchAtHead(view.graph))
+    edit.layout.checkout = { branch: top, staysDetached: !view.graph.head.branch };
 }
 
 function requireNames(view: View, layer: Layer, names: readonly string[]): void {

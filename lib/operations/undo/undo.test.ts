@@ -25,7 +25,7 @@ scenario(
       await repo.stack("undo");
       t.equal(repo.state(), state);
     }
-    t.equal(await repo.stack("undo"), "There is nothing to undo.\n");
+    t.match(await repo.stack("undo"), /^There is nothing to undo. The last change was git commit/);
     for (const _ of states) await repo.stack("redo");
     t.equal(repo.state(), end);
     t.equal(await repo.stack("redo"), "There is nothing to redo.\n");

@@ -1,0 +1,37 @@
+import type { Repository } from "../repository.ts";
+import { remoteOf } from "./push-routes.ts";
+
+/** Longer ones would not fit in a reflog message. */
+const LONGEST = 1000;
+
+/** As `git push -u` would. */
+export async function setUpstream(repo: Repository, branch: string, reviewBranch = branch): Promise<void> {
+  await repo.git.bytes(["config", `branch.${branch}.remote`, remoteOf(repo, reviewBranch)]);
+  await repo.git.bytes(["config", `branch.${branch}.merge`, `refs/heads/${reviewBranch}`]);
+}
+
+const hasUpstream = ({ config }: Repository, branch: string) =>
+  config.get(`branch.${branch}.merge`) !== undefined;
+
+export async function removeSettings(repo: Repository, branch: string): Promise<void> {
+  if (hasUpstream(repo, branch)) await repo.git.attempt(["config", "--remove-section", `branch.${branch}`]);
+}
+
+/** What `removeSettings` would remove, each as one word. */
+export function settingsOf(repo: Repository, branch: string): string[] {
+  const settings = hasUpstream(repo, branch) ? repo.config.entriesOf(`branch.${branch}`) : [];
+  return settings
+    .map(([key, value]) => `${branch}:${key}:${encodeURIComponent(value)}`)
+    .filter((word) => word.length < LONGEST);
+}
+
+export async function restoreSettings(
+  repo: Repository,
+  branch: string,
+  words: readonly string[],
+): Promise<void> {
+  if (hasUpstream(repo, branch)) return;
+  for (const [name, key, value = ""] of words.map((word) => word.split(":")))
+    if (name === branch)
+      await repo.git.bytes(["config", "--add", "--", `branch.${branch}.${key}`, decodeURIComponent(value)]);
+}
