@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { parseTag, type ReflogEntry, renamedFrom, withNamesThen } from "../model/refs/reflog.ts";
 import type { Journal } from "./journal.ts";
 import { switchIn } from "./logs.ts";
-import { emptyOperation, type Operation, placeIn } from "./operation.ts";
+import { emptyOperation, inverse, type Operation, placeIn, type Rename } from "./operation.ts";
 
 /** What other programs did to the branches. */
 export interface PlainGit {
@@ -28,7 +28,7 @@ function identify(entries: readonly ReflogEntry[], log: string, firstSteps: Read
     const id = parseTag(message)?.operation;
     if (id) return [entry, firstSteps.get(id) ?? id] as const;
     const movesSeveral = /^(export from jj|replay )/.test(message) || endsRebase(entry);
-    const isOwn = !from || switchIn(entry) || renamedFrom(entry);
+    const isOwn = !from || switchIn(entry);
     const key = movesSeveral
       ? `${time} ${message.split(":")[0]}`
       : `${time} ${to} ${message} ${isOwn ? log : ""}`;
@@ -64,6 +64,12 @@ function commandIn(entry: ReflogEntry): string {
   return word?.toLowerCase() ?? "update-ref";
 }
 
+/** An undo or redo of format version 1 may name only the command that it was of. */
+function renamesBy({ renames, of, command }: Operation, changes: readonly Operation[]): readonly Rename[] {
+  const subject = renames.length === 0 && changes.find(({ id }) => id === of[0]);
+  return subject ? (command === "undo" ? inverse(subject) : subject).renames : renames;
+}
+
 export function findPlainGit({ logs, entries: ours, changes }: Journal): PlainGit {
   const firstSteps = new Map(changes.flatMap(({ id, steps }) => steps.map((step) => [step, id] as const)));
   const idOf = new Map(
@@ -76,14 +82,16 @@ export function findPlainGit({ logs, entries: ours, changes }: Journal): PlainGi
   );
   const rebases = logs.heads.flatMap(({ entries }) => rebasesIn(entries));
   const switches = logs.heads.flatMap(({ entries }) => entries.filter(switchIn));
-  const isOurRename = (names: readonly string[], time: number) =>
-    ours.some(
-      (each) =>
-        isClose(each.time, time) &&
-        [each, ...changes.filter(({ id }) => each.of.includes(id))].some(({ renames }) =>
-          renames.some((pair) => pair.every((name) => names.includes(name))),
-        ),
+  // Git does our renaming too, and each such entry is matched with one command of ours.
+  const ourRenames = ours.flatMap((each) =>
+    renamesBy(each, changes).map((pair) => ({ pair: pair.join(":"), time: each.time })),
+  );
+  const isOurRename = (names: Rename, time: number) => {
+    const index = ourRenames.findLastIndex(
+      (each) => each.pair === names.join(":") && isClose(each.time, time),
     );
+    return index >= 0 && ourRenames.splice(index, 1).length > 0;
+  };
 
   /** The entry of a HEAD reflog that the same command wrote in other words. */
   const twinOf = (entry: ReflogEntry, branch: string) => {
@@ -101,7 +109,7 @@ export function findPlainGit({ logs, entries: ours, changes }: Journal): PlainGi
 
   const operations = new Map<string, Operation>();
   for (const [name, reflog] of logs.branches) {
-    const own = new Map(identify(reflog, name, firstSteps));
+    const own = new Map(identify(reflog, withNamesThen(name, reflog).at(-1)?.[0] ?? name, firstSteps));
     let later = name;
     for (const [branch, entry] of withNamesThen(name, reflog)) {
       const { from, to, time, message } = entry;

@@ -129,6 +129,8 @@ export class ForgeSession {
         remaining().flatMap((edit) => (edit.kind === "update" && edit.base ? [[edit.pull, edit.base]] : [])),
       );
       await this.callOff([...moves.keys()], (pull) => `its base changes to ${moves.get(pull)}`);
+      const closing = remaining().flatMap((edit) => (edit.kind === "close" ? edit.pull : []));
+      await this.callOff(closing, () => "it is being closed");
       return remaining();
     };
     if (this.session.dryRun) return (await disarmed()).forEach(finish);

@@ -33,6 +33,7 @@ export class Gitea extends RestForge<PullJson> {
     ".woodpecker.yml",
     ".drone.yml",
   ];
+  protected override readonly staysArmedWhenClosed = true;
   readonly #api = new RepositoryApi(this.access, this.name);
   readonly #owner = this.access.repository.split("/")[0] ?? "";
   readonly #names = new Names(this.#api, this.name, this.#owner);
@@ -202,7 +203,12 @@ export class Gitea extends RestForge<PullJson> {
 
   protected async commitsOf(number: number): Promise<PullRequest["commits"]> {
     type Json = { sha: CommitId; commit: { message: string } }[];
-    const commits = await this.#api.find<Json>(`pulls/${number}/commits?files=false&verification=false`);
+    const path = `pulls/${number}/commits?files=false&verification=false`;
+    // It fails for good on one that was closed, once its base has been deleted.
+    const commits = await this.#api.find<Json>(path).catch(async (error) => {
+      const base = (await this.#api.find<PullJson>(`pulls/${number}`))?.base;
+      if (!base || (await this.#api.branch(base.ref))) throw error;
+    });
     return (commits ?? []).map(({ sha, commit }) => ({ oid: sha, message: toBytes(commit.message) }));
   }
 

@@ -8,6 +8,9 @@ interface ProtectionJson {
   block_on_outdated_branch?: boolean;
   block_on_official_review_requests?: boolean;
   ignore_stale_approvals?: boolean;
+  enable_approvals_whitelist?: boolean;
+  approvals_whitelist_username?: string[] | null;
+  approvals_whitelist_teams?: string[] | null;
 }
 
 interface CombinedJson {
@@ -34,14 +37,26 @@ export async function readStatus(
   const counted = lastOfEach(reviews.filter(({ state }) => state !== "COMMENT")).filter(
     ({ official = true, dismissed }) => official && !dismissed,
   );
+  // A review is marked as official by the rules of the base that it had then, which may have been another layer.
+  const isListed = ({ user }: ReviewJson) =>
+    !rule?.enable_approvals_whitelist ||
+    Boolean(
+      rule.approvals_whitelist_teams?.length ||
+        rule.approvals_whitelist_username?.includes(user?.login ?? ""),
+    );
+  // Asking someone again takes that mark from their answer, which is not to withdraw it.
+  const answers = lastOfEach(reviews.filter(({ state }) => /^(APPROVED|REQUEST_CHANGES)$/.test(state)));
+  const stillObjects = ({ user, state, dismissed }: ReviewJson) =>
+    state === "REQUEST_CHANGES" && !dismissed && counted.some((each) => each.user?.login === user?.login);
   const has = (wanted: string) => counted.some(({ state }) => state === wanted);
   return {
     rules: rulesOf(repository, branch, rule),
     checks,
     approvals: counted.filter(
-      ({ state, stale }) => state === "APPROVED" && !(stale && rule?.ignore_stale_approvals),
+      (review) =>
+        review.state === "APPROVED" && isListed(review) && !(review.stale && rule?.ignore_stale_approvals),
     ).length,
-    hasObjection: has("REQUEST_CHANGES"),
+    hasObjection: answers.some(stillObjects),
     fit: json.mergeable ? "clean" : "checking",
     baseTip: json.base.sha || undefined,
     unmet:

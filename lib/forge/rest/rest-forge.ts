@@ -106,6 +106,8 @@ export abstract class RestForge<Json> implements Forge {
   protected abstract requestMerge(pull: PullRequest, request: MergeRequest, json: Json): Promise<unknown>;
   /** Where some have answered and may be asked again. */
   protected answers?(json: Json): Promise<PullRequest["answers"]>;
+  /** A merge that was armed goes through once the pull request is reopened. */
+  protected readonly staysArmedWhenClosed: boolean = false;
   isArmed?(pull: Pick<PullRequest, "number">): Promise<boolean>;
   abstract disarm(pull: PullRequest): Promise<boolean>;
   abstract changesUrl(pull: PullRequest, from: string, to: string): string;
@@ -260,7 +262,9 @@ export abstract class RestForge<Json> implements Forge {
       reviewers: reviewers.map(nameOf),
       commits: isOpen ? [] : await this.commitsOf(pull.number, pull.headOid),
       status: status ? await this.status(json, decoded) : undefined,
-      isArmed: isOpen && (pull.isArmed ?? (status ? await this.isArmed?.(pull) : undefined)),
+      isArmed:
+        (isOpen || (pull.state === "closed" && this.staysArmedWhenClosed)) &&
+        (pull.isArmed ?? (status ? await this.isArmed?.(pull) : undefined)),
       answers: isOpen && this.#needsAnswers ? await this.answers?.(json) : undefined,
       comments: comments ? await this.#ownComments(pull.number) : undefined,
     };

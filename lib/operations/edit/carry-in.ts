@@ -52,7 +52,8 @@ export async function carryIn(session: Session, view: View, layer: Layer): Promi
   }
   edit.layout.checkout = { detached: last ?? layer.tip };
   const commits = loose.map(({ commit }) => commit.oid);
-  await saveEdit(session, view, edit, { facts, asked: { commits, picks: commits } });
+  const picks = [...commits, ...[...edit.layout.slots].flatMap(({ fixups = [] }) => fixups)];
+  await saveEdit(session, view, edit, { facts, asked: { commits, picks } });
   if (loose.length > 0)
     session.note(`${session.dryRun ? "Would put" : "Put"} ${describeLoose(graph)} in ${layer.name}.`);
 }

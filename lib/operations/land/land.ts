@@ -77,7 +77,11 @@ export async function land(session: Session, options: LandOptions): Promise<Repo
   await requireNothingCarried(session, view, toMerge);
   await requireApproved(session.repo, view.graph, toMerge);
   const turns = toMerge.map((layer) => ({ layer, pull: pulls.get(layer.name) as PullRequest }));
-  const merging = { ...options, method: options.method ?? configuredMethod(session.repo) };
+  const merging = {
+    ...options,
+    method: options.method ?? configuredMethod(session.repo),
+    insists: options.method !== undefined,
+  };
   if (turns[0]) await agreeOn(session, forge, turns, merging, signs, options);
   if (session.dryRun) return session.report;
   await new Lander(session, forge, goal, merging, signs).landAll(pulls);

@@ -26,6 +26,8 @@ import type { SignsOfChecks } from "./signs-of-checks.ts";
 export interface MergeOptions extends Leave {
   /** By default, the one that the forge's button would use. */
   readonly method?: MergeMethod;
+  /** The method was named for this run, so it replaces that of a merge which is armed already. */
+  readonly insists?: boolean;
   /** Seconds. */
   readonly timeout?: number;
 }
@@ -105,7 +107,11 @@ export class Merger {
   }
 
   async #decide(pull: PullWithStatus): Promise<Decision> {
-    const decision = mayMerge(pull, await this.#circumstances(pull), this.options);
+    const circumstances = await this.#circumstances(pull);
+    const isRearmed = this.options.insists && pull.isArmed && !pull.queued && !this.#isAsked;
+    const anew = isRearmed && mayMerge({ ...pull, isArmed: false }, circumstances, this.options);
+    if (anew && anew.step === "arm") return anew;
+    const decision = mayMerge(pull, circumstances, this.options);
     const isTaken = (pull.queued || pull.isArmed) && decision.step !== "merge";
     if (!this.#isAsked || isTaken || decision.blocker?.kind === "final") return decision;
     const reason = "the forge was asked to merge it, and has not";
@@ -139,6 +145,7 @@ export class Merger {
     const strategy = requireStrategy(pull.status.rules, this.options.method);
     const message = strategy.method === "squash" ? this.#squashMessage(pull) : undefined;
     this.session.progress(`Merging ${this.forge.nameOf(pull)}`);
+    if (later && pull.isArmed) await this.forge.patiently(() => this.forge.api.disarm(pull));
     try {
       await this.forge.api.merge(pull, { strategy, message, later });
       this.#isAsked = true;

@@ -232,11 +232,51 @@ onGitea("an unattended landing ends with no branch left", async ({ t, world, rep
   await land("--yes");
   t.match(await repo.stack("ls", "--forge"), /set to merge/);
   for (const number of [1, 2]) {
-    t.same(forge.drainQueue(), []);
     forge.setChecks(number, "SUCCESS");
+    t.same(forge.drainQueue(), []);
     forge.review(number, "APPROVED");
     t.same(forge.drainQueue(), [number]);
     await world.checkOutForJob().stack("ci", "restack");
   }
   t.same([remote.subjects("main"), remote.localBranches()], ["Start,A (#1),B (#2)", "main"]);
 });
+
+onGitea(
+  "a merge that is armed ends with its layer, and takes a method that is named later",
+  async (scene) => {
+    const { t, repo, remote, forge } = scene;
+    forge.settings.requiredApprovals = true;
+    for (const name of ["kept", "dropped", "closed"]) {
+      repo.git("switch", "main");
+      repo.branches(name, `top-${name}:TOP${name}`);
+      await repo.stack("submit", name);
+      await repo.stack("land", name, "--auto", "--yes", "--method", "merge");
+    }
+    t.match(
+      await repo.stack("drop", "closed", "--close"),
+      /Called off the automatic merge of #3, since it is being closed/,
+    );
+    repo.git("switch", "top-dropped");
+    await repo.stack("drop", "dropped");
+    t.match(await repo.stack("submit"), /Called off the automatic merge of #2, since its patches have left/);
+    await repo.stack("land", "kept", "--auto", "--yes", "--method", "squash");
+    for (const number of [1, 2]) forge.review(number, "APPROVED");
+    t.same([forge.drainQueue(), remote.subjects("main")], [[1], "Start,KEPT (#1)"]);
+  },
+);
+
+onGitea(
+  "an objection stands when its reviewer is asked again, and an abandoned stack can be sent anew",
+  async (scene) => {
+    const { t, repo, forge } = scene;
+    repo.branches("a", "b");
+    await repo.stack("submit");
+    forge.review(1, "CHANGES_REQUESTED");
+    repo.editBottom({ "A.txt": "answered\n" });
+    await repo.stack("submit", "--reviewer", "reviewer");
+    await stopsAlike(scene, "changes were requested");
+    await repo.stack("abandon", "--yes");
+    await repo.stack("submit", "--new");
+    t.equal(pullsOn(forge), "1:a>main(CLOSED) 2:b>a(CLOSED) 3:a>main 4:b>a");
+  },
+);

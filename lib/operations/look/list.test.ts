@@ -28,11 +28,7 @@ scenario(
     repo.write({ "../other/B.txt": "edited\n" });
     t.match(await repo.stack(), `○ b  in ${world.root}/other · needs restack`);
     await refuses(repo, ["up"], 8, new RegExp(`cd ${world.root}/other`));
-    t.same(
-      await followNext(repo),
-      ["push"],
-      "with no forge, the last step is a push",
-    );
+    t.same(await followNext(repo), ["push"], "with no forge, the last step is a push");
   },
 );
 

@@ -23,7 +23,7 @@ export async function callOffChanged(
   const changed: PullRequest[] = [];
   for (const pull of forge.pulls) {
     const push = pushTo(pull.head);
-    if (!push || pull.state !== "open" || pull.fromElsewhere || pull.isArmed === false) continue;
+    if (!push || pull.state === "merged" || pull.fromElsewhere || pull.isArmed === false) continue;
     const trunk = trunks.find(({ name }) => name === pull.base)?.oid;
     const base = trunk ?? remoteBranches.get(pull.base);
     const old = await spanOf(base, push.from);

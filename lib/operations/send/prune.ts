@@ -92,6 +92,7 @@ export async function reportOrPrune(
     await auditRemoteUpdates(session, view, branches);
     return closeAndDelete(session, forge, pulls, branches, (stack[0]?.trunk ?? graph.trunks[0]).name);
   }
+  await forge.callOff(pulls, () => "its patches have left the stack");
   for (const pull of pulls)
     session.note(
       `${forge.nameOf(pull)} (${pull.head}) has no patch in this stack any more. \`git stack submit --prune\` closes it.`,
