@@ -7,6 +7,7 @@ import amend from "./commands/amend.ts";
 import bottom from "./commands/bottom.ts";
 import checkout from "./commands/checkout.ts";
 import ci from "./commands/ci.ts";
+import comments from "./commands/comments.ts";
 import commit from "./commands/commit.ts";
 import completion from "./commands/completion.ts";
 import compose from "./commands/compose.ts";
@@ -22,6 +23,7 @@ import fold from "./commands/fold.ts";
 import get from "./commands/get.ts";
 import guide from "./commands/guide.ts";
 import history from "./commands/history.ts";
+import inbox from "./commands/inbox.ts";
 import init from "./commands/init.ts";
 import land from "./commands/land.ts";
 import ls from "./commands/ls.ts";
@@ -83,6 +85,8 @@ export const commands: readonly Command[] = [
   sha,
   run,
   push,
+  comments,
+  inbox,
   land,
   open,
   get,

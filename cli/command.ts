@@ -63,6 +63,8 @@ interface Description<Given extends Parameters, Result> {
   readonly parameters: Given;
   /** What it can change. Any command that changes something takes `--dry-run`. */
   readonly changes: "nothing" | "local" | "remote";
+  /** The fields of its result that hold other people's text. */
+  readonly quotes?: readonly string[];
   /** It has children to wait for or clean up after, so Ctrl-C does not end it at once. */
   readonly outlastsInterrupt?: boolean;
   render(result: Result, terminal: Terminal, args: Arguments<Given>): string[];

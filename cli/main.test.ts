@@ -93,8 +93,9 @@ scenario("places where there is nothing to work on", async ({ t, repo, world, re
   repo.branches("a");
   await refuses(repo, ["submit"], 5, /No forge is known/);
   repo.git("switch", "--detach");
-  await refuses(repo, ["restack"], 2, /HEAD is detached/);
   t.match(await repo.stack(), /A \(HEAD\)/);
+  repo.git("switch", "--detach", "main");
+  await refuses(repo, ["restack"], 2, /HEAD is detached/);
   repo.git("switch", "a");
   repo.git("config", "stack.trunk", "nope");
   await refuses(repo, ["ls"], 5, /stack.trunk is set to "nope"/);

@@ -20,6 +20,25 @@ export class Terminal {
     this.colourFor(1);
   }
 
+  /** No terminal can be asked, so this goes by those that are known to show links. */
+  get hasLinks(): boolean {
+    const {
+      FORCE_HYPERLINK,
+      TERM = "",
+      TERM_PROGRAM = "",
+      VTE_VERSION,
+      WT_SESSION,
+      KONSOLE_VERSION,
+    } = this.env;
+    if (FORCE_HYPERLINK) return FORCE_HYPERLINK !== "0";
+    const isKnown =
+      /kitty|alacritty|foot|ghostty|iTerm|WezTerm|vscode/.test(TERM + TERM_PROGRAM) ||
+      Number(VTE_VERSION) >= 5000 ||
+      WT_SESSION ||
+      KONSOLE_VERSION;
+    return this.isTerminal && !/^(screen|tmux|dumb)/.test(TERM) && Boolean(isKnown);
+  }
+
   /** Turns colour on or off for text that is about to be made for this stream. */
   colourFor(stream: 1 | 2): void {
     const { NO_COLOR, FORCE_COLOR, TERM } = this.env;

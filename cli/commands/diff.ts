@@ -9,15 +9,16 @@ export default defineCommand({
   group: "Walk and look",
   summary: "Show a layer's change",
   description:
-    "Shows what a layer changes, as its pull request would. `--remote` shows what you changed since it was pushed, leaving out whatever a restack brought in. `--since-review` and `--since` do the same from an earlier version, and with a pull request's number they need no local branch.",
+    "Shows what a layer changes, as its pull request would. `--remote` shows what you changed since it was pushed, leaving out whatever a restack brought in. `--since-review` and `--since` do the same from an earlier version. A pull request's number needs no local branch.",
   examples: [
     ["diff", "the current layer"],
-    ["diff --remote", "what reviewers have not seen yet"],
+    ["diff --remote --all", "what reviewers have not seen yet, in the whole stack"],
     ["diff '#12' --since-review", "what changed since you last reviewed it"],
   ],
   parameters: {
     ...selector("The layer or patches; by default the current layer"),
     remote: { type: "boolean", describe: "Against the version that was pushed" },
+    all: { type: "boolean", needs: "remote", describe: "With --remote, every layer of the stack" },
     sinceReview: {
       type: "boolean",
       excludes: ["remote", "since"],

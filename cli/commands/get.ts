@@ -8,7 +8,7 @@ export default defineCommand({
   group: "Share",
   summary: "Fetch a stack and create its local branches",
   description:
-    "Fetches a branch and every layer below it, gives each a local branch and switches to the top one. A local branch that has work of its own is kept as it is.",
+    "Fetches a branch and every layer below it, gives each a local branch and switches to that one. Given a pull request, it also brings those that the same author has stacked on it. A local branch that has work of its own is kept as it is.",
   examples: [
     ["get auth-ui", "by branch, with no forge"],
     ["get '#123'", "by pull request"],
@@ -19,7 +19,7 @@ export default defineCommand({
       positional: true,
       required: true,
       value: "branch|#PR",
-      describe: "The top of the stack",
+      describe: "The branch or pull request",
     },
     ontoCurrent: {
       type: "boolean",

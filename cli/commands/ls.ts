@@ -30,11 +30,11 @@ export default defineCommand({
   },
   changes: "nothing",
   run: async (session, options) => (options.tickets ? listTickets(session, options) : list(session, options)),
-  render(listing, { width, isTerminal }, { short, all, selector }) {
+  render(listing, { width, isTerminal, hasLinks }, { short, all, selector }) {
     if ("tickets" in listing) return renderTickets(listing, width, short);
     const folds =
       isTerminal && !all && selector === undefined && !listing.layers.some(({ current }) => current);
-    if (!short) return renderTree(listing, width, { folds });
+    if (!short) return renderTree(listing, width, { folds, hasLinks });
     return listing.layers.map(({ name, pull }) => printable(pull ? `${name} ${pull.url}` : name));
   },
 });

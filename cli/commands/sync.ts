@@ -17,10 +17,15 @@ export default defineCommand({
       type: "boolean",
       describe: "Close the pull requests that a landed composition supersedes",
     },
+    ifNeeded: {
+      type: "boolean",
+      describe:
+        "Keep a stack on its base unless part of it has landed, it conflicts, or the forge demands it",
+    },
     restack: {
       type: "boolean",
       negated: true,
-      excludes: ["push", "keepGoing", "strategy", "resolve"],
+      excludes: ["push", "keepGoing", "strategy", "resolve", "ifNeeded"],
       describe: "Only fetch, move trunk and delete merged branches",
     },
     ...keepGoing,

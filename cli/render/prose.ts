@@ -7,6 +7,11 @@ export function prose(text: string): string {
   return printable(text).replace(/`[^`\n]+`/g, (command) => kleur.cyan(command));
 }
 
+/** Other people's text, where a line break would let it pass for ours. */
+export function oneLine(text: string): string {
+  return printable(text).replace(/[\n\t]+/g, " ");
+}
+
 export function wrap(text: string, width: number): string[] {
   const lines = [""];
   for (const word of text.match(/(?:`[^`]*`|\S)+/g) ?? []) {

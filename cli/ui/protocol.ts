@@ -1,4 +1,4 @@
-import type { Thread } from "../../lib/forge/forge.ts";
+import type { Thread } from "../../lib/forge/reviews.ts";
 import type { UncommittedFile } from "../../lib/git/worktree/uncommitted.ts";
 import type { SplitReport } from "../../lib/operations/edit/split/split.ts";
 import type { Listing } from "../../lib/operations/look/listing.ts";

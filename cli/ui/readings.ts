@@ -1,3 +1,4 @@
+import { openThreads } from "../../lib/forge/reviews.ts";
 import { uncommittedDiff, uncommittedFiles, workingText } from "../../lib/git/worktree/uncommitted.ts";
 import { textOf } from "../../lib/model/commits/stamp.ts";
 import { pullOf } from "../../lib/model/pull-request.ts";
@@ -60,7 +61,10 @@ export const readings = [
       const forge = await ForgeSession.open(session);
       await forge.read({ branches: [layer.reviewBranch] });
       const pull = pullOf(layer, forge.pulls, graph);
-      return { version: 1, threads: pull ? await forge.patiently(() => forge.api.openThreads(pull)) : [] };
+      return {
+        version: 1,
+        threads: pull ? await forge.patiently(() => openThreads(forge.api.reviews, pull)) : [],
+      };
     },
   }),
 ];

@@ -1,3 +1,4 @@
+import { openThreads } from "../forge/reviews.ts";
 import { changedFiles, spanOf } from "../git/history/diffs.ts";
 import { fileDiffs } from "../git/history/file-diffs.ts";
 import type { Repository } from "../git/repository.ts";
@@ -158,7 +159,7 @@ async function threadsOf(session: Session, graph: Graph, line: readonly Layer[])
   for (const layer of line.toReversed()) {
     const pull = pullOf(layer, forge.pulls, graph);
     if (pull?.state !== "open") continue;
-    for (const thread of await forge.patiently(() => forge.api.openThreads(pull))) {
+    for (const thread of await forge.patiently(() => openThreads(forge.api.reviews, pull))) {
       const place = [thread.path, thread.line].filter(Boolean).join(":");
       found.push({
         kind: "thread",

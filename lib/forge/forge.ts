@@ -2,6 +2,7 @@ import type { CommitId } from "../model/commits/ids.ts";
 import type { PullStatus, Strategy } from "../model/merge-rules.ts";
 import type { Limits, PullEdit, PullRequest } from "../model/pull-request.ts";
 import { StackError } from "../model/stack-error.ts";
+import type { OpenPull, Reviews } from "./reviews.ts";
 
 export interface PullQuery {
   readonly branches?: readonly string[];
@@ -36,13 +37,6 @@ export interface Issue {
   readonly title: string;
   readonly body: string;
   readonly url: string;
-}
-
-/** A discussion of some lines that no one has resolved. */
-export interface Thread {
-  readonly path: string;
-  readonly line?: number;
-  readonly comments: readonly { readonly author: string; readonly body: string }[];
 }
 
 /** What a pull request's head has been. Times are in milliseconds. */
@@ -81,6 +75,8 @@ export interface Forge {
   write(edits: readonly PullEdit[]): Promise<PullRequest[]>;
   /** A page with the changes from one of a pull request's commits to another. */
   changesUrl(pull: PullRequest, from: string, to: string): string;
+  /** The same, from an earlier head, which a push may have replaced. */
+  compareUrl(pull: PullRequest, from: string, to: string): string;
   /** Known once something has been read. */
   readonly mergeSettings: MergeSettings;
   /** Merges exactly the head that `pull` has. It may return before the merge shows. */
@@ -107,7 +103,9 @@ export interface Forge {
   /** For each pull request, how many threads are open. */
   countOpenThreads(pulls: readonly PullRequest[]): Promise<(number | undefined)[]>;
   issue(number: number): Promise<Issue | undefined>;
-  openThreads(pull: PullRequest): Promise<Thread[]>;
+  readonly reviews: Reviews;
+  /** Every open pull request, in as many requests as there are pages. */
+  listOpen(): Promise<OpenPull[]>;
   history(pull: PullRequest): Promise<History>;
   /** Where a label has to exist before it is given: makes it, unless it is there. */
   ensureLabel?(name: string): Promise<void>;

@@ -18,6 +18,8 @@ import { isFavourable, payloadOf, type SignedVerdict, type Verdict, withVerdicts
 import { setUpReviewer } from "./set-up-reviewer.ts";
 import { publicKeyOf, signVerdict } from "./verdict-signatures.ts";
 
+const ON_THE_FORGE = "To review a pull request on the forge, run `git stack review '#12' --forge --approve`.";
+
 export interface ReviewOptions {
   readonly selector?: string;
   readonly only?: readonly string[];
@@ -92,7 +94,10 @@ function requireOneMode({ selector, only, approve, as, init }: ReviewOptions): v
     new StackError("usage", message, ["`git stack review -h` shows each form."]);
   if (init && (approve || only || selector !== undefined)) throw refuse("--init goes with --as alone.");
   if (approve && only) throw refuse("--approve runs no reviewer, so it cannot be combined with --only.");
-  if (approve && as === undefined) throw refuse("--approve needs your name in the policy: add --as <name>.");
+  if (approve && as === undefined)
+    throw new StackError("usage", "--approve needs your name in the policy: add --as <name>.", [
+      ON_THE_FORGE,
+    ]);
   if (as !== undefined && !approve && !init) throw refuse("--as goes with --approve or --init.");
 }
 
@@ -108,6 +113,7 @@ function chosenReviewers({ repo }: Session, { only, as }: ReviewOptions): Review
       ...(all.length > 0 ? [`It has one for ${all.map((each) => each.name).join(", ")}.`] : []),
       "Add one with `git config stack.reviewer.<name>.command <command>`.",
       "A person approves with `git stack review --approve --as <name>`.",
+      ...(all.length > 0 ? [] : [ON_THE_FORGE]),
     ],
   );
 }

@@ -43,6 +43,8 @@ export interface Check {
   readonly name: string;
   /** `expired` has to run again, and `manual` runs only once someone starts it. */
   readonly state: "passing" | "failing" | "pending" | "missing" | "expired" | "manual";
+  /** Its page. */
+  readonly url?: string;
 }
 
 /** Where one pull request stands. */

@@ -16,6 +16,8 @@ export interface MergeIntent {
   readonly draft: Commit;
   /** Also merge trunk into the bottom. */
   readonly landings?: Landings;
+  /** Except into these. */
+  readonly staying?: readonly Layer[];
   /** First merge in what others pushed. */
   readonly takesInRemote?: boolean;
 }
@@ -24,7 +26,7 @@ export interface MergeIntent {
 export function layOutMerges(
   graph: Graph,
   snapshot: Snapshot,
-  { layers, draft, landings, takesInRemote }: MergeIntent,
+  { layers, draft, landings, staying, takesInRemote }: MergeIntent,
 ): Layout {
   const layout = new Layout(graph, []);
   const contains = (place: Place, other: Place): boolean => {
@@ -53,7 +55,11 @@ export function layOutMerges(
       : layer.tip;
     const below = downstack(layer.parent);
     const parent = below.findLast((each) => !isGone(each));
-    const onto = parent ? (ends.get(parent) ?? parent.tip) : landings && layer.trunk.oid;
+    const onto = parent
+      ? (ends.get(parent) ?? parent.tip)
+      : landings && !staying?.includes(layer)
+        ? layer.trunk.oid
+        : undefined;
     // Trunk has a squashed layer's change but not its commits, so Git would not find where that ended.
     const landed = [...below.slice(parent ? below.indexOf(parent) + 1 : 0), layer]
       .flatMap(changesOf)

@@ -18,6 +18,8 @@ export interface RestackIntent {
   readonly landings?: Landings;
   /** Patches that a layer below has taken in. They go, but have not landed. */
   readonly absorbed?: Landings;
+  /** These do not move onto trunk even so. */
+  readonly staying?: readonly Layer[];
   readonly takesInRemote?: boolean;
 }
 
@@ -42,7 +44,10 @@ export async function layOutRestack(
   if (!landings) return new Layout(graph, layers);
   const gone = new Map([...(intent.absorbed ?? []), ...landings]);
   const layout = new Layout(graph, layers, (layer) => isMerged(layer, gone));
-  moveOntoTrunk(layout, layers);
+  moveOntoTrunk(
+    layout,
+    layers.filter((layer) => !intent.staying?.includes(layer)),
+  );
   dropLanded(layout, gone);
   await shareOutLanded(repo, layout);
   return layout;

@@ -1,4 +1,4 @@
-import type { Thread } from "../../../lib/forge/forge.ts";
+import type { Thread } from "../../../lib/forge/reviews.ts";
 import { short } from "../../../lib/model/commits/ids.ts";
 import { plural } from "../../../lib/text/plural.ts";
 import type { Uncommitted } from "../protocol.ts";

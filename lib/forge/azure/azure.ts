@@ -4,7 +4,7 @@ import type { PullRequest } from "../../model/pull-request.ts";
 import { type History, type MergeRequest, noSuchRepository, reviewedAt, TryAgain } from "../forge.ts";
 import { aFewAtOnce, encodePath, reasonIn } from "../rest/client.ts";
 import { linkMarks } from "../rest/marks.ts";
-import { type Change, type Creation, type Decoded, type Discussion, RestForge } from "../rest/rest-forge.ts";
+import { type Change, type Creation, type Decoded, RestForge } from "../rest/rest-forge.ts";
 import { AzureApi } from "./api.ts";
 import {
   type CheckJson,
@@ -16,6 +16,7 @@ import {
   type RepositoryJson,
   type ThreadJson,
 } from "./json.ts";
+import { AzureReviews } from "./reviews.ts";
 import { statusOf } from "./status.ts";
 
 const PLACES = [".azuredevops/", ".vsts/", "docs/", ""];
@@ -45,6 +46,12 @@ export class AzureDevOps extends RestForge<PullJson> {
   readonly #path = pathOf(this.access.repository);
   readonly #project = this.#path.split("/", 2).join("/");
   readonly #organization = this.#path.split("/", 1).join();
+  readonly reviews: AzureReviews = new AzureReviews({
+    viewer: () => this.viewer,
+    get: (number) => this.get(number),
+    threads: (number) => this.#of(number, "threads"),
+    write: (method, end, data) => this.#write(method, end, data),
+  });
   #target?: RepositoryJson;
   #source?: RepositoryJson;
 
@@ -143,6 +150,17 @@ export class AzureDevOps extends RestForge<PullJson> {
     return this.#list("targetRefName", base, "active");
   }
 
+  protected async allOpen() {
+    return (await this.#listed("searchCriteria.status=active")).map((json) => {
+      const vote = json.reviewers?.find(({ id }) => id === this.viewer)?.vote;
+      return {
+        json,
+        asked: vote === 0 ? ("now" as const) : undefined,
+        reviewed: vote ? ("maybe" as const) : undefined,
+      };
+    });
+  }
+
   protected get(number: number): Promise<PullJson | undefined> {
     return this.#api.find(`${this.#path}/pullrequests/${number}`);
   }
@@ -179,7 +197,7 @@ export class AzureDevOps extends RestForge<PullJson> {
     const iterations = checks.some(({ iterationId }) => iterationId)
       ? await this.#of<IterationJson>(number, "iterations")
       : [];
-    return statusOf(json, policies, checks, iterations);
+    return statusOf(json, policies, checks, iterations, this.#target?.webUrl.replace(/\/_git\/[^/]*$/, ""));
   }
 
   protected async commitsOf(number: number): Promise<PullRequest["commits"]> {
@@ -191,21 +209,6 @@ export class AzureDevOps extends RestForge<PullJson> {
       (await this.#of<Json>(number, "commits")).slice(0, MOST_COMMITS).map(whole),
     );
     return commits.map(({ commitId, comment }) => ({ oid: commitId, message: toBytes(comment) }));
-  }
-
-  protected async discussions(number: number): Promise<Discussion[]> {
-    return (await this.#of<ThreadJson>(number, "threads"))
-      .filter(({ isDeleted }) => !isDeleted)
-      .map(({ id: thread, status, threadContext, comments }) => ({
-        path: threadContext?.filePath.replace(/^\//, ""),
-        line: threadContext?.rightFileStart?.line,
-        isOpen: status === "active" || status === "pending",
-        comments: comments.flatMap(({ id, author, content }) =>
-          content === undefined
-            ? []
-            : { id: `${thread}/comments/${id}`, by: personOf(author), body: content },
-        ),
-      }));
   }
 
   protected async findPerson(name: string): Promise<string | undefined> {
@@ -295,13 +298,17 @@ export class AzureDevOps extends RestForge<PullJson> {
     ).value;
   }
 
-  /** A list cuts descriptions short, so each open one is read again. */
-  async #list(field: string, branch: string, status: string): Promise<PullJson[]> {
-    const filter = `searchCriteria.${field}=${encodeURIComponent(`refs/heads/${branch}`)}&searchCriteria.status=${status}`;
-    const listed = await this.#client.pages<{ value: PullJson[] }, PullJson>(
+  #listed(filter: string): Promise<PullJson[]> {
+    return this.#client.pages<{ value: PullJson[] }, PullJson>(
       this.#api.versioned(`${this.#path}/pullrequests?${filter}&$top=${PAGE}`),
       ({ body }, page) => [body.value, body.value.length === PAGE && `$skip=${page * PAGE}`],
     );
+  }
+
+  /** A list cuts descriptions short, so each open one is read again. */
+  async #list(field: string, branch: string, status: string): Promise<PullJson[]> {
+    const filter = `searchCriteria.${field}=${encodeURIComponent(`refs/heads/${branch}`)}&searchCriteria.status=${status}`;
+    const listed = await this.#listed(filter);
     const whole: PullJson[] = [];
     for (const json of listed)
       whole.push(

@@ -37,7 +37,11 @@ export interface ThreadJson {
   status?: string;
   isDeleted?: boolean;
   publishedDate: string;
-  threadContext?: { filePath: string; rightFileStart?: { line: number } } | null;
+  threadContext?: {
+    filePath: string;
+    rightFileStart?: { line: number };
+    leftFileStart?: { line: number };
+  } | null;
   properties?: { CodeReviewThreadType?: { $value: string } } | null;
   identities?: Record<string, Identity> | null;
   comments: { id: number; author: Identity; content?: string; commentType?: string; publishedDate: string }[];
@@ -53,6 +57,7 @@ export interface CheckJson {
   id: number;
   state?: string;
   iterationId?: number;
+  targetUrl?: string;
   context: { genre?: string; name: string };
 }
 

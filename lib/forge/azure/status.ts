@@ -23,6 +23,7 @@ export function statusOf(
   all: readonly EvaluationJson[],
   posted: readonly CheckJson[],
   iterations: readonly IterationJson[],
+  projectUrl = "",
 ): PullStatus {
   const policies = all
     .filter(({ status, configuration }) => status !== "notApplicable" && configuration.isEnabled !== false)
@@ -33,7 +34,7 @@ export function statusOf(
     );
   const blocking = policies.filter(({ configuration }) => configuration.isBlocking);
   const unmet = blocking.filter((each) => each.status !== "approved" && !isOf(STRATEGY)(each));
-  const byPolicy = policies.filter(isOf(CHECKS)).flatMap(checkOf);
+  const byPolicy = policies.filter(isOf(CHECKS)).flatMap((policy) => checkOf(policy, projectUrl));
   const current = iterations.filter(({ sourceRefCommit }) => sourceRefCommit.commitId === head?.commitId);
   const others = postedChecks(posted, current).filter(
     ({ name }) => !byPolicy.some((each) => each.name === name),
@@ -84,12 +85,15 @@ function nameOf({ configuration: { settings = {}, type }, context }: EvaluationJ
 }
 
 /** `queued` also means that nothing has been started. An optional build that no one is running is no check at all. */
-function checkOf(policy: EvaluationJson): Check[] {
+function checkOf(policy: EvaluationJson, projectUrl: string): Check[] {
   const { status, context, configuration } = policy;
   const isUnstarted = status === "queued" && !context?.buildId && configuration.settings?.manualQueueOnly;
   const idle = context?.isExpired ? "expired" : isUnstarted ? "manual" : undefined;
   if (idle && !configuration.isBlocking) return [];
-  return [{ name: nameOf(policy), state: idle ?? stateOf(status, ["approved"], ["rejected", "broken"]) }];
+  const url = context?.buildId ? `${projectUrl}/_build/results?buildId=${context.buildId}` : undefined;
+  return [
+    { name: nameOf(policy), url, state: idle ?? stateOf(status, ["approved"], ["rejected", "broken"]) },
+  ];
 }
 
 /** Every result that was ever posted is listed. */
@@ -98,12 +102,13 @@ function postedChecks(posted: readonly CheckJson[], current: readonly IterationJ
     .filter(({ iterationId }) => !iterationId || current.some(({ id }) => id === iterationId))
     .sort((a, b) => a.id - b.id);
   const last = new Map(
-    ofHead.map(({ context, state = "pending" }) => [
-      [context.genre, context.name].filter(Boolean).join("/"),
-      state,
-    ]),
+    ofHead.map((each) => [[each.context.genre, each.context.name].filter(Boolean).join("/"), each]),
   );
   return [...last]
-    .filter(([, state]) => state !== "notApplicable")
-    .map(([name, state]) => ({ name, state: stateOf(state, ["succeeded"], ["failed", "error"]) }));
+    .filter(([, { state }]) => state !== "notApplicable")
+    .map(([name, { state = "pending", targetUrl: url }]) => ({
+      name,
+      url,
+      state: stateOf(state, ["succeeded"], ["failed", "error"]),
+    }));
 }

@@ -84,10 +84,17 @@ export async function readStatus(api: CloudApi, json: PullJson, facts: Facts): P
 
 /** Those of earlier heads are listed too. */
 async function readChecks(api: CloudApi, number: number, head: CommitId): Promise<Check[]> {
-  type Json = { key?: string; name?: string; state: string; links?: { commit?: { href: string } } };
+  type Json = {
+    key?: string;
+    name?: string;
+    state: string;
+    url?: string;
+    links?: { commit?: { href: string } };
+  };
   return (await api.all<Json>(`${api.path}/pullrequests/${number}/statuses?`))
     .filter(({ links }) => head.startsWith(links?.commit?.href.split("/").at(-1) ?? ""))
-    .map(({ name, key, state }) => ({
+    .map(({ name, key, state, url }) => ({
+      url,
       name: name || key || "build",
       state: stateOf(state, ["SUCCESSFUL"], ["FAILED", "STOPPED"]),
     }));

@@ -6,10 +6,12 @@ import { StackError } from "../../model/stack-error.ts";
 import { type History, type MergeRequest, noSuchRepository, reviewedAt, TryAgain } from "../forge.ts";
 import { aFewAtOnce, encodePath } from "../rest/client.ts";
 import { linkMarks } from "../rest/marks.ts";
-import { type Change, type Creation, type Decoded, type Discussion, RestForge } from "../rest/rest-forge.ts";
+import { type Change, type Creation, type Decoded, RestForge } from "../rest/rest-forge.ts";
+import { openThreads } from "../reviews.ts";
 import { CloudApi } from "./cloud-api.ts";
 import { type Account, type End, type PullJson, personOf } from "./cloud-json.ts";
 import { sendWithReviewers } from "./cloud-reviewers.ts";
+import { CloudReviews } from "./cloud-reviews.ts";
 import { readStatus } from "./cloud-status.ts";
 
 const STATES = { OPEN: "open", MERGED: "merged", DECLINED: "closed", SUPERSEDED: "closed" } as const;
@@ -26,6 +28,7 @@ export class BitbucketCloud extends RestForge<PullJson> {
     (number) => `${this.#site(this.access.repository)}/pull-requests/${number}`,
   );
   readonly #api = new CloudApi(this.access, this.name);
+  readonly reviews: CloudReviews = new CloudReviews(this.#api, () => this.viewer);
   readonly #client = this.#api.client;
   readonly #path = `${this.#api.path}/pullrequests`;
   readonly #fullIds = new Map<string, CommitId>();
@@ -96,6 +99,25 @@ export class BitbucketCloud extends RestForge<PullJson> {
     return listed.filter(({ state }) => state === "OPEN");
   }
 
+  protected async allOpen() {
+    const fields = encodeURIComponent("+values.reviewers,+values.participants");
+    return (await this.#api.all<PullJson>(`${this.#path}?state=OPEN&fields=${fields}&`)).map((json) => ({
+      json,
+      asked: json.reviewers?.some(({ uuid }) => uuid === this.viewer) ? ("once" as const) : undefined,
+      reviewed: json.participants?.some(
+        ({ user, participated_on }) => user.uuid === this.viewer && participated_on,
+      )
+        ? ("maybe" as const)
+        : undefined,
+    }));
+  }
+
+  /** The head's ID stays cut short. */
+  protected override async decodeListed(json: PullJson): Promise<Decoded> {
+    const decoded = await this.decode({ ...json, source: { ...json.source, commit: null } });
+    return { ...decoded, headOid: (json.source.commit?.hash ?? "") as CommitId };
+  }
+
   protected get(number: number): Promise<PullJson | undefined> {
     return this.#client.find(`${this.#path}/${number}`);
   }
@@ -129,8 +151,7 @@ export class BitbucketCloud extends RestForge<PullJson> {
 
   protected async status(json: PullJson, { number, headOid: head }: Decoded): Promise<PullStatus> {
     const whole = json.participants ? json : ((await this.get(number)) ?? json);
-    const countOpenThreads = async () =>
-      (await this.discussions(number)).filter(({ isOpen }) => isOpen).length;
+    const countOpenThreads = async () => (await openThreads(this.reviews, { number })).length;
     return readStatus(this.#api, whole, { head, viewer: this.viewer, countOpenThreads });
   }
 
@@ -145,33 +166,6 @@ export class BitbucketCloud extends RestForge<PullJson> {
       oid: hash,
       message: toBytes(message),
     }));
-  }
-
-  protected async discussions(number: number): Promise<Discussion[]> {
-    type Json = {
-      id: number;
-      user: Account;
-      content: { raw: string };
-      deleted?: boolean;
-      parent?: { id: number };
-      inline?: { path: string; to: number | null };
-      resolution?: object | null;
-    };
-    const all = await this.#api.all<Json>(`${this.#path}/${number}/comments?`);
-    const withReplies = (json: Json): Json[] => [
-      json,
-      ...all.filter(({ parent }) => parent?.id === json.id).flatMap(withReplies),
-    ];
-    return all
-      .filter(({ parent }) => !parent)
-      .map((first) => ({
-        path: first.inline?.path,
-        line: first.inline?.to ?? undefined,
-        isOpen: Boolean(first.inline && !first.resolution && !first.deleted),
-        comments: withReplies(first)
-          .filter(({ deleted }) => !deleted)
-          .map(({ id, user, content }) => ({ id: String(id), by: personOf(user), body: content.raw })),
-      }));
   }
 
   protected async findPerson(name: string): Promise<string | undefined> {

@@ -38,6 +38,7 @@ export interface CommentJson {
   version: number;
   text: string;
   author: { name: string };
+  createdDate?: number;
   threadResolved?: boolean;
   comments?: CommentJson[];
 }
@@ -48,7 +49,7 @@ export interface Activity {
   user?: { name: string };
   comment?: CommentJson;
   commentAction?: string;
-  commentAnchor?: { path: string; line?: number };
+  commentAnchor?: { path: string; line?: number; toHash?: CommitId; fileType?: "FROM" | "TO" };
   fromHash?: CommitId;
   previousFromHash?: CommitId;
 }

@@ -25,6 +25,7 @@ export interface MergeabilityJson {
 export interface BuildJson {
   key?: string;
   name?: string;
+  url?: string;
   state: string;
 }
 
@@ -44,7 +45,8 @@ export function statusOf(
     [...reviewers, ...participants].filter(({ status }) => status === wanted).length;
   return {
     rules: { strategies: [...new Set(strategies)] },
-    checks: builds.map(({ name, key, state }) => ({
+    checks: builds.map(({ name, key, state, url }) => ({
+      url,
       name: name || key || "build",
       state: stateOf(state, ["SUCCESSFUL"], ["FAILED", "CANCELLED"]),
     })),

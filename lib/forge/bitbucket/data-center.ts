@@ -4,15 +4,9 @@ import type { PullRequest } from "../../model/pull-request.ts";
 import { type History, type MergeRequest, noSuchRepository, TryAgain } from "../forge.ts";
 import { aFewAtOnce, basic, RestClient, reasonIn } from "../rest/client.ts";
 import { linkMarks } from "../rest/marks.ts";
-import {
-  type Change,
-  type Creation,
-  type Decoded,
-  type Discussion,
-  type Person,
-  RestForge,
-} from "../rest/rest-forge.ts";
-import type { Activity, CommentJson, PullJson, Ref, RepositoryJson } from "./data-center-json.ts";
+import { type Change, type Creation, type Decoded, type Person, RestForge } from "../rest/rest-forge.ts";
+import type { Activity, Participant, PullJson, Ref, RepositoryJson } from "./data-center-json.ts";
+import { DataCenterReviews } from "./data-center-reviews.ts";
 import { type BuildJson, type MergeabilityJson, type SettingsJson, statusOf } from "./data-center-status.ts";
 
 const STATES = { OPEN: "open", MERGED: "merged", DECLINED: "closed" } as const;
@@ -41,6 +35,13 @@ export class BitbucketDataCenter extends RestForge<PullJson> {
     isSignedIn: (headers) => headers.has("x-ausername"),
   });
   readonly #path = `api/1.0/${placeOf(this.access.repository)}/pull-requests`;
+  readonly reviews: DataCenterReviews = new DataCenterReviews({
+    viewer: () => this.viewer,
+    get: (number) => this.get(number),
+    activities: (number) => this.#activities(number),
+    slug: async () => (await this.#account())?.slug,
+    write: (method, number, end, data) => this.#write(method, `${this.#path}/${number}/${end}`, data),
+  });
   #settings: SettingsJson = {};
   #target?: RepositoryJson;
   #source?: RepositoryJson;
@@ -71,10 +72,16 @@ export class BitbucketDataCenter extends RestForge<PullJson> {
   }
 
   async addresses(): Promise<string[]> {
+    return [(await this.#account())?.emailAddress || []].flat();
+  }
+
+  async #account() {
     await this.opened();
     const path = `api/1.0/users?filter=${encodeURIComponent(this.viewer ?? "")}&`;
-    const users = this.viewer ? await this.#all<{ name: string; emailAddress?: string }>(path) : [];
-    return users.flatMap((user) => (personOf(user).id === this.viewer && user.emailAddress) || []);
+    const users = this.viewer
+      ? await this.#all<{ name: string; slug?: string; emailAddress?: string }>(path)
+      : [];
+    return users.find((user) => personOf(user).id === this.viewer);
   }
 
   /** A server before 8.15 has no such route. */
@@ -122,6 +129,15 @@ export class BitbucketDataCenter extends RestForge<PullJson> {
     return this.#list(this.access.repository, base, "direction=INCOMING&state=OPEN");
   }
 
+  protected async allOpen() {
+    const isViewer = ({ user }: Participant) => personOf(user).id === this.viewer;
+    return (await this.#all<PullJson>(`${this.#path}?state=OPEN&`)).map((json) => ({
+      json,
+      asked: json.reviewers?.some(isViewer) ? ("once" as const) : undefined,
+      reviewed: [...(json.reviewers ?? []), ...(json.participants ?? [])].find(isViewer)?.lastReviewedCommit,
+    }));
+  }
+
   protected get(number: number): Promise<PullJson | undefined> {
     return this.#client.find(`${this.#path}/${number}`);
   }
@@ -161,29 +177,6 @@ export class BitbucketDataCenter extends RestForge<PullJson> {
       `${this.#path}/${number}/commits`,
     );
     return (page?.values ?? []).map(({ id, message }) => ({ oid: id, message: toBytes(message) }));
-  }
-
-  protected async discussions(number: number): Promise<Discussion[]> {
-    const withReplies = (json: CommentJson): CommentJson[] => [
-      json,
-      ...(json.comments ?? []).flatMap(withReplies),
-    ];
-    return (await this.#activities(number))
-      .reverse()
-      .flatMap(({ comment, commentAction = "ADDED", commentAnchor }) =>
-        comment && commentAction === "ADDED"
-          ? {
-              path: commentAnchor?.path,
-              line: commentAnchor?.line,
-              isOpen: commentAnchor !== undefined && !comment.threadResolved,
-              comments: withReplies(comment).map(({ id, version, author, text }) => ({
-                id: `${id} ${version}`,
-                by: personOf(author),
-                body: text,
-              })),
-            }
-          : [],
-      );
   }
 
   protected async findPerson(name: string): Promise<string | undefined> {

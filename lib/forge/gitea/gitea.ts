@@ -1,4 +1,3 @@
-import { groupBy } from "../../collections/group-by.ts";
 import { type CommitId, toBytes } from "../../model/commits/ids.ts";
 import type { PullStatus } from "../../model/merge-rules.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
@@ -6,12 +5,13 @@ import { StackError } from "../../model/stack-error.ts";
 import type { History, Issue, MergeRequest, PullQuery } from "../forge.ts";
 import { noSuchRepository, RuleUnmet, TryAgain } from "../forge.ts";
 import { aFewAtOnce, encodePath, reasonIn } from "../rest/client.ts";
-import { type Change, type Creation, type Decoded, type Discussion, RestForge } from "../rest/rest-forge.ts";
+import { type Change, type Creation, type Decoded, RestForge } from "../rest/rest-forge.ts";
 import { RepositoryApi } from "./api.ts";
 import { PullFinder } from "./find-pulls.ts";
 import { type EventJson, readVersions } from "./history.ts";
-import { decodePull, type PullJson, personOf, type RepositoryJson, type User } from "./json.ts";
+import { decodePull, type PullJson, type RepositoryJson, type User } from "./json.ts";
 import { Names } from "./names.ts";
+import { GiteaReviews } from "./reviews.ts";
 import { lastOfEach, readStatus } from "./status.ts";
 import { DRAFT_PREFIXES, fullTitle, splitTitle } from "./titles.ts";
 
@@ -35,6 +35,7 @@ export class Gitea extends RestForge<PullJson> {
   ];
   protected override readonly staysArmedWhenClosed = true;
   readonly #api = new RepositoryApi(this.access, this.name);
+  readonly reviews: GiteaReviews = new GiteaReviews(this.#api, this.name, () => this.viewer);
   readonly #owner = this.access.repository.split("/")[0] ?? "";
   readonly #names = new Names(this.#api, this.name, this.#owner);
   readonly #scheduled = new Set<number>();
@@ -49,6 +50,10 @@ export class Gitea extends RestForge<PullJson> {
 
   changesUrl({ url }: PullRequest, from: string, to: string): string {
     return `${url}/files/${from}..${to}`;
+  }
+
+  override compareUrl({ url }: PullRequest, from: string, to: string): string {
+    return `${url.replace(/\/pulls\/\d+$/, "")}/compare/${from}..${to}`;
   }
 
   override async read(query: PullQuery): Promise<PullRequest[]> {
@@ -182,6 +187,19 @@ export class Gitea extends RestForge<PullJson> {
     return this.#finder.openInto(base);
   }
 
+  protected async allOpen() {
+    const [all, asked, reviewed] = await Promise.all([
+      this.#api.all<PullJson>("pulls?state=open&"),
+      this.reviews.search("review_requested", this.access.repository),
+      this.reviews.search("reviewed", this.access.repository),
+    ]);
+    return all.map((json) => ({
+      json,
+      asked: asked.has(json.number) ? ("now" as const) : undefined,
+      reviewed: reviewed.has(json.number) ? ("maybe" as const) : undefined,
+    }));
+  }
+
   protected async get(number: number): Promise<PullJson | undefined> {
     const json = await this.#api.find<PullJson>(`pulls/${number}`);
     return json && this.#api.withOwnHead(json);
@@ -210,28 +228,6 @@ export class Gitea extends RestForge<PullJson> {
       if (!base || (await this.#api.branch(base.ref))) throw error;
     });
     return (commits ?? []).map(({ sha, commit }) => ({ oid: sha, message: toBytes(commit.message) }));
-  }
-
-  protected async discussions(number: number, onLines: boolean): Promise<Discussion[]> {
-    type Json = {
-      id: number;
-      user: User;
-      body: string;
-      path?: string;
-      position?: number;
-      resolver?: User | null;
-    };
-    const remark = ({ id, user, body }: Json) => ({ id: String(id), by: personOf(user), body });
-    const get = (path: string) => this.#api.client.get<Json[]>(`${this.#api.path}/${path}/comments`);
-    if (!onLines) return (await get(`issues/${number}`)).map((json) => ({ comments: [remark(json)] }));
-    const reviews = (await this.#api.reviews(number)).filter(({ comments_count }) => comments_count);
-    const all = (await Promise.all(reviews.map(({ id }) => get(`pulls/${number}/reviews/${id}`)))).flat();
-    return Array.from(groupBy(all, ({ path, position }) => `${position} ${path}`).values(), (thread) => ({
-      path: thread[0]?.path,
-      line: thread[0]?.position || undefined,
-      isOpen: !thread.some(({ resolver }) => resolver),
-      comments: thread.map(remark),
-    }));
   }
 
   protected findPerson(name: string): Promise<string | undefined> {

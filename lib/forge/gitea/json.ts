@@ -52,6 +52,7 @@ export interface ReviewJson {
   stale?: boolean;
   dismissed?: boolean;
   commit_id: CommitId;
+  body?: string;
   submitted_at: string;
   comments_count?: number;
 }

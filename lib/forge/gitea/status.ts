@@ -15,7 +15,7 @@ interface ProtectionJson {
 
 interface CombinedJson {
   state: string;
-  statuses: { context: string; status: string }[] | null;
+  statuses: { context: string; status: string; target_url?: string }[] | null;
 }
 
 const PAGE = 50;
@@ -27,7 +27,7 @@ export async function readStatus(
 ): Promise<PullStatus> {
   const [reviews, checks, branch] = await Promise.all([
     api.reviews(json.number),
-    readChecks(api, json.head.sha),
+    readChecks(api, json.head.sha, json.html_url.split("/", 3).join("/")),
     api.branch(json.base.ref),
   ]);
   const ruleName = branch?.effective_branch_protection_name;
@@ -105,7 +105,7 @@ function strategiesOf(repository: RepositoryJson): Strategy[] {
     .sort((a, b) => isDefault(b) - isDefault(a));
 }
 
-async function readChecks(api: RepositoryApi, head: string): Promise<Check[]> {
+async function readChecks(api: RepositoryApi, head: string, origin: string): Promise<Check[]> {
   const checks = new Map<string, Check>();
   for (let page = 1, hasMore = true; hasMore; page++) {
     const path = `commits/${head}/status?limit=${PAGE}&page=${page}`;
@@ -118,9 +118,11 @@ async function readChecks(api: RepositoryApi, head: string): Promise<Check[]> {
     const before = checks.size;
     // A warning stops a merge only on the servers that let it show in the combined state.
     const warning = body?.state === "warning" ? "failure" : "success";
-    for (const { context: name, status } of body?.statuses ?? [])
+    for (const { context: name, status, target_url } of body?.statuses ?? [])
       checks.set(name, {
         name,
+        // The server's own Actions give only a path.
+        url: target_url?.replace(/^\/(?!\/)/, `${origin}/`) || undefined,
         state: stateOf(status === "warning" ? warning : status, ["success", "skipped"], ["failure", "error"]),
       });
     hasMore =

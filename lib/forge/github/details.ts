@@ -1,16 +1,9 @@
 import type { CommitId } from "../../model/commits/ids.ts";
-import type { History, Issue, Site, Thread } from "../forge.ts";
+import type { History, Issue, Site } from "../forge.ts";
 import type { Client } from "./client.ts";
 import { Document } from "./client.ts";
 import { pullFragment } from "./pull-fields.ts";
 import type { Newer } from "./status.ts";
-
-type ThreadNode = {
-  isResolved: boolean;
-  path: string;
-  line: number | null;
-  comments: { nodes: { body: string; author: { login: string } | null }[] };
-};
 
 async function numbered<Found>(
   client: Client,
@@ -37,25 +30,16 @@ export async function readIssue(
   return (await numbered<Issue>(client, repository, "issue", [number], "number title body url"))[0];
 }
 
-async function unresolved(client: Client, repository: string, numbers: readonly number[], fields: string) {
-  type Found = { reviewThreads: { nodes: ThreadNode[] } };
-  const selection = `reviewThreads(last: 100) { nodes { isResolved ${fields} } }`;
-  const pulls = await numbered<Found>(client, repository, "pullRequest", numbers, selection);
-  return pulls.map((pull) => pull?.reviewThreads.nodes.filter((thread) => !thread.isResolved));
-}
-
-export async function readOpenThreads(client: Client, repository: string, number: number): Promise<Thread[]> {
-  const fields = "path line comments(first: 20) { nodes { body author { login } } }";
-  const [threads = []] = await unresolved(client, repository, [number], fields);
-  return threads.map(({ path, line, comments }) => ({
-    path,
-    line: line ?? undefined,
-    comments: comments.nodes.map(({ author, body }) => ({ author: author?.login ?? "", body })),
-  }));
-}
-
 export async function countOpenThreads(client: Client, repository: string, numbers: readonly number[]) {
-  return (await unresolved(client, repository, numbers, "")).map((threads) => threads?.length);
+  type Found = { reviewThreads: { nodes: { isResolved: boolean }[] } };
+  const pulls = await numbered<Found>(
+    client,
+    repository,
+    "pullRequest",
+    numbers,
+    "reviewThreads(last: 100) { nodes { isResolved } }",
+  );
+  return pulls.map((pull) => pull?.reviewThreads.nodes.filter((thread) => !thread.isResolved).length);
 }
 
 export async function readHistory(client: Client, repository: string, number: number): Promise<History> {

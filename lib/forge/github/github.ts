@@ -1,32 +1,18 @@
 import type { PullEdit, PullRequest } from "../../model/pull-request.ts";
 import { USUAL_LIMITS } from "../../model/pull-request.ts";
-import type {
-  Access,
-  Forge,
-  History,
-  Issue,
-  MergeRequest,
-  MergeSettings,
-  PullQuery,
-  Thread,
-} from "../forge.ts";
+import type { Access, Forge, History, Issue, MergeRequest, MergeSettings, PullQuery } from "../forge.ts";
 import { TryAgain, TryLess } from "../forge.ts";
+import type { OpenPull } from "../reviews.ts";
 import { addressesOf } from "./addresses.ts";
 import { Client, Document, TooLarge } from "./client.ts";
-import {
-  countOpenThreads,
-  findOrMakeLabel,
-  missingPermissions,
-  readHistory,
-  readIssue,
-  readOpenThreads,
-} from "./details.ts";
+import { countOpenThreads, findOrMakeLabel, missingPermissions, readHistory, readIssue } from "./details.ts";
 import type { Lookup, Page } from "./look-up.ts";
 import { lookUp } from "./look-up.ts";
 import { addEdit, type Ids, isTeam } from "./mutations.ts";
 import { NativeStacks } from "./native-stacks.ts";
 import { protectedAmong } from "./protection.ts";
 import { type Extras, type PullNode, pullFragment, toPullRequest } from "./pull-fields.ts";
+import { GitHubReviews } from "./reviews.ts";
 import { NEWER_FIELDS, type Newer, type RepositoryRules } from "./status.ts";
 
 const LOOKUPS_PER_QUERY = 50;
@@ -51,6 +37,7 @@ export class GitHub implements Forge {
     squashesDescription: false,
     deletesBranch: false,
   };
+  readonly reviews: GitHubReviews;
   readonly #client: Client;
   readonly #stacks: NativeStacks;
   readonly #extras: Extras = {
@@ -61,6 +48,7 @@ export class GitHub implements Forge {
 
   constructor(private readonly access: Access) {
     this.#client = new Client(access);
+    this.reviews = new GitHubReviews(this.#client, access.repository);
     this.#stacks = new NativeStacks(access);
     if (access.fork) this.#ids.fork = { name: access.fork };
   }
@@ -75,6 +63,10 @@ export class GitHub implements Forge {
 
   changesUrl({ url }: PullRequest, from: string, to: string): string {
     return `${url}/files/${from}..${to}`;
+  }
+
+  compareUrl({ url }: PullRequest, from: string, to: string): string {
+    return `${url.replace(/\/pull\/\d+$/, "")}/compare/${from}..${to}`;
   }
 
   async read(query: PullQuery): Promise<PullRequest[]> {
@@ -182,8 +174,8 @@ export class GitHub implements Forge {
     return readIssue(this.#client, this.access.repository, number);
   }
 
-  openThreads({ number }: PullRequest): Promise<Thread[]> {
-    return readOpenThreads(this.#client, this.access.repository, number);
+  listOpen(): Promise<OpenPull[]> {
+    return this.reviews.listOpen();
   }
 
   history({ number }: PullRequest): Promise<History> {

@@ -24,7 +24,7 @@ export function statusFields({ rulesets, ruleMethods }: Newer): string {
     }
     latest: commits(last: 1) { nodes { commit { oid statusCheckRollup { state }
       named: statusCheckRollup { contexts(first: 100) { totalCount nodes {
-        ... on CheckRun { name conclusion } ... on StatusContext { context state }
+        ... on CheckRun { name conclusion detailsUrl } ... on StatusContext { context state targetUrl }
       } } }
     } } }`;
 }
@@ -39,7 +39,14 @@ interface RuleNode {
   } | null;
 }
 
-type ContextNode = { name?: string; conclusion?: string | null; context?: string; state?: string };
+type ContextNode = {
+  name?: string;
+  conclusion?: string | null;
+  context?: string;
+  state?: string;
+  detailsUrl?: string | null;
+  targetUrl?: string | null;
+};
 
 export interface StatusNode {
   state: string;
@@ -156,6 +163,7 @@ function checksOf({ latest, headRefOid, state, mergeStateStatus }: StatusNode, a
     contexts.length > 0 && areAllNamed
       ? contexts.map((each) => ({
           name: each.name ?? each.context ?? "",
+          url: each.detailsUrl ?? each.targetUrl ?? undefined,
           state: stateOf(each.conclusion ?? each.state),
         }))
       : rollup

@@ -1,23 +1,14 @@
 import type { CommitId } from "../../model/commits/ids.ts";
 import type { PullEdit, PullRequest } from "../../model/pull-request.ts";
 import { USUAL_LIMITS } from "../../model/pull-request.ts";
-import type {
-  Access,
-  Forge,
-  History,
-  Issue,
-  MergeRequest,
-  MergeSettings,
-  PullQuery,
-  Thread,
-} from "../forge.ts";
+import type { Access, Forge, History, Issue, MergeRequest, MergeSettings, PullQuery } from "../forge.ts";
 import { reviewedAt } from "../forge.ts";
 import { aFewAtOnce } from "../rest/client.ts";
+import { type OpenPull, openThreads } from "../reviews.ts";
 import type { Note } from "./json.ts";
 import { MergeRequests } from "./merge-requests.ts";
 import { Project } from "./project.ts";
-
-const VERDICT = /^(approved this merge request|requested changes)/;
+import { GitLabReviews, VERDICT } from "./reviews.ts";
 
 export class GitLab implements Forge {
   readonly name = "GitLab";
@@ -27,6 +18,7 @@ export class GitLab implements Forge {
   readonly templatePaths = [".gitlab/merge_request_templates/default.md"];
   readonly templateFolders = [".gitlab/merge_request_templates"];
   readonly ciPaths = [".gitlab-ci.yml"];
+  readonly reviews = new GitLabReviews(async () => (await this.#open()).project);
   #opened?: MergeRequests;
 
   constructor(private readonly access: Access) {}
@@ -46,6 +38,10 @@ export class GitLab implements Forge {
 
   changesUrl(_: PullRequest, from: string, to: string): string {
     return `${this.#opened?.project.source.web_url}/-/compare/${from}...${to}`;
+  }
+
+  compareUrl(pull: PullRequest, from: string, to: string): string {
+    return `${this.changesUrl(pull, from, to)}?straight=true`;
   }
 
   async read(query: PullQuery): Promise<PullRequest[]> {
@@ -115,17 +111,6 @@ export class GitLab implements Forge {
       : { number, title: body.title, body: body.description ?? "", url: body.web_url };
   }
 
-  async openThreads({ number }: PullRequest): Promise<Thread[]> {
-    const { project } = await this.#open();
-    return (await project.all<{ notes: Note[] }>(project.path(`merge_requests/${number}/discussions?`)))
-      .filter(({ notes }) => notes.some((note) => note.resolvable && !note.resolved))
-      .map(({ notes }) => ({
-        path: notes[0]?.position?.new_path ?? "",
-        line: notes[0]?.position?.new_line ?? undefined,
-        comments: notes.map(({ author, body }) => ({ author: author.username, body })),
-      }));
-  }
-
   /** A review is the user's last comment or verdict. */
   async history({ number }: PullRequest): Promise<History> {
     const { project } = await this.#open();
@@ -146,8 +131,12 @@ export class GitLab implements Forge {
     );
   }
 
+  listOpen(): Promise<OpenPull[]> {
+    return this.reviews.listOpen();
+  }
+
   countOpenThreads(pulls: readonly PullRequest[]): Promise<number[]> {
-    return aFewAtOnce(pulls.map((pull) => async () => (await this.openThreads(pull)).length));
+    return aFewAtOnce(pulls.map((pull) => async () => (await openThreads(this.reviews, pull)).length));
   }
 
   async #open(): Promise<MergeRequests> {

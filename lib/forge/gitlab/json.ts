@@ -27,7 +27,14 @@ export interface MergeRequestJson {
   labels: string[];
   detailed_merge_status?: string;
   merge_when_pipeline_succeeds?: boolean;
-  head_pipeline?: { id: number; project_id?: number; sha: string; ref?: string; status: string } | null;
+  head_pipeline?: {
+    id: number;
+    project_id?: number;
+    sha: string;
+    ref?: string;
+    status: string;
+    web_url?: string;
+  } | null;
   assignees?: User[];
   squash?: boolean;
   /** A list leaves this out. */
@@ -42,7 +49,7 @@ export interface Note {
   author: User;
   resolvable?: boolean;
   resolved?: boolean;
-  position?: { new_path: string; new_line: number | null };
+  position?: { new_path: string; new_line: number | null; old_line?: number | null; head_sha?: CommitId };
 }
 
 /** On GitLab, being a draft is part of the title. */

@@ -22,7 +22,7 @@ export async function readStatus(project: Project, json: MergeRequestJson): Prom
   const { rules } = project;
   const isOwed = status === "ci_must_pass" || status === "ci_still_running";
   const checks: Check[] = pipeline
-    ? [{ name: PIPELINE, state: pipelineState(pipeline.status) }]
+    ? [{ name: PIPELINE, state: pipelineState(pipeline.status), url: pipeline.web_url }]
     : isOwed
       ? [{ name: PIPELINE, state: status === "ci_must_pass" ? "missing" : "pending" }]
       : [];

@@ -17,24 +17,15 @@ import type {
   MergeRequest,
   MergeSettings,
   PullQuery,
-  Thread,
 } from "../forge.ts";
 import { TryAgain, unknownName } from "../forge.ts";
+import { type OpenPull, openThreads, type Reviews } from "../reviews.ts";
 import { aFewAtOnce } from "./client.ts";
 import { HTML_MARKS } from "./marks.ts";
 
 export interface Person {
   readonly id: string;
   readonly name: string;
-}
-
-/** A comment with its replies. */
-export interface Discussion {
-  readonly path?: string;
-  readonly line?: number;
-  /** It waits for someone to resolve it. */
-  readonly isOpen?: boolean;
-  readonly comments: readonly { readonly id: string; readonly by: Person; readonly body: string }[];
 }
 
 /** What every forge says of a pull request, with its text as the forge has it. */
@@ -71,6 +62,7 @@ export abstract class RestForge<Json> implements Forge {
   readonly templatePaths: readonly string[] = [];
   readonly templateFolders: readonly string[] = [];
   abstract readonly ciPaths: readonly string[];
+  abstract readonly reviews: Reviews;
   mergeSettings: MergeSettings = {
     squashesDescription: false,
     deletesBranch: false,
@@ -92,12 +84,12 @@ export abstract class RestForge<Json> implements Forge {
   /** For each branch, in any state, and possibly of other repositories too. */
   protected abstract from(branches: readonly string[]): Promise<Json[]>;
   protected abstract openInto(base: string): Promise<Json[]>;
+  /** Every open one, with what it has to do with the user's reviews. */
+  protected abstract allOpen(): Promise<({ json: Json } & Pick<OpenPull, "asked" | "reviewed">)[]>;
   protected abstract get(number: number): Promise<Json | undefined>;
   protected abstract decode(json: Json): Decoded | Promise<Decoded>;
   protected abstract status(json: Json, pull: Decoded): Promise<PullStatus>;
   protected abstract commitsOf(number: number, head: CommitId): Promise<PullRequest["commits"]>;
-  /** Those on lines of code may be left out unless `onLines`. */
-  protected abstract discussions(number: number, onLines: boolean): Promise<Discussion[]>;
   protected abstract findPerson(name: string): Promise<string | undefined>;
   protected abstract create(edit: Creation): Promise<Json>;
   /** `json` has just been read. */
@@ -115,6 +107,10 @@ export abstract class RestForge<Json> implements Forge {
 
   get isFork(): boolean {
     return this.access.fork !== undefined;
+  }
+
+  compareUrl(pull: PullRequest, from: string, to: string): string {
+    return this.changesUrl(pull, from, to);
   }
 
   headRef({ state, fromElsewhere, head, headOid }: PullRequest): string {
@@ -194,18 +190,27 @@ export abstract class RestForge<Json> implements Forge {
     ]);
   }
 
-  async openThreads({ number }: PullRequest): Promise<Thread[]> {
-    return (await this.discussions(number, true))
-      .filter(({ isOpen }) => isOpen)
-      .map(({ path = "", line, comments }) => ({
-        path,
-        line,
-        comments: comments.map(({ by, body }) => ({ author: by.name, body })),
-      }));
+  async listOpen(): Promise<OpenPull[]> {
+    await this.opened();
+    if (this.viewer === undefined)
+      throw new StackError("forge", `${this.name} does not say whose this token is.`, [
+        "Use a personal token that may read its own account.",
+      ]);
+    return aFewAtOnce(
+      (await this.allOpen()).map(({ json, ...mine }) => async () => {
+        const { by, ...pull } = await this.decodeListed(json);
+        return { ...pull, ...mine, author: by.name, mine: by.id === this.viewer };
+      }),
+    );
+  }
+
+  /** The same as `decode`, with no further request. */
+  protected decodeListed(json: Json): Decoded | Promise<Decoded> {
+    return this.decode(json);
   }
 
   countOpenThreads(pulls: readonly PullRequest[]): Promise<number[]> {
-    return aFewAtOnce(pulls.map((pull) => async () => (await this.openThreads(pull)).length));
+    return aFewAtOnce(pulls.map((pull) => async () => (await openThreads(this.reviews, pull)).length));
   }
 
   protected async opened(): Promise<void> {
@@ -272,10 +277,10 @@ export abstract class RestForge<Json> implements Forge {
 
   /** A token with no account knows its comments by their marks. */
   async #ownComments(number: number): Promise<PullRequest["comments"]> {
-    return (await this.discussions(number, false))
+    return (await this.reviews.discussions(number, false))
       .flatMap(({ comments }) => comments)
-      .map(({ id, by, body }) => ({ id, by, body: this.marks.read(body) }))
-      .filter(({ by, body }) => (this.viewer ? by.id === this.viewer : body.includes("<!-- git-stack:")));
+      .map(({ id, mine, body }) => ({ id, mine, body: this.marks.read(body) }))
+      .filter(({ mine, body }) => mine ?? body.includes("<!-- git-stack:"));
   }
 }
 

@@ -1,4 +1,7 @@
+import { changedFiles } from "../../git/history/diffs.ts";
 import { runCommitHook } from "../../git/hooks.ts";
+import { subjectOf } from "../../model/commits/commit.ts";
+import { toText } from "../../model/commits/ids.ts";
 import { textOf } from "../../model/commits/stamp.ts";
 import { requirePlain, setText } from "../../plan/edits/squash.ts";
 import { openEdit, saveEdit, selectedPatch } from "../../session/editing.ts";
@@ -12,6 +15,7 @@ import type { Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
 import { NOTHING_STAGED, type StageOptions, withStaged } from "../../session/staging.ts";
 import { focusOf, lookToChange } from "../../session/view.ts";
+import { plural } from "../../text/plural.ts";
 
 export interface AmendOptions extends StageOptions, MessageOptions {
   readonly selector?: string;
@@ -34,6 +38,16 @@ export async function amend(session: Session, options: AmendOptions): Promise<Re
     else if (options.signoff) setText(slot, await checkedMessage(session, textOf(patch.commit), options));
     if (staged) slot.fixups = [staged.commit];
     await saveEdit(session, view, edit, { consumes: staged?.tree });
+    if (staged && !session.report.conflict) {
+      const [files = []] = await changedFiles(session.repo, [
+        { from: view.graph.head.oid, to: staged.commit },
+      ]);
+      const what =
+        files.length > 3 ? plural(files.length, "file") : files.map(({ path }) => toText(path)).join(", ");
+      session.note(
+        `"${subjectOf(patch.commit)}", in ${patch.layer.name}, ${session.dryRun ? "would take" : "took"} the changes to ${what}.`,
+      );
+    }
     if (!session.dryRun) await runCommitHook(session.repo, "post-commit");
     return session.report;
   });

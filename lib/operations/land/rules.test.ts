@@ -19,7 +19,9 @@ onGiteaAndGitHub("each check counts by its name", async (scene) => {
   forge.setChecks(1, "FAILURE", "coverage");
   t.match(await repo.stack("ls", "--forge"), /checks failing \(coverage\)/);
   t.same(
-    (await pullsIn(repo))[0].eachCheck.toSorted((a, b) => a.name.localeCompare(b.name)),
+    (await pullsIn(repo))[0].eachCheck
+      .map(({ url: _, ...check }) => check)
+      .toSorted((a, b) => a.name.localeCompare(b.name)),
     [
       { name: "ci", state: "passing", required: true },
       { name: "coverage", state: "failing", required: false },

@@ -32,6 +32,10 @@ export async function describePulls(
       review: reviewSummary(status),
       checks: checksSummary(status),
       unresolved: threads.get(number),
+      conflicts:
+        state === "open" &&
+        (status?.fit === "conflict" ||
+          Boolean(blocker && blocker.cause === "conflict" && blocker.kind === "final")),
       armed: state === "open" && Boolean(pull.isArmed),
       eachCheck: status ? weighedChecks(status).filter(({ name }) => name) : [],
       blocker: blocker ? { cause: blocker.cause, reason: blocker.reason, checks: blocker.checks } : null,

@@ -31,6 +31,7 @@ import { describePulls } from "./list-pulls.ts";
 import type { Listing, ListOptions } from "./listing.ts";
 import { findLost } from "./lost-patches.ts";
 import { nextStep } from "./next-step.ts";
+import { onlyRestacked } from "./since-pushed.ts";
 
 export async function list(session: Session, options: ListOptions): Promise<Listing> {
   const load = { ...focusOf(options), walksTrunk: true, currentBranch: readRebase(session.repo)?.branch };
@@ -53,14 +54,15 @@ export async function list(session: Session, options: ListOptions): Promise<List
 
 export async function listLayers(
   session: Session,
-  { graph, loader }: View,
+  view: View,
   layers: readonly Layer[],
   forge?: ForgeSession,
 ): Promise<Listing> {
   const { repo } = session;
+  const { graph, loader } = view;
   const current = currentLayer(graph);
   const walks = loader.walkTrunks(layers);
-  const [reviews, verifications, landings, behind, worktrees, rebase] = await Promise.all([
+  const [reviews, verifications, landings, behind, worktrees, rebase, restacked] = await Promise.all([
     verdictsOnLayers(repo, graph, layers),
     verificationsOf(repo, layers),
     findLandings(repo, graph, layers, { walks, files: loader.files, asTheyAre: true }).catch(
@@ -69,6 +71,7 @@ export async function listLayers(
     countBehind(session, layers, walks),
     otherWorktrees(repo),
     describeRebase(repo),
+    onlyRestacked(session, view, layers).catch(unlessPartial(session, new Set<Layer>())),
     forge?.read({ branches: layers.map((layer) => layer.reviewBranch), status: true }),
   ]);
 
@@ -102,6 +105,11 @@ export async function listLayers(
       : { branch: graph.head.branch ?? null, oid: graph.head.oid },
     layers: inReviewOrder(layers).map((layer) => ({
       ...describeLayer(layer, landings, indexes, reviews),
+      change: restacked.has(layer)
+        ? ("restacked" as const)
+        : layer.remote.state === "changed"
+          ? ("edited" as const)
+          : null,
       current: layer === current,
       worktree: worktrees.get(layer.localBranch)?.path,
       touched: lastTouched(layer, reflogs.get(layer.localBranch)),

@@ -49,6 +49,8 @@ export interface ListedLayer {
   /** When it was last worked on, in seconds since 1970. */
   readonly touched: number;
   readonly remote: RemoteState;
+  /** Where `remote` is `changed`: whether its own patches differ from those pushed, or only what they stand on. */
+  readonly change: "edited" | "restacked" | null;
   readonly merged: boolean;
   /** A teammate's layer, which follows the remote and is not pushed. */
   readonly foreign: boolean;
@@ -70,6 +72,8 @@ export interface ListedPull
   readonly checks?: ChecksSummary;
   /** Review threads that no one has resolved. Absent where that could not be read. */
   readonly unresolved?: number;
+  /** The forge says that it conflicts with its base. */
+  readonly conflicts?: boolean;
   /** The forge is set to merge it by itself. */
   readonly armed?: boolean;
   /** Those that the forge names, with the required ones that have not reported. */

@@ -21,7 +21,7 @@ export async function stackAfter(session: Session, report: Report): Promise<List
     if (!session.dryRun) return listing;
     const isPushed = (name: string) => report.pushes.some(({ branch, to }) => branch === name && to);
     const layers = listing.layers.map((layer) =>
-      isPushed(layer.reviewBranch) ? { ...layer, remote: "pushed" as const } : layer,
+      isPushed(layer.reviewBranch) ? { ...layer, remote: "pushed" as const, change: null } : layer,
     );
     return { ...listing, layers, next: null };
   } catch (error) {

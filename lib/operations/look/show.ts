@@ -2,15 +2,16 @@ import { fitsCommandLine } from "../../git/command-line.ts";
 import type { Span } from "../../git/history/diffs.ts";
 import type { Commit } from "../../model/commits/commit.ts";
 import { type CommitId, toText } from "../../model/commits/ids.ts";
-import type { Layer } from "../../model/graph.ts";
-import { layerWithin } from "../../model/landing.ts";
-import { firstParentLine } from "../../model/queries.ts";
+import type { Graph, Layer } from "../../model/graph.ts";
+import { inReviewOrder, stackOf } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { interdiff, spanOfCommits } from "../../rewrite/layer-change.ts";
-import { selected, selectedLayer } from "../../session/editing.ts";
+import { selected } from "../../session/editing.ts";
 import type { Session } from "../../session/session.ts";
 import { look, type View } from "../../session/view.ts";
 import { isPrintable } from "../../text/printable.ts";
+import { absentPull, fetchToRead } from "../review/pull-commits.ts";
+import { pushedAndLocal } from "./since-pushed.ts";
 
 export interface ShowOptions {
   readonly selector?: string;
@@ -32,7 +33,7 @@ async function display(
 ): Promise<Shown> {
   const git = repo.objects.gitSeeing(oids);
   const [command = "", ...rest] = args;
-  const options = stat && command !== "range-diff" ? ["--stat"] : [];
+  const options = stat ? ["--stat"] : [];
   if (!paged)
     return {
       version: 1,
@@ -67,6 +68,8 @@ async function showCommits(
 
 export async function show(session: Session, options: ShowOptions): Promise<Shown> {
   const { graph } = await look(session);
+  const fetched = await fetchedCommits(session, graph, options);
+  if (fetched) return showCommits(session, fetched, options);
   const { patches } = await selected(session, graph, options.selector, "patch");
   return showCommits(
     session,
@@ -75,19 +78,58 @@ export async function show(session: Session, options: ShowOptions): Promise<Show
   );
 }
 
-export async function diff(session: Session, options: ShowOptions & { remote?: boolean }): Promise<Shown> {
+/** Those of a pull request that has no layer here. */
+async function fetchedCommits(
+  session: Session,
+  graph: Graph,
+  { selector }: ShowOptions,
+): Promise<readonly Commit[] | undefined> {
+  const absent = await absentPull(session, graph, selector);
+  return absent && (await fetchToRead(session, absent.forge, absent.pull)).commits;
+}
+
+export async function diff(
+  session: Session,
+  options: ShowOptions & { remote?: boolean; all?: boolean },
+): Promise<Shown> {
   const view = await look(session);
-  if (options.remote) {
-    const layer = await selectedLayer(session, view.graph, options.selector);
-    const { pushed, local } = await sincePushed(session, view, layer);
-    return showBetween(session, pushed, local, "pushed", options);
+  const { graph } = view;
+  let commits = options.remote ? undefined : await fetchedCommits(session, graph, options);
+  if (!commits) {
+    const { kind, layers, patches } = await selected(session, graph, options.selector, "layer");
+    if (options.remote)
+      return diffRemote(session, view, options.all ? stackOf(graph, layers) : layers, options);
+    commits = (kind === "layer" ? layers.flatMap((layer) => layer.patches) : patches).map(
+      (patch) => patch.commit,
+    );
   }
-  const { kind, layers, patches } = await selected(session, view.graph, options.selector, "layer");
-  const commits = (kind === "layer" ? layers.flatMap((layer) => layer.patches) : patches).map(
-    (patch) => patch.commit,
-  );
   const span = await spanOfCommits(session.repo, commits);
   return span ? showSpan(session, span, options) : showCommits(session, commits, options);
+}
+
+/** Several layers each get a heading, and those with nothing new are left out. */
+async function diffRemote(
+  session: Session,
+  view: View,
+  layers: readonly Layer[],
+  options: ShowOptions,
+): Promise<Shown> {
+  const [only, ...others] = layers;
+  if (only && others.length === 0) {
+    const { pushed, local } = await sincePushed(session, view, only);
+    return showBetween(session, pushed, local, "pushed", options);
+  }
+  const parts = [];
+  for (const layer of inReviewOrder(layers).filter(
+    ({ remote, patches }) => remote.state !== "pushed" && patches.length > 0,
+  )) {
+    const both = await pushedAndLocal(session, view, layer);
+    const text =
+      both &&
+      (await showBetween(session, both.pushed, both.local, "pushed", { ...options, paged: false })).text;
+    if (text !== "") parts.push(text ? `# ${layer.name}\n${text}` : `# ${layer.name} has not been pushed.\n`);
+  }
+  return { version: 1, text: parts.join("\n") };
 }
 
 function showSpan(session: Session, { from, to }: Span, options: ShowOptions): Promise<Shown> {
@@ -102,33 +144,17 @@ export async function showBetween(
   which: string,
   options: ShowOptions,
 ): Promise<Shown> {
-  const { repo } = session;
-  const between = await interdiff(repo, old, fresh);
-  if (between) return showSpan(session, between, options);
-  session.say(`The ${which} version does not apply to the new base, so this compares the two as patches.`);
-  const tips = [old.to, fresh.to];
-  const ranges = [old, fresh].map(({ from, to }) => `${from}..${to}`);
-  const oids = await Promise.all(
-    ranges.map((range) => repo.objects.gitSeeing(tips).lines(["rev-list", range])),
-  );
-  const commits = await Promise.all((oids.flat() as CommitId[]).map(repo.reader.commit));
-  return display(session, ["range-diff", ...ranges], tips, showing(commits, options));
+  const { conflicts, ...between } = await interdiff(session.repo, old, fresh);
+  if (conflicts)
+    session.say(
+      `The ${which} version conflicts with the new base in ${conflicts.join(", ")}, so this shows the resolution too.`,
+    );
+  return showSpan(session, between, options);
 }
 
-export async function sincePushed({ repo }: Session, { graph, loader }: View, layer: Layer) {
-  const { tip, state } = layer.remote;
-  const commits =
-    tip && state !== "unrelated"
-      ? layerWithin(firstParentLine(loader.snapshot.commits, tip), layer, graph)
-      : [];
-  const [pushed, local] = await Promise.all([
-    spanOfCommits(repo, commits),
-    spanOfCommits(
-      repo,
-      layer.patches.map((patch) => patch.commit),
-    ),
-  ]);
-  if (pushed && local) return { pushed, local };
+export async function sincePushed(session: Session, view: View, layer: Layer) {
+  const both = await pushedAndLocal(session, view, layer);
+  if (both) return both;
   throw new StackError("usage", `${layer.name} has no pushed version to compare with.`, [
     "Leave out --remote to see all of its change.",
   ]);

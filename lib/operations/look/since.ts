@@ -1,13 +1,7 @@
 import type { History } from "../../forge/forge.ts";
-import { listCommits } from "../../git/history/commits.ts";
-import { findRemotes, requireRemotes, USUAL_TRUNKS } from "../../git/refs/remotes.ts";
-import { askForHead, fetchCommits, previewFetch, unshallow } from "../../git/refs/transport.ts";
+import { findRemotes, requireRemotes } from "../../git/refs/remotes.ts";
 import type { Repository } from "../../git/repository.ts";
-import { type Commit, subjectOf } from "../../model/commits/commit.ts";
 import { type CommitId, short } from "../../model/commits/ids.ts";
-import { stampOf } from "../../model/commits/stamp.ts";
-import type { PullRequest } from "../../model/pull-request.ts";
-import { firstParentLine } from "../../model/queries.ts";
 import { pullNumberIn } from "../../model/selectors.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { spanOfCommits } from "../../rewrite/layer-change.ts";
@@ -16,20 +10,12 @@ import { obtainCommit } from "../../session/fetch.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import type { Session } from "../../session/session.ts";
 import { look } from "../../session/view.ts";
+import { fetchToRead, findPull, ownCommits } from "../review/pull-commits.ts";
 import { type Shown, type ShowOptions, showBetween } from "./show.ts";
 
 export interface SinceOptions extends ShowOptions {
   /** The tip of an earlier version. Without it, the one that the user last reviewed. */
   readonly since?: string;
-}
-
-/** A layer as it is now, and what an earlier version of it is told from. */
-interface Current {
-  readonly branch: string;
-  readonly commits: readonly Commit[];
-  readonly trunks: readonly CommitId[];
-  /** The tip of the branch that it builds on. */
-  readonly base?: CommitId;
 }
 
 /** What changed in a layer since an earlier version. A pull request needs no local branch, and no ref moves. */
@@ -81,24 +67,7 @@ async function ofPull(session: Session, { selector, since }: SinceOptions) {
       `\`${again} <commit>\` starts from any earlier version. All of it is at ${pull.url}.`,
     ]);
 
-  session.progress(`Fetching from ${remote}`);
-  const trunk = (await askForHead(repo, remote, USUAL_TRUNKS)) ?? pull.base;
-  await unshallow(repo, remote, trunk);
-  await fetchCommits(repo, remote, [forge.api.headRef(pull)]);
-  const fetched = await previewFetch(repo, remote, [trunk, pull.base]);
-  const [trunkTip, base] = [trunk, pull.base].map((each) => fetched.get(`refs/remotes/${remote}/${each}`));
-  const head = await obtainCommit(repo, remote, pull.headOid);
-  if (!head)
-    throw new StackError("network", `Could not fetch the head of ${name}.`, ["Run the command again."]);
-  const landed = pull.state === "merged" && (await obtainCommit(repo, remote, `${pull.mergeCommit}^`));
-  const place = {
-    branch: pull.head,
-    commits: [],
-    trunks: [landed || trunkTip || []].flat(),
-    base: landed || base,
-  };
-  const current = { ...place, commits: await ownCommits(repo, head, place) };
-
+  const current = await fetchToRead(session, forge, pull);
   const listed = history.versions.find((each) => since && since.length >= 4 && each.head.startsWith(since));
   const wanted = listed?.head ?? since ?? history.review?.head;
   const tip = wanted && (await obtainCommit(repo, remote, wanted));
@@ -108,7 +77,7 @@ async function ofPull(session: Session, { selector, since }: SinceOptions) {
     remote,
     history,
     since === undefined ? history.review?.at : listed?.since,
-    head,
+    pull.headOid,
   );
   throw new StackError(
     "failed",
@@ -120,26 +89,6 @@ async function ofPull(session: Session, { selector, since }: SinceOptions) {
     ],
     { nearest },
   );
-}
-
-async function findPull(
-  session: Session,
-  forge: ForgeSession,
-  selector: string | undefined,
-): Promise<PullRequest> {
-  const number = pullNumberIn(selector ?? "");
-  if (number !== undefined) return forge.byNumber(number);
-  const branch = await selectedLayer(session, (await look(session)).graph, selector).then(
-    (layer) => layer.reviewBranch,
-    (error) => selector ?? Promise.reject(error),
-  );
-  await forge.read({ branches: [branch] });
-  const pulls = forge.pulls.sort((a, b) => b.number - a.number);
-  const pull = pulls.find(({ state }) => state === "open") ?? pulls[0];
-  if (pull) return pull;
-  throw new StackError("usage", `${branch} has no pull request.`, [
-    "Name one by its number, such as `'#12'`.",
-  ]);
 }
 
 /** An earlier one is preferred, since starting from it hides no change. */
@@ -154,23 +103,4 @@ async function nearestTo(
   for (const oid of new Set([...earlier, ...versions].map((each) => each.head)))
     if (oid !== head && (await obtainCommit(repo, remote, oid))) return oid;
   return undefined;
-}
-
-/** The layer's part of a tip's history: from its first trailer, else from a subject that it still has, else above its base. */
-async function ownCommits(
-  repo: Repository,
-  tip: CommitId,
-  { branch, commits, trunks, base }: Current,
-): Promise<Commit[]> {
-  const aboveTrunk = await Promise.all(
-    [...(await listCommits(repo.git, [tip], trunks)).keys()].map(repo.reader.commit),
-  );
-  const line = firstParentLine(new Map(aboveTrunk.map((commit) => [commit.oid, commit])), tip);
-  const aboveBase = await listCommits(repo.git, [tip], [...trunks, base ?? []].flat());
-  const subjects = new Set(commits.map(subjectOf));
-  const first =
-    line.find((commit) => stampOf(commit).layer === branch && aboveBase.has(commit.oid)) ??
-    line.find((commit) => subjects.has(subjectOf(commit)) && aboveBase.has(commit.oid)) ??
-    line.find(({ oid }) => aboveBase.has(oid));
-  return first ? line.slice(line.indexOf(first)) : [];
 }

@@ -3,14 +3,18 @@ import { otherWorktrees } from "../../git/worktree/other-worktrees.ts";
 import { whereUserIs } from "../../git/worktree/working-files.ts";
 import { subjectOf } from "../../model/commits/commit.ts";
 import type { Graph, Layer, Patch } from "../../model/graph.ts";
+import type { PullRequest } from "../../model/pull-request.ts";
 import { changesOf, currentLayer, downstack, oidOf, upstack } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { leftBehind } from "../../plan/follow-head.ts";
+import type { ForgeSession } from "../../session/forge-session.ts";
 import type { Report } from "../../session/report.ts";
 import { everyStack, requireCurrent, resolveSelector } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
 import { look, lookToChange } from "../../session/view.ts";
 import { shellQuote } from "../../text/shell-quote.ts";
+import { get } from "../receive/get.ts";
+import { absentPull, fetchToRead } from "../review/pull-commits.ts";
 import { type Destination, inWorktree } from "./layer-worktree.ts";
 
 /** A branch that ends at the patch, or else the patch itself. */
@@ -47,7 +51,9 @@ async function goTo(session: Session, graph: Graph, destination: Destination): P
   leftBehind(graph, { steps: [], moves: [] }).forEach(session.note);
   if (!isBranch)
     session.note(
-      "No branch ends here, so HEAD is detached. `git stack amend` works here, and `git stack top` goes back.",
+      graph.layers.some(({ patches }) => patches.some(({ commit }) => commit.oid === name))
+        ? "No branch ends here, so HEAD is detached. `git stack amend` works here, and `git stack top` goes back."
+        : "It has no branch here, so HEAD is detached. `git switch -` goes back.",
     );
   return session.report;
 }
@@ -130,9 +136,27 @@ export async function checkout(
   { selector, worktree }: CheckoutOptions,
 ): Promise<Report & { worktree?: string }> {
   const { graph } = await (worktree ? look(session) : lookToChange(session));
-  const { layer, destination } = await chooseDestination(session, graph, selector);
+  const absent = await absentPull(session, graph, selector);
+  const { layer, destination } = absent
+    ? await bring(session, absent, worktree)
+    : await chooseDestination(session, graph, selector);
+  if (session.report.checkedOut) return session.report;
   if (!worktree) return goTo(session, graph, destination);
   return { ...session.report, worktree: await inWorktree(session, layer, destination) };
+}
+
+/** A pull request that is not here yet gets branches. One from a fork, or one that is over, has none to give. */
+async function bring(
+  session: Session,
+  { forge, pull }: { forge: ForgeSession; pull: PullRequest },
+  stays = false,
+): Promise<{ layer?: Layer; destination: Destination }> {
+  if (pull.fromElsewhere || pull.state !== "open") {
+    await fetchToRead(session, forge, pull);
+    return { destination: { commit: pull.headOid } };
+  }
+  await get(session, { source: `#${pull.number}`, checkout: !stays });
+  return { destination: { branch: pull.head } };
 }
 
 async function chooseDestination(

@@ -11,7 +11,7 @@ import type { Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
 import { lookToChange } from "../../session/view.ts";
 import { shellQuote } from "../../text/shell-quote.ts";
-import { branchesBehind, layersBelow } from "./remote-stack.ts";
+import { branchesAbove, branchesBehind, layersBelow } from "./remote-stack.ts";
 
 export interface GetOptions {
   /** A branch on the remote, `#123`, or a pull request's link. */
@@ -27,8 +27,23 @@ export async function get(session: Session, { source, checkout = true }: GetOpti
   const { graph: earlier } = await lookToChange(session);
   const names = await branchesBehind(session, source);
   const [name = ""] = names;
-  const view = await lookToChange(session, {}, { fetched: await fetchStack(session, earlier, names) });
+  const above = await branchesAbove(session, source);
+  const view = await lookToChange(
+    session,
+    {},
+    { fetched: await fetchStack(session, earlier, [...names, ...above]) },
+  );
   const layers = await layersBelow(view, name, remote);
+  for (const upper of layers.length > 0 ? above : []) {
+    const line = await layersBelow(view, upper, remote).catch((error) =>
+      error instanceof StackError ? [] : Promise.reject(error),
+    );
+    layers.push(
+      ...line.filter(
+        ({ reviewBranch }) => reviewBranch === upper && !layers.some((layer) => layer.reviewBranch === upper),
+      ),
+    );
+  }
 
   const { snapshot } = view.loader;
   const isNewBase = layers.length === 0 && !snapshot.branches.some((each) => each.name === name);

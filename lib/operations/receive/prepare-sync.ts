@@ -21,6 +21,8 @@ import type { Session } from "../../session/session.ts";
 import type { View } from "../../session/view.ts";
 
 export interface SyncState {
+  /** Those that keep their base. */
+  readonly staying?: readonly Layer[];
   /** With what is on the remote taken in, and the same layers before that. */
   readonly layers: readonly Layer[];
   readonly unsynced: readonly Layer[];
@@ -85,7 +87,7 @@ function restampMoved(layout: Layout): void {
 export async function prepareSync(
   session: Session,
   view: View,
-  { layers, unsynced, landings, mayLeave, facts: moreFacts = [] }: SyncState,
+  { layers, staying, unsynced, landings, mayLeave, facts: moreFacts = [] }: SyncState,
 ): Promise<Prepared> {
   const { graph, loader } = view;
   const absorbed = new Map<Patch, Landing>();
@@ -107,7 +109,12 @@ export async function prepareSync(
   );
   const twins = [...new Set(pushed)];
   const attempt = async (rewritten: readonly Commit[] = []) => {
-    const layout = await layOutRestack(session, view, layers, { landings, absorbed, takesInRemote: true });
+    const layout = await layOutRestack(session, view, layers, {
+      landings,
+      absorbed,
+      staying,
+      takesInRemote: true,
+    });
     for (const slot of layout.slots) slot.mustRewrite ||= rewritten.includes(slot.commit);
     if (taken.length > 0) restampMoved(layout);
     const plan = await tidied(session, view, layout, layers, new Map([...absorbed, ...landings]));

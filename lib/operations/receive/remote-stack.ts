@@ -41,6 +41,26 @@ export async function branchesBehind(session: Session, typed: string): Promise<s
   return names;
 }
 
+/** The branches of the pull requests that its author has stacked on this one. Those of other people are named in a note. */
+export async function branchesAbove(session: Session, typed: string): Promise<string[]> {
+  const number = pullNumberIn(/^\d+$/.test(typed) ? `#${typed}` : typed);
+  if (number === undefined) return [];
+  const forge = await ForgeSession.open(session);
+  const first = await forge.byNumber(number);
+  const names = new Set([first.head]);
+  for (const base of names) {
+    await forge.read({ into: [base] });
+    for (const pull of forge.pulls.filter((each) => each.base === base && each.state === "open")) {
+      if (pull.author === first.author && !pull.fromElsewhere) names.add(pull.head);
+      else
+        session.note(
+          `${forge.nameOf(pull)}, by ${pull.author}, builds on ${base} too. \`git stack checkout '#${pull.number}'\` brings it.`,
+        );
+    }
+  }
+  return [...names].slice(1);
+}
+
 /** The view as it would be if these remote branches had local ones. */
 export async function withRemoteBranches(view: View, names: readonly string[]): Promise<View> {
   const { loader, graph, options } = view;

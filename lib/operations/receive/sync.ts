@@ -29,6 +29,7 @@ import { shellQuote } from "../../text/shell-quote.ts";
 import { type Given, submit } from "../send/submit.ts";
 import { closeSuperseded } from "../send/superseded.ts";
 import { fetchNews } from "./fetch-news.ts";
+import { needingNoRestack } from "./keep-base.ts";
 import { preparePruning, prepareSync } from "./prepare-sync.ts";
 import { findWhatLanded } from "./what-landed.ts";
 
@@ -39,6 +40,8 @@ export interface SyncOptions extends ScopeOptions, LookOptions {
   readonly closeSuperseded?: boolean;
   /** Leave a layer that conflicts as it is, with those above it. */
   readonly keepGoing?: boolean;
+  /** Leave a stack on its base unless it has to move. By default, as `stack.restack` says. */
+  readonly ifNeeded?: boolean;
   /** False only fetches, moves trunk and deletes what has landed. */
   readonly restack?: boolean;
 }
@@ -82,7 +85,12 @@ export async function sync(
 
   // Audit: the restack is replayed in memory and checked. That may show more layers to have landed.
   const unsynced = news.asFetched.layers;
-  const state = { layers, unsynced, landings, mayLeave, facts: given.facts };
+  const isSparing =
+    restacks &&
+    !given.layers &&
+    (options.ifNeeded ?? session.repo.config.oneOf("stack.restack", ["always", "needed"]) === "needed");
+  const staying = isSparing ? await needingNoRestack(session, forge, graph, layers, landings) : [];
+  const state = { layers, staying, unsynced, landings, mayLeave, facts: given.facts };
   const prepared = await (restacks ? prepareSync : preparePruning)(session, view, state);
   const synced = restacks ? unmerged().filter((layer) => !prepared.left.includes(layer)) : [];
   noteTheirs(session, unmerged());

@@ -1,3 +1,4 @@
+import { commitTime } from "../../git/objects/raw-commit.ts";
 import { proverOf } from "../../git/proof/prover.ts";
 import { trackingRefOf } from "../../git/refs/push-routes.ts";
 import { readReflog } from "../../git/refs/reflogs.ts";
@@ -39,11 +40,9 @@ async function revisionsIn(
   const revisions = new Map<Layer, Revision>();
   for (const { layer, from, to, old, fresh } of versions.filter((_, index) => !areSame[index])) {
     const between = await interdiff(repo, old, fresh);
-    const args = between
-      ? ["diff-tree", "-p", "-M", between.from, between.to]
-      : ["range-diff", "--no-color", `${old.from}..${old.to}`, `${fresh.from}..${fresh.to}`];
-    const diff = await repo.objects.scratchGit().text(args);
-    if (diff !== "") revisions.set(layer, { from, to, diff });
+    const diff = await repo.objects.scratchGit().text(["diff-tree", "-p", "-M", between.from, between.to]);
+    const date = new Date(commitTime(await repo.objects.read(to)) * 1000).toISOString().slice(0, 10);
+    if (diff !== "") revisions.set(layer, { from, to, diff, date });
   }
   return revisions;
 }
@@ -102,7 +101,14 @@ export async function commentOnChanges(
       if (!pull) return [];
       return [
         ...(comment ? onceEdit(pull, `comment ${revision.to}`, comment) : []),
-        ...(keepsRevisions ? revisionEdit(pull, revision, forge.api.limits.comment) : []),
+        ...(keepsRevisions
+          ? revisionEdit(
+              pull,
+              revision,
+              forge.api.compareUrl(pull, revision.from, revision.to),
+              forge.api.limits.comment,
+            )
+          : []),
       ];
     }),
   );

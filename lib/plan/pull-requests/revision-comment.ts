@@ -11,6 +11,8 @@ export interface Revision {
   readonly to: CommitId;
   /** What changed, without what a rebase brought in. */
   readonly diff: string;
+  /** The day on which `to` was committed. */
+  readonly date: string;
 }
 
 /** Every line of a diff starts with a mark of its own, so only its backticks could break out of a fence. */
@@ -25,11 +27,11 @@ function fenced(diff: string): string {
   return `${fence}diff\n${text.replaceAll("\r", "").trimEnd()}\n${fence}`;
 }
 
-function section(number: number, oid: CommitId, diff?: string): string {
+function section(number: number, oid: CommitId, about = "", diff?: string): string {
   const details = diff
     ? `\n\n<details><summary>Changes since v${number - 1}</summary>\n\n${fenced(diff)}\n\n</details>`
     : "";
-  return `<!-- git-stack:version ${number} ${oid} -->\n**v${number}** ${short(oid)}${details}`;
+  return `<!-- git-stack:version ${number} ${oid} -->\n**v${number}** ${short(oid)}${about}${details}`;
 }
 
 function listedIn(pull: Pick<PullRequest, "comments">) {
@@ -48,10 +50,18 @@ export function lastListed(pull: Pick<PullRequest, "comments">): CommitId | unde
 }
 
 /** The one comment that lists a pull request's versions, with this one added. Old diffs give way to new ones. */
-export function revisionEdit(pull: PullRequest, { from, to, diff }: Revision, longest: number): PullEdit[] {
+export function revisionEdit(
+  pull: PullRequest,
+  { from, to, diff, date }: Revision,
+  compareUrl: string,
+  longest: number,
+): PullEdit[] {
   const { id, sections: earlier = [section(1, from)], number, oid } = listedIn(pull);
   if (oid === to) return [];
-  const sections = [...earlier, section(number + 1, to, diff)];
+  const sections = [
+    ...earlier,
+    section(number + 1, to, ` · ${date} · [compare with v${number}](${compareUrl})`, diff),
+  ];
   const body = () => [HEADER, ...sections].join("\n\n");
   for (let index = 0; index < earlier.length && body().length > longest; index++) {
     sections[index] = (sections[index] as string).replace(/\n\n<details>[\s\S]*/, LEFT_OUT);
