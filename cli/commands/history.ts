@@ -16,11 +16,11 @@ export default defineCommand({
   ],
   parameters: {
     limit: { type: "number", value: "n", describe: "How many to list; 20 by default" },
-    git: { type: "boolean", describe: "List every change to the stack, whoever made it" },
+    git: { type: "boolean", describe: "Add what plain Git did to the stack" },
   },
   changes: "nothing",
   run: history,
-  render: ({ operations }, { width }) => {
+  render: ({ operations }, { width }, { git: withGit }) => {
     const rows = operations.map(({ id, time, command, git, undone, branches, renamed }) => [
       kleur.dim(id),
       kleur.dim(new Date(time).toLocaleString("sv").slice(0, 16)),
@@ -30,11 +30,19 @@ export default defineCommand({
         printable(
           renamed?.join(" → ") ??
             branches.map(({ name, from, to }) => `${from ? (to ? "" : "-") : "+"}${name}`).join(" ") +
-              (git?.includes(": ") ? ` (${git.slice(git.indexOf(": ") + 2)})` : ""),
+              (git?.includes(": ") && !git.includes("(finish)")
+                ? ` (${git.slice(git.indexOf(": ") + 2)})`
+                : ""),
         ),
         Math.max(20, width - 52),
       ),
     ]);
-    return rows.length > 0 ? table(rows) : ["No git stack command has changed anything here yet."];
+    return rows.length > 0
+      ? table(rows)
+      : [
+          withGit
+            ? "This stack has no change that was made in this worktree."
+            : "No git stack command has changed anything here yet.",
+        ];
   },
 });

@@ -68,11 +68,23 @@ export async function readJournal(repo: Repository): Promise<Journal> {
     for (const [branch = "", from] of factsOf(tag, "deleted").map((fact) => fact.split(":")))
       record(id, { branch, from: from as CommitId });
     for (const fact of factsOf(tag, "earlier")) {
-      const [branch = "", from, to, operation = "", command = ""] = fact.split(":");
+      const [branch = "", from, to, operation = "", command = "", ...about] = fact.split(":");
+      const facts = about.map((each) => each.split("~") as [string, string]);
       if (!operations.has(operation))
-        operations.set(operation, decode({ command, operation, facts: [] }, time, worktree));
+        operations.set(operation, decode({ command, operation, facts }, time, worktree));
       record(operation, { branch, from: (from || undefined) as CommitId, to: to as CommitId });
     }
+  }
+  // Git deletes a reflog with its branch, but HEAD's has what was done while that was checked out.
+  for (const { id, entry } of inHeads) {
+    const { left, went } = operations.get(id) ?? {};
+    if (!went || !("branch" in went)) continue;
+    const { branch } = went;
+    const reflog = logs.branches.get(branch);
+    if (reflog && (parseTag(reflog[0]?.message ?? "")?.operation ?? "") <= id) continue;
+    if (factsOf(tags.get(id), "new").includes(branch)) record(id, { branch, to: entry.to });
+    else if (left && "branch" in left && left.branch === branch && entry.from !== entry.to)
+      record(id, { branch, from: entry.from, to: entry.to });
   }
   return sortOut(
     logs,

@@ -5,11 +5,11 @@ import { newestFirst } from "./order.ts";
 import { findPlainGit, handleFor } from "./plain-git.ts";
 import { deletedAt, lastWritten, type Sighting } from "./vanished.ts";
 
-/** Every change to the local branches, whoever made it, newest first. `deleted` has the latest first too. */
+/** Every change to the local branches, whoever made it, newest first. `deleted` has the latest first too, in groups that went together. */
 export function* timeline(
   repo: Repository,
   journal: Journal,
-  deleted: readonly Sighting[],
+  deleted: readonly (readonly Sighting[])[],
 ): Generator<Operation> {
   const { logs, changes } = journal;
   const { operations: plain, idOf } = findPlainGit(journal);
@@ -26,7 +26,8 @@ export function* timeline(
     const [last, date] = [entries.at(-1), lastWritten(repo, branch)];
     if (last && date) dates.set(idOf.get(last) as string, date);
   }
-  for (const [index, { branch, tip, entry }] of deleted.entries()) {
+  for (const [index, group] of deleted.entries()) {
+    const { branch, entry } = group[0] as Sighting;
     const id = handleFor(`${branch} ${entry.time} ${entry.message}`);
     const date = index === 0 ? deletedAt(repo, logs, branch) : undefined;
     const earlier = [
@@ -37,7 +38,7 @@ export function* timeline(
     operations.set(id, {
       ...emptyOperation(id, "branch --delete", time),
       plain: "",
-      updates: [{ branch, from: tip }],
+      updates: group.map((each) => ({ branch: each.branch, from: each.tip })),
     });
     lists.push(...earlier.map((each) => [each, id]));
     times.set(id, time);

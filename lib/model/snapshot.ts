@@ -66,6 +66,8 @@ export interface Branch {
   /** The branch on the remote that Git's own upstream setting names. */
   readonly upstream?: string;
   readonly reflog: readonly ReflogEntry[];
+  /** With the entries of what has been undone, if there are any. */
+  readonly wholeReflog?: readonly ReflogEntry[];
   /** The reflog has lost entries, or may have, as `git gc` prunes those of rewritten commits after 30 days. */
   readonly hasGaps?: boolean;
   /** How the remote commits start that a sync took in, where that sync has been undone. */

@@ -90,3 +90,21 @@ scenario("a branch that is dropped beside a detached HEAD comes back", async ({ 
   await repo.stack("undo");
   t.equal(await repo.shape(), "a<main:A b<a:B");
 });
+
+scenario("undo names a commit that was made while detached", async ({ t, repo }) => {
+  repo.branches("a");
+  repo.git("switch", "--detach");
+  repo.stage({ "A.txt": "new\n" });
+  await repo.stack("amend");
+  repo.commit("Precious");
+  t.match(await repo.stack("undo"), /Left behind on no branch: \w+ "Precious"/);
+});
+
+scenario("under jj edit, a whole commit is not taken for uncommitted changes", async ({ repo, refuses }) => {
+  repo.branches("a", "b");
+  // This is how jj leaves Git.
+  repo.git("switch", "--detach");
+  repo.git("reset", "--intent-to-add", "a");
+  repo.write({ ".jj/.gitignore": "/*\n", "A.txt": "new\n" });
+  await refuses(repo, ["amend", "1", "-a"], 8, /jj is editing b[\s\S]*jj new/);
+});

@@ -35,9 +35,10 @@ function following(graph: Graph, snapshot: Snapshot, plan: Plan): Plan {
   if (loose.some(({ commit, amends }) => isMerge(commit) || patchLike(graph, amends ?? commit))) return plan;
   const footing = loose[0]?.commit.parents[0] ?? oid;
   const move = plan.moves.find(({ branch }) => branch === currentLayer(graph)?.localBranch);
-  if (!move?.from || move.to === undefined) return plan;
-  let onto =
-    move.from === footing ? move.to : counterpart(graph, snapshot, plan, footing, move.from, move.to);
+  // What stood on a layer that has landed belongs on trunk.
+  const to = move?.to ?? (plan.landed?.length ? currentLayer(graph)?.trunk.oid : undefined);
+  if (!move?.from || to === undefined) return plan;
+  let onto = move.from === footing ? to : counterpart(graph, snapshot, plan, footing, move.from, to);
   if (onto === undefined || onto === footing) return plan;
   const steps = [...plan.steps];
   for (const { commit } of loose)

@@ -36,10 +36,20 @@ export function tagFor(
     facts.push(["took", prefix]);
   for (const { branch, from } of plan.moves.filter((move) => move.to === undefined)) {
     facts.push(["deleted", `${branch}:${from}`]);
-    const { reflog = [], formerNames = [] } = branches.find(({ name }) => name === branch) ?? {};
-    const earlier = withNamesThen(branch, reflog).flatMap(([name, { from, to, message }]) => {
+    const {
+      reflog = [],
+      wholeReflog = reflog,
+      formerNames = [],
+    } = branches.find(({ name }) => name === branch) ?? {};
+    const earlier = withNamesThen(branch, wholeReflog).flatMap(([name, { from, to, message }]) => {
       const tag = parseTag(message);
-      return tag ? [[name, from, to, tag.operation, tag.command].join(":")] : [];
+      // Only what says that it was an undo or a redo, and of what.
+      const about =
+        tag?.facts
+          .filter(([key]) => /^(of|rewind)$/.test(key))
+          .slice(0, REMEMBERED)
+          .map((fact) => fact.join("~")) ?? [];
+      return tag ? [[name, from, to, tag.operation, tag.command, ...about].join(":")] : [];
     });
     for (const entry of earlier.slice(0, REMEMBERED)) facts.push(["earlier", entry]);
     for (const name of formerNames) facts.push(["former", `${branch}:${name}`]);

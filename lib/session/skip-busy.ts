@@ -82,7 +82,12 @@ export async function skipping(
     .map((move) => move.branch)
     .filter((name) => !rest.moves.some((move) => move.branch === name));
   if (plan.essential?.some((name) => skipped.includes(name))) {
-    const remedy = isDeleted ? "Switch to another branch there, or remove the worktree." : busy.remedy;
+    const remedy = isDeleted
+      ? "Switch to another branch there, or remove the worktree."
+      : (busy.remedy ??
+        (/^(un|re)do$/.test(session.command)
+          ? "Set aside what is there with `git stash`, or detach HEAD there."
+          : undefined));
     throw new StackError("refused", `${describeBusy(busy)}.`, [
       `Nothing was changed. ${remedy ?? (/uncommitted/.test(busy.reason) ? "Commit or stash what is there, or run the command there." : "Run the command there.")}`,
     ]);

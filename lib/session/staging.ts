@@ -5,6 +5,7 @@ import { saveIndex, stagedTree, treeAfterAdding } from "../git/worktree/working-
 import type { CommitId, TreeId } from "../model/commits/ids.ts";
 import { StackError } from "../model/stack-error.ts";
 import { Picker } from "../rewrite/picker.ts";
+import { requireNoJjEdit } from "./jj.ts";
 import type { Session } from "./session.ts";
 
 export interface StageOptions {
@@ -46,6 +47,7 @@ export async function withStaged<Result>(
       read().catch(unmerged(session)),
       new Picker(repo).treeOf(head),
     ]);
+    if (first !== committed) await requireNoJjEdit(repo, head, first);
     const isWanted = (tree: TreeId) => allowEmpty || tree !== committed;
     const ranHook = isWanted(first) && verify && !dryRun && (await runCommitHook(repo, "pre-commit"));
     const tree = ranHook ? await read() : first;

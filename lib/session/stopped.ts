@@ -11,6 +11,7 @@ import type { ReflogEntry } from "../model/refs/reflog.ts";
 import { StackError } from "../model/stack-error.ts";
 import { type StoppedLine, stoppedLine } from "../rewrite/stopped-line.ts";
 import { droppedLine, emptiedLines } from "./emptied.ts";
+import { isColocated, JJ_ENDS_REBASES } from "./jj.ts";
 import type { Session } from "./session.ts";
 
 /** What a skip leaves out at this stop. */
@@ -54,7 +55,7 @@ export async function conflictError(
   return new StackError(
     "conflict",
     [`${what} ${short(commit)} "${subject}":`, ...files.map((file) => `  ${file}`)].join("\n"),
-    [next, ...waysOut(rebase, line)],
+    [next, ...waysOut(rebase, line), ...(isColocated(repo) ? [JJ_ENDS_REBASES] : [])],
     { conflict: { commit, subject, files } },
   );
 }

@@ -192,3 +192,20 @@ scenario("what another worktree has built on stays", async (scene) => {
     /c has been put on the new b since that amend. It was restack, in the worktree/,
   );
 });
+
+onGitHub("a landed layer that still has its worktree holds nothing above it", async (scene) => {
+  const { t, repo: b, forge } = scene;
+  for (const name of ["A", "B", "C"]) {
+    b.stage({ [`${name}.txt`]: "text\n" });
+    await b.stack("create", name.toLowerCase(), "-m", name);
+  }
+  await b.stack("submit");
+  b.git("switch", "b");
+  const a = await worktreeFor(b, "a");
+  a.write({ "A.txt": "still at work\n" });
+  forge.squashMerge(1);
+  await b.stack("sync");
+  t.equal(await b.shape(), "b<main:B c<b:C");
+  await b.stack("submit");
+  t.equal(pullsOn(forge), "1:a>main(MERGED) 2:b>main 3:c>b");
+});

@@ -148,6 +148,7 @@ async function readBranch(repo: Repository, name: string, tip: CommitId): Promis
     tip,
     upstream,
     reflog: standing,
+    wholeReflog: standing === reflog ? undefined : reflog,
     undoneTakes: standing === reflog ? [] : takesIn(reflog.filter((entry) => !standing.includes(entry))),
     hasGaps: hasGaps(reflog, tip) || mayHaveBeenPruned(repo, reflog),
     formerNames: formerNamesIn(name, reflog),

@@ -87,7 +87,10 @@ function startedOnEmpty(
       !isMergedByAncestry(each, evidence),
   );
   const named = others.find((each) => each.name === startedOn && (each.isCreatedByUs || local.isCreatedByUs));
-  const commit = named || others.length === 0 ? undefined : evidence.commit(start);
-  const maker = commit && local.indexOf(commit) < 0 ? cuts.owners.of(commit, local) : undefined;
-  return named ?? others.find((each) => each === maker && commit && each.indexOf(commit) < 0);
+  const commit = others.length === 0 ? undefined : evidence.commit(start);
+  const hasLeft = commit && local.indexOf(commit) < 0;
+  // A layer that still has the patch was not emptied. The branch has gone on without it, as when that layer has landed.
+  if (named) return hasLeft && named.indexOf(commit) >= 0 ? undefined : named;
+  const maker = hasLeft ? cuts.owners.of(commit, local) : undefined;
+  return others.find((each) => each === maker && commit && each.indexOf(commit) < 0);
 }

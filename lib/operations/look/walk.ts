@@ -39,7 +39,9 @@ async function goTo(session: Session, graph: Graph, destination: Destination): P
   const worktree = isBranch && (await otherWorktrees(session.repo)).get(name);
   if (worktree)
     throw new StackError("refused", `${name} is checked out in the worktree ${worktree.path}.`, [
-      `Go there with \`cd ${shellQuote(worktree.path)}\`.`,
+      worktree.git || worktree.unfinished
+        ? `Go there with \`cd ${shellQuote(worktree.path)}\`.`
+        : "Its folder is gone. Forget it with `git worktree prune`.",
     ]);
   const args = ["switch", "--quiet", "--no-overwrite-ignore", ...(isBranch ? [] : ["--detach"]), "--", name];
   const outcome = session.dryRun ? undefined : await whereUserIs(session.repo).attempt(args);

@@ -1,8 +1,9 @@
+import { groupBy } from "../../collections/group-by.ts";
 import { type Journal, readJournal } from "../../journal/journal.ts";
 import type { Operation } from "../../journal/operation.ts";
 import { timeline } from "../../journal/timeline.ts";
 import { type Sighting, vanishedBranches } from "../../journal/vanished.ts";
-import { currentLayer, patchLike, stackOf, successorOf } from "../../model/queries.ts";
+import { currentLayer, firstParentLine, patchLike, stackOf, successorOf } from "../../model/queries.ts";
 import type { Session } from "../../session/session.ts";
 import type { View } from "../../session/view.ts";
 
@@ -11,7 +12,7 @@ const MOST_DELETED = 20;
 
 /** What has happened to the branches. */
 export class Past {
-  #deleted?: Promise<Sighting[]>;
+  #deleted?: Promise<Sighting[][]>;
 
   private constructor(
     private readonly session: Session,
@@ -64,12 +65,12 @@ export class Past {
   }
 
   /** One that was under other branches may have moved along with them since it was last seen. */
-  async #findDeleted(): Promise<Sighting[]> {
+  async #findDeleted(): Promise<Sighting[][]> {
     const { graph, loader } = this.view;
     const seen = vanishedBranches(this.journal.logs).slice(0, MOST_DELETED);
     await loader.load(seen.map(({ tip }) => tip));
     const { commits } = loader.snapshot;
-    const found = [];
+    const found: Sighting[] = [];
     for (const sighting of seen) {
       const commit = commits.get(sighting.tip);
       if (!commit) continue;
@@ -82,6 +83,14 @@ export class Past {
         tip: (implied && isUnder ? implied.tip : successor?.commit.oid) ?? sighting.tip,
       });
     }
-    return found;
+    // Those of one stack are taken to have gone at once, with the one that was seen last.
+    const lowest = ({ tip }: Sighting) => {
+      const [first] = firstParentLine(commits, tip);
+      return first && graph.lineageOf(first);
+    };
+    const stillHere = new Set<unknown>(
+      graph.layers.flatMap(({ patches }) => patches.map(({ lineage }) => lineage)),
+    );
+    return [...groupBy(found, (each) => (stillHere.has(lowest(each)) ? each : lowest(each))).values()];
   }
 }

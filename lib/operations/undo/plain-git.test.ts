@@ -146,3 +146,55 @@ scenario("a branch that we deleted comes back with its settings", async ({ t, re
   t.equal(settings(), before);
   repo.git("config", "--unset", "branch.a.description");
 });
+
+for (const flags of [[], ["--git"]]) {
+  scenario(
+    `undo ${flags} goes back through a branch's creation, and redo forward again`,
+    async ({ t, repo }) => {
+      repo.stage({ file: "one\n" });
+      await repo.stack("create", "a", "-m", "One");
+      repo.stage({ file: "one\ntwo\n" });
+      if (flags.length > 0) repo.git("commit", "-m", "Two");
+      else await repo.stack("commit", "-m", "Two");
+      const end = repo.state();
+      for (const _ of [1, 2]) await repo.stack("undo", ...flags);
+      t.same([repo.localBranches(), repo.read("file")], ["main", "one\ntwo\n"]);
+      for (const _ of [1, 2]) await repo.stack("redo");
+      t.equal(repo.state(), end);
+    },
+  );
+}
+
+scenario(
+  "a stack that Git deleted comes back as one step, and undo goes on from there",
+  async ({ t, repo }) => {
+    for (const name of ["a", "b", "c"]) {
+      repo.stage({ [name]: "text\n" });
+      await repo.stack("create", name, "-m", name);
+    }
+    repo.git("switch", "main");
+    repo.git("branch", "-D", "a", "b", "c");
+    await repo.stack("undo", "--git");
+    t.equal(repo.localBranches(), "a b c main");
+    await repo.stack("undo");
+    t.same([repo.localBranches(), repo.git("status", "-s")], ["a b main", "A  c"]);
+  },
+);
+
+scenario(
+  "undo --to pushed brings a middle branch back, and leaves another worktree's work",
+  async ({ t, repo }) => {
+    repo.branches("a", "b", "c");
+    await repo.stack("push");
+    repo.git("switch", "a");
+    const other = repo.with({}, (await repo.stack("checkout", "c", "--worktree")).trim());
+    other.commit("Theirs");
+    repo.git("branch", "-D", "b");
+    repo.commit("Mine");
+    t.match(
+      await repo.stack("undo", "--to", "pushed"),
+      /Left c as it is: it has changes from git commit, in the worktree/,
+    );
+    t.equal(await repo.shape(), "a<main:A b<a:B c<b:C,Theirs");
+  },
+);

@@ -1,14 +1,16 @@
 import { groupBy } from "../../collections/group-by.ts";
-import { emptyOperation, type Operation } from "../../journal/operation.ts";
+import { emptyOperation, nameOf, type Operation } from "../../journal/operation.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
+import { stampOf } from "../../model/commits/stamp.ts";
 import type { Layer } from "../../model/graph.ts";
-import { currentLayer, stackOf } from "../../model/queries.ts";
+import { currentLayer, firstParentLine, stackOf } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { BranchUpdate } from "../../rewrite/transaction.ts";
 import { everyStack } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
 import type { View } from "../../session/view.ts";
 import { findLost } from "../look/lost-patches.ts";
+import type { Past } from "./past.ts";
 
 /** How far back in a branch's reflog to look for what was pushed from it. */
 const MOST_VALUES = 50;
@@ -16,7 +18,7 @@ const MOST_VALUES = 50;
 const isPushed = ({ remote }: Layer) => remote.tip !== undefined && remote.state !== "unrelated";
 
 /** All that has happened to the stack since it was as the remote has it, as one operation. */
-export async function sincePushed(session: Session, view: View): Promise<Operation> {
+export async function sincePushed(session: Session, view: View, past: Past): Promise<Operation> {
   const { graph, loader } = view;
   const { branches, remoteBranches } = loader.snapshot;
   const current = currentLayer(graph);
@@ -38,8 +40,21 @@ export async function sincePushed(session: Session, view: View): Promise<Operati
       updates.push({ branch, from: found.tip, to: branches.find(({ name }) => name === branch)?.tip });
     else if (top) unpushed.push(branch);
   }
+  // A branch in the middle leaves its patches in those above.
+  const stacked = updates.filter(({ branch }) => byBranch.get(branch)?.at(-1)?.kind === "branch");
+  for (const commit of stacked.flatMap(({ from }) =>
+    firstParentLine(loader.snapshot.commits, from as CommitId),
+  )) {
+    const { layer = "" } = stampOf(commit);
+    if (remoteBranches.get(layer) === commit.oid) lost.add(layer);
+  }
   for (const branch of lost)
-    if (!graph.layers.some(({ reviewBranch, localBranch }) => [reviewBranch, localBranch].includes(branch)))
+    if (
+      !graph.layers.some(
+        ({ kind, reviewBranch, localBranch }) =>
+          kind !== "implied" && [reviewBranch, localBranch].includes(branch),
+      )
+    )
       updates.push({ branch, from: remoteBranches.get(branch) });
   if (updates.length === 0)
     throw new StackError(
@@ -50,11 +65,31 @@ export async function sincePushed(session: Session, view: View): Promise<Operati
       ],
     );
   if (unpushed.length > 0) session.note(`Left as it is, not being on the remote: ${unpushed.join(", ")}.`);
-  return {
-    ...emptyOperation("", "push", 0),
-    plain: "",
-    updates: updates.filter(({ from, to }) => from !== to),
-  };
+  const changed = [];
+  for (const update of updates.filter(({ from, to }) => from !== to)) {
+    const other = await othersWorkOn(past, update);
+    if (other)
+      session.note(
+        `Left ${update.branch} as it is: it has changes from ${nameOf(other)}, in the worktree ${other.worktree?.path}.`,
+      );
+    else changed.push(update);
+  }
+  return { ...emptyOperation("", "push", 0), plain: "", updates: changed };
+}
+
+/** A command of another worktree's that has changed the branch since it was as the remote has it. */
+async function othersWorkOn(
+  past: Past,
+  { branch, from: pushed }: BranchUpdate,
+): Promise<Operation | undefined> {
+  for (const operation of await past.all()) {
+    const update = operation.updates.find((each) => each.branch === branch);
+    if (!update || past.journal.undone.has(operation.id)) continue;
+    if (update.to === pushed) break;
+    if (operation.worktree?.isHere === false && update.from) return operation;
+    if (update.from === pushed) break;
+  }
+  return undefined;
 }
 
 /** For a branch whose review branches are made from it: the value at which most of them were what the remote has. */

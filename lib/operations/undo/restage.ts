@@ -49,9 +49,9 @@ export async function stillStaged(
 ): Promise<TreeId | undefined> {
   if (!consumed || !(await repo.objects.find(consumed))) return undefined;
   const [picker, staged] = [new Picker(repo), await stagedTree(repo)];
-  return (await picker.merge(await picker.treeOf(head), staged, consumed)).tree === staged
-    ? consumed
-    : undefined;
+  const { tree, conflicts } = await picker.merge(await picker.treeOf(head), staged, consumed);
+  // Lines that conflict have been changed again on top of them, as by the undo of a later command.
+  return conflicts || tree === staged ? consumed : undefined;
 }
 
 /** A `git reset` leaves the files that its commits added untracked. This tracks them again, as they are on disk. */

@@ -34,7 +34,7 @@ export async function travel(
   const oldest = operations.at(-1) as Operation;
   const isBack = session.command === "undo";
   await requireKept(session, way);
-  if (isBack) await requireNotBuiltOn(past, view, oldest, way);
+  if (isBack && oldest.id) await requireNotBuiltOn(past, view, oldest, way);
 
   const branch = checkout ? ("branch" in checkout ? checkout.branch : undefined) : head.branch;
   const detached = checkout && "detached" in checkout ? (checkout.detached as CommitId) : head.oid;
@@ -56,13 +56,17 @@ export async function travel(
   const isReset = repo.workTree && !dryRun && operations.some(({ plain }) => plain?.startsWith("reset: "));
   const putIndexBack = isReset ? saveIndex(repo) : undefined;
   if (isReset) await trackAgain(repo, head.oid, end);
-  const all = [...facts, ...renames.map((pair) => ["renamed", pair.join(":")] as const)];
+  const taken = restages && oldest.plain !== undefined ? [["consumed", oldest.consumed ?? ""] as const] : [];
+  const all = [...facts, ...taken, ...renames.map((pair) => ["renamed", pair.join(":")] as const)];
   const isLogged = moves.length > 0;
   const plan = { steps: [], moves, checkout, facts: all, essential: names, restages, consumes };
   // Commits that came along under a detached HEAD are there again where it goes.
+  const isWhereItWent = operations.some(
+    ({ went }) => went && "detached" in went && went.detached === head.oid,
+  );
   await carryOut(session, view, {
     ...plan,
-    asked: { branches: names, commits: checkout ? [head.oid] : [] },
+    asked: { branches: names, commits: isWhereItWent ? [head.oid] : [] },
   }).catch((error) => {
     putIndexBack?.();
     throw error;

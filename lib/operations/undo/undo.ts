@@ -88,9 +88,9 @@ async function stepsBackTo(past: Past, handle: string): Promise<Operation[]> {
 }
 
 async function toPushed(session: Session, view: View, past: Past): Promise<Report> {
-  const operation = await sincePushed(session, view);
+  const operation = await sincePushed(session, view, past);
   if (operation.updates.length === 0) {
-    session.note("What has been pushed is as the remote has it.");
+    session.note("There is nothing here to take back.");
     return session.report;
   }
   await travel(session, view, past, [operation], [["rewind", ""]]);
