@@ -35,7 +35,7 @@ scenario("the tree", async ({ t, repo, world }) => {
     "● a  changed since pushed",
     "│  2 ________ A2",
     "│  1 ________ A1",
-    "◆ main  2 ahead, 1 behind",
+    "◆ main  has 1 commit that the stack lacks",
     "",
     "Next: git stack restack",
     "",

@@ -21,7 +21,7 @@ onGitHub("a change is told in words, and then drawn", async ({ t, repo, world })
     "│  2 ________ B",
     `○ a  ${marks[0]}`,
     "│  1 ________ A",
-    "◆ main  2 ahead, 0 behind",
+    "◆ main  the stack is on its tip",
     "",
   ];
   const before = repo.state();

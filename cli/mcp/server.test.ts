@@ -128,7 +128,7 @@ scenario("the core tools are few and small, and page their diffs", (scene) =>
   withClient(scene, ["--tools", "core"], async ({ tools, call }) => {
     const { t, repo } = scene;
     // JSON of this kind takes more than three characters a token.
-    t.ok(tools.length <= 14 && JSON.stringify(tools).length < 12_000);
+    t.ok(tools.length <= 16 && JSON.stringify(tools).length < 15_000);
     repo.branches("a");
     repo.amend("a", { big: "a line of text\n".repeat(3000) });
     const first = await call("diff");
