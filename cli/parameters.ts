@@ -65,6 +65,11 @@ export const staging = {
   includeUntracked: { type: "boolean", short: "A", describe: "First stage those, and untracked files too" },
 } as const satisfies Parameters;
 
+export const partOfChanges = {
+  patch: { type: "boolean", short: "p", byHandOnly: true, describe: "Choose the hunks, on a terminal" },
+  paths: { type: "list", afterDashes: true, value: "path", describe: "Take only these, staged or not" },
+} as const satisfies Parameters;
+
 export const verifyCommit = {
   verify: { type: "boolean", negated: true, describe: "Skip the pre-commit and commit-msg hooks" },
 } as const satisfies Parameters;

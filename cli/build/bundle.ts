@@ -44,6 +44,7 @@ const ours: BuildOptions = {
   alias: {
     // The ES module, which can be cut down to the few functions in use.
     "isomorphic-git": join(dirname(require.resolve("isomorphic-git")), "index.js"),
+    "jsonc-parser": require.resolve("jsonc-parser/lib/esm/main.js"),
     pako: standIn("pako"),
     cliui: standIn("unused"),
     "string-width": standIn("unused"),

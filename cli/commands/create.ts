@@ -1,6 +1,7 @@
+import { combine } from "../../lib/operations/edit/combine.ts";
 import { create } from "../../lib/operations/edit/create.ts";
 import { defineCommand } from "../command.ts";
-import { allowEmpty, message, signoff, staging, verifyCommit } from "../parameters.ts";
+import { allowEmpty, message, partOfChanges, signoff, staging, verifyCommit } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";
 
 export default defineCommand({
@@ -13,6 +14,7 @@ export default defineCommand({
     ['create -am "Add the user model"', "a branch named add-the-user-model"],
     ['create --insert -m "Extract a parser"', "between this layer and those above"],
     ['create --below -m "Fix the helper"', "under this layer, which is restacked on it"],
+    ["create desk --combine auth --combine search", "work on two stacks at once"],
   ],
   parameters: {
     name: { type: "list", positional: true, describe: "The name, or several words to make one from" },
@@ -22,9 +24,34 @@ export default defineCommand({
     ...staging,
     insert: { type: "boolean", describe: "Move the layers above this one onto the new one" },
     below: { type: "boolean", excludes: ["insert"], describe: "Put the new layer under this one" },
+    onto: {
+      type: "string",
+      value: "layer",
+      excludes: ["insert", "below"],
+      describe: "Start it on this layer, or on trunk",
+    },
+    combine: {
+      type: "list",
+      value: "layer",
+      excludes: [
+        "message",
+        "file",
+        "signoff",
+        "allowEmpty",
+        "all",
+        "includeUntracked",
+        "insert",
+        "below",
+        "onto",
+        "patch",
+        "paths",
+      ],
+      describe: "Make a local branch that merges these layers, to work on them together",
+    },
+    ...partOfChanges,
     ...verifyCommit,
   },
   changes: "local",
-  run: create,
+  run: (session, args) => (args.combine ? combine : create)(session, args),
   render: (report) => renderReport(report),
 });

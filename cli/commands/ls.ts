@@ -33,7 +33,10 @@ export default defineCommand({
   render(listing, { width, isTerminal, hasLinks }, { short, all, selector }) {
     if ("tickets" in listing) return renderTickets(listing, width, short);
     const folds =
-      isTerminal && !all && selector === undefined && !listing.layers.some(({ current }) => current);
+      isTerminal &&
+      !all &&
+      selector === undefined &&
+      ![...listing.layers, ...(listing.combinations ?? [])].some(({ current }) => current);
     if (!short) return renderTree(listing, width, { folds, hasLinks });
     return listing.layers.map(({ name, pull }) => printable(pull ? `${name} ${pull.url}` : name));
   },

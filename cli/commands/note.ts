@@ -21,6 +21,7 @@ export default defineCommand({
     interface: { type: "list", value: "text", describe: "What other code may rely on" },
     todo: { type: "list", value: "text", describe: "What is left to do" },
     remove: { type: "list", value: "text", describe: "Unpin the one fact in the stack that has this text" },
+    verify: { type: "boolean", negated: true, describe: "Skip the commit-msg hook" },
   },
   changes: "local",
   run: note,

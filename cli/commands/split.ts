@@ -1,7 +1,7 @@
 import { split } from "../../lib/operations/edit/split/split.ts";
 import { printable } from "../../lib/text/printable.ts";
 import { defineCommand } from "../command.ts";
-import { message, selector, verifyCommit } from "../parameters.ts";
+import { message, selector, signoff, verifyCommit } from "../parameters.ts";
 import { table } from "../render/prose.ts";
 import { renderReport } from "../render/report.ts";
 
@@ -69,6 +69,14 @@ export default defineCommand({
       describe: "Split the layer: this patch starts the upper part",
     },
     name: { type: "string", needs: "at", describe: "The name of that new layer" },
+    layers: { type: "boolean", excludes: ["by", "at", "list"], describe: "Make each part a layer" },
+    keepId: {
+      type: "number",
+      value: "part",
+      excludes: ["at", "list"],
+      describe: "The part that keeps the ID and closes the issues; the first by default",
+    },
+    signoff: { ...signoff.signoff, excludes: ["at", "list"] },
     ...verifyCommit,
   },
   changes: "local",

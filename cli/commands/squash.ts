@@ -1,6 +1,6 @@
 import { squash } from "../../lib/operations/edit/squash.ts";
 import { defineCommand } from "../command.ts";
-import { message, selector, verifyCommit } from "../parameters.ts";
+import { message, selector, signoff, verifyCommit } from "../parameters.ts";
 import { renderReport } from "../render/report.ts";
 
 export default defineCommand({
@@ -21,6 +21,7 @@ export default defineCommand({
       describe: "Apply the stack's fixup!, squash! and amend! commits",
     },
     ...message,
+    ...signoff,
     ...verifyCommit,
   },
   changes: "local",

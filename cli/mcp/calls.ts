@@ -25,7 +25,10 @@ export class Calls {
   #lastChange: Promise<unknown> = Promise.resolve();
   readonly #running = new Set<Promise<unknown>>();
 
-  constructor(private readonly surroundings: Surroundings) {}
+  constructor(
+    private readonly surroundings: Surroundings,
+    private readonly unserved: readonly string[] = [],
+  ) {}
 
   /** Never rejects: a failure is an answer too. */
   async answer(name: string, args: Record<string, unknown> = {}, listeners: Listeners = {}): Promise<Answer> {
@@ -47,6 +50,10 @@ export class Calls {
     listeners: Listeners,
   ): Promise<Answer> {
     const { table, cwd = ".", env = process.env, dryRun } = this.surroundings;
+    if (!table.some((each) => each.name === name) && this.unserved.includes(name))
+      throw new StackError("usage", `${name} is a git stack command, but not among this server's tools.`, [
+        `Run \`git stack ${name}\` in a shell, or start the server with \`--tools all\`.`,
+      ]);
     const command = findCommand(table, name);
     if (directory != null && (typeof directory !== "string" || directory.includes("\0")))
       throw new StackError("usage", "directory must be a string.", ["Give the path of a worktree."]);

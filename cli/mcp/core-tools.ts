@@ -15,7 +15,7 @@ const CORE: Record<string, readonly [options: readonly string[], more?: string]>
   checkout: [["selector"]],
   create: [["name", "message", "all", "includeUntracked", "insert", "below"]],
   commit: [["message", "all", "includeUntracked"]],
-  amend: [["selector", "message", "all", "includeUntracked"], "The layers above follow."],
+  amend: [["selector", "message", "all", "includeUntracked", "from", "paths"], "The layers above follow."],
   absorb: [["all"]],
   split: [
     ["selector", "by", "plan", "list", "whole"],

@@ -29,7 +29,10 @@ const INSTRUCTIONS = {
 export async function serve(surroundings: Surroundings, tools: "all" | "core" = "all"): Promise<void> {
   const { table, signal, onMessage } = surroundings;
   const served = tools === "core" ? coreCommands(table) : table.filter((command) => "run" in command);
-  const calls = new Calls({ ...surroundings, table: tools === "core" ? served : table });
+  const calls = new Calls(
+    { ...surroundings, table: tools === "core" ? served : table },
+    table.map(({ name }) => name),
+  );
   const resources = listedResources(calls, table);
   const server = new Server(
     { name: manifest.name, version: manifest.version },

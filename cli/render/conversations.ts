@@ -12,7 +12,10 @@ const VERDICTS = {
 const FATES = { same: "", edited: ", edited since", gone: ", removed since" };
 
 export function renderConversations({ sigil, pulls }: Conversations, width: number): string[] {
-  if (pulls.length === 0) return ["There is no pull request here yet. `git stack submit` opens them."];
+  if (pulls.length === 0)
+    return [
+      "There is no pull request here yet. `git stack submit` opens one, and `git stack comments '#<number>'` reads any.",
+    ];
   return pulls.flatMap((pull, index) => [...(index > 0 ? [""] : []), ...conversation(pull, sigil, width)]);
 }
 
@@ -29,7 +32,7 @@ function conversation(pull: Conversation, sigil: string, width: number): string[
     ),
     resolved > 0 ? [kleur.dim(`  ${plural(resolved, "thread")} resolved (--all)`)] : [],
   ].filter((block) => block.length > 0);
-  const start = `${sigil}${number}${layer ? ` ${oneLine(layer)}` : ""}`;
+  const start = `${sigil}${number}${layer ? ` ${oneLine(layer)}` : ""}${pull.state === "open" ? "" : ` (${pull.state})`}`;
   return [
     `${kleur.bold(start)}  ${fit(oneLine(title), Math.max(12, width - start.length - 2))}`,
     ...(blocks.length > 0
@@ -38,10 +41,15 @@ function conversation(pull: Conversation, sigil: string, width: number): string[
   ];
 }
 
-function thread({ handle, state, path, line, code, now, comments }: ListedThread, width: number): string[] {
-  const place = [now?.path ?? path, now ? now.line : line].filter(Boolean).join(":");
+function thread(
+  { handle, state, path, line, isRemoved, code, now, comments }: ListedThread,
+  width: number,
+): string[] {
+  const place = [now?.path ?? path, isRemoved ? undefined : now ? now.line : line].filter(Boolean).join(":");
   const patch = now?.patch && `in patch ${now.patch.index} "${now.patch.subject}"`;
-  const words = [place, patch].filter(Boolean).join(" ") + FATES[now?.fate ?? "same"];
+  const words =
+    [place, patch].filter(Boolean).join(" ") +
+    (isRemoved ? `, on old line ${line}, which it removes` : FATES[now?.fate ?? "same"]);
   return [
     `  ${kleur.cyan(handle)}  ${oneLine(words) || "comment"}${state === "resolved" ? kleur.green(" (resolved)") : ""}`,
     ...(code?.split("\n") ?? []).map((each) =>

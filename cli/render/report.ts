@@ -4,6 +4,7 @@ import type { ListedLayer, Listing } from "../../lib/operations/look/listing.ts"
 import { droppedLine } from "../../lib/session/emptied.ts";
 import { headline } from "../../lib/session/headline.ts";
 import type { PullReport, Report } from "../../lib/session/report.ts";
+import { describePlace } from "../../lib/session/stop-place.ts";
 import { printable } from "../../lib/text/printable.ts";
 import { prose, table } from "./prose.ts";
 import { renderTree } from "./tree.ts";
@@ -133,8 +134,9 @@ function commitLines(report: Report): string[] {
 function stopsIn({ conflict, conflicts = [] }: Report): string[] {
   if (!conflict) return [];
   const later = conflicts.slice(conflicts.findIndex(({ commit }) => commit === conflict.commit) + 1);
-  return [conflict, ...later].map(
+  const [first = "", ...others] = [conflict, ...later].map(
     ({ commit, subject, files }, index) =>
       `Would ${index > 0 ? "also " : ""}stop at ${short(commit)} "${subject}"${files.length > 0 ? `, at a conflict in ${files.join(", ")}` : ""}.`,
   );
+  return [first, ...describePlace(conflict), ...others];
 }

@@ -73,7 +73,12 @@ export function renderTree(
   const tree = draw(roots, "", []).reverse();
   const advice = renderRemarks(listing);
   const base = roots.length === 1 ? (roots[0]?.parent ?? trunk.name) : trunk.name;
+  const combinations = (listing.combinations ?? []).map(({ name, parts, current, needsRestack }) => {
+    const title = current ? kleur.green().bold(`● ${printable(name)}`) : `◇ ${kleur.bold(printable(name))}`;
+    return `${title}  ${kleur.dim(printable(`combines ${parts.join(", ")}`))}${needsRestack ? ` · ${kleur.yellow("needs restack")}` : ""}`;
+  });
   return [
+    ...combinations,
     ...tree,
     ...(resting.size > 0 ? [restingLine(resting, width)] : []),
     `◆ ${kleur.bold(printable(base))}${kleur.dim(distance(listing, roots))}`,

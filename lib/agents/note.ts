@@ -1,9 +1,11 @@
 import { subjectOf } from "../model/commits/commit.ts";
+import { toText } from "../model/commits/ids.ts";
 import type { Patch } from "../model/graph.ts";
 import { numberedPatches, stackOf } from "../model/queries.ts";
 import { StackError } from "../model/stack-error.ts";
 import { editMessage } from "../plan/edits/squash.ts";
 import { layerAtHead, openEdit, saveEdit, selectedPatch } from "../session/editing.ts";
+import { requireAccepted } from "../session/messages.ts";
 import type { Report } from "../session/report.ts";
 import { resolveSelector } from "../session/scope.ts";
 import type { Session } from "../session/session.ts";
@@ -12,6 +14,8 @@ import { FACT_KINDS, oneLine, pinnedFactsOf, withFacts } from "./pinned-facts.ts
 
 export interface NoteOptions extends Partial<Record<(typeof FACT_KINDS)[number], readonly string[]>> {
   readonly selector?: string;
+  /** False skips the commit-msg hook. */
+  readonly verify?: boolean;
   /** Each unpins the one fact that has this text. */
   readonly remove?: readonly string[];
 }
@@ -48,7 +52,9 @@ export async function note(session: Session, options: NoteOptions): Promise<Repo
   );
   const [pinned, unpinned] = session.dryRun ? ["Would pin", "Would unpin"] : ["Pinned", "Unpinned"];
   for (const { patch, gone, kept, fresh } of changes) {
-    editMessage(edit.layout.slotOf(patch), (message) => withFacts(message, [...kept, ...fresh]));
+    const slot = edit.layout.slotOf(patch);
+    editMessage(slot, (message) => withFacts(message, [...kept, ...fresh]));
+    if (fresh.length > 0) await requireAccepted(session, toText(slot.message ?? ""), options);
     for (const fact of gone) session.note(`${unpinned} from "${subjectOf(patch.commit)}": ${fact}`);
     for (const fact of fresh) session.note(`${pinned} to "${subjectOf(patch.commit)}": ${fact}`);
   }

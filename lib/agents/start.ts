@@ -1,7 +1,7 @@
 import { draftCommit } from "../git/objects/commit-writer.ts";
 import { addWorktree, freeWorktreePath } from "../git/worktree/new-worktree.ts";
 import { otherWorktrees } from "../git/worktree/other-worktrees.ts";
-import { toBytes } from "../model/commits/ids.ts";
+import { toBytes, toText } from "../model/commits/ids.ts";
 import { TICKET } from "../model/commits/stamp.ts";
 import { withTrailers } from "../model/commits/trailers.ts";
 import { branchAtHead } from "../model/detached.ts";
@@ -13,6 +13,7 @@ import { openHere, slotForNew } from "../operations/edit/commit.ts";
 import { Picker } from "../rewrite/picker.ts";
 import { carryOut } from "../session/carry-out.ts";
 import { openEdit, saveEdit } from "../session/editing.ts";
+import { requireAccepted } from "../session/messages.ts";
 import { generatedName } from "../session/naming.ts";
 import { compacted, type Report } from "../session/report.ts";
 import { everyStack } from "../session/scope.ts";
@@ -95,6 +96,7 @@ async function makeLayer(
     throw new StackError("no-repository", "The repository is bare.", ["Add --worktree."]);
   if (options.run && !options.worktree) await requireClean(repo.git, "Or keep them apart with --worktree.");
   const message = withTrailers(toBytes(`${ticket.title}\n`), { [TICKET]: [toBytes(ticket.id)] });
+  await requireAccepted(session, toText(message), options);
   const commit = await draftCommit(
     repo,
     await new Picker(repo).treeOf(graph.head.oid),

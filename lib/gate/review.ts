@@ -11,6 +11,7 @@ import type { Report } from "../session/report.ts";
 import { resolveSelector } from "../session/scope.ts";
 import type { Session } from "../session/session.ts";
 import { lookToChange, type View } from "../session/view.ts";
+import { shellQuote } from "../text/shell-quote.ts";
 import { digestsOf } from "./judge.ts";
 import { verdictsOnLayers } from "./layer-verdicts.ts";
 import { askAll, configuredReviewers, type Reviewer, requireKey, reviewerNamed } from "./reviewers.ts";
@@ -18,7 +19,8 @@ import { isFavourable, payloadOf, type SignedVerdict, type Verdict, withVerdicts
 import { setUpReviewer } from "./set-up-reviewer.ts";
 import { publicKeyOf, signVerdict } from "./verdict-signatures.ts";
 
-const ON_THE_FORGE = "To review a pull request on the forge, run `git stack review '#12' --forge --approve`.";
+const onTheForge = (selector?: string) =>
+  `To review a pull request on the forge, run \`git stack review ${selector ? `${shellQuote(selector)} ` : ""}--forge --approve\`.`;
 
 export interface ReviewOptions {
   readonly selector?: string;
@@ -96,12 +98,12 @@ function requireOneMode({ selector, only, approve, as, init }: ReviewOptions): v
   if (approve && only) throw refuse("--approve runs no reviewer, so it cannot be combined with --only.");
   if (approve && as === undefined)
     throw new StackError("usage", "--approve needs your name in the policy: add --as <name>.", [
-      ON_THE_FORGE,
+      onTheForge(selector),
     ]);
   if (as !== undefined && !approve && !init) throw refuse("--as goes with --approve or --init.");
 }
 
-function chosenReviewers({ repo }: Session, { only, as }: ReviewOptions): Reviewer[] {
+function chosenReviewers({ repo }: Session, { only, as, selector }: ReviewOptions): Reviewer[] {
   if (as !== undefined) return [{ ...reviewerNamed(repo, as, "reviewer"), command: undefined }];
   const all = configuredReviewers(repo).filter((each) => each.command !== undefined);
   const unknown = only?.find((name) => !all.some((each) => each.name === name));
@@ -113,7 +115,7 @@ function chosenReviewers({ repo }: Session, { only, as }: ReviewOptions): Review
       ...(all.length > 0 ? [`It has one for ${all.map((each) => each.name).join(", ")}.`] : []),
       "Add one with `git config stack.reviewer.<name>.command <command>`.",
       "A person approves with `git stack review --approve --as <name>`.",
-      ...(all.length > 0 ? [] : [ON_THE_FORGE]),
+      ...(all.length > 0 ? [] : [onTheForge(selector)]),
     ],
   );
 }

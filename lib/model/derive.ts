@@ -108,6 +108,7 @@ export function derive(snapshot: Snapshot, options: DeriveOptions = {}): { graph
   const graph: Graph = {
     trunks: snapshot.trunks,
     head: snapshot.head,
+    combinations: snapshot.combinations ?? [],
     ...linkLayers(cutting, memoized(factsOf), evidence, identity),
     leftAlone: [...reviewCopies, ...leftAlone],
     doubts,

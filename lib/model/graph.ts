@@ -1,3 +1,4 @@
+import type { Combination } from "./combination.ts";
 import type { Commit } from "./commits/commit.ts";
 import type { CommitId, PatchId } from "./commits/ids.ts";
 import type { Ruling } from "./roles/role-table.ts";
@@ -161,6 +162,7 @@ export interface Graph {
   /** Parents first. */
   readonly layers: readonly Layer[];
   readonly heads: readonly Head[];
+  readonly combinations: readonly Combination[];
   /** The bookmarks. Nothing touches them. */
   readonly leftAlone: readonly {
     readonly branch: string;

@@ -1,4 +1,5 @@
 import { groupBy } from "../collections/group-by.ts";
+import { type Combination, partNamedIn } from "./combination.ts";
 import type { Commit } from "./commits/commit.ts";
 import type { CommitId, PatchId } from "./commits/ids.ts";
 import { type Stamp, stampOf } from "./commits/stamp.ts";
@@ -57,6 +58,28 @@ export function currentLayer(graph: Graph): Layer | undefined {
     graph.layers.find((layer) => layer.patches.some((patch) => patch.commit.oid === oid)) ??
     line.flatMap((commit) => patchLike(graph, commit) ?? []).at(-1)?.layer
   );
+}
+
+/** The layer that a merge of a combination brings in: by its name, or else by its last patch. */
+export function partOf(graph: Graph, { sides }: Combination, merge: Commit): Layer | undefined {
+  const [name, side] = [partNamedIn(merge), sides.get(merge)];
+  return (
+    graph.layers.find(({ reviewBranch }) => reviewBranch === name) ?? (side && patchLike(graph, side)?.layer)
+  );
+}
+
+export function partsOf(graph: Graph, combination: Combination): Layer[] {
+  return [...combination.sides.keys()].flatMap((merge) => partOf(graph, combination, merge) ?? []);
+}
+
+export function combinationAtHead({ combinations, head }: Graph): Combination | undefined {
+  return combinations.find(({ name }) => name === head.branch);
+}
+
+/** The current layer, or the parts of the combination that is checked out. */
+export function layersAtHead(graph: Graph): Layer[] {
+  const combination = combinationAtHead(graph);
+  return combination ? partsOf(graph, combination) : [currentLayer(graph) ?? []].flat();
 }
 
 /** The patches that are changes of their own: the ones that are numbered, shown and stamped. */

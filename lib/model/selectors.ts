@@ -2,7 +2,7 @@ import { closest } from "../text/closest.ts";
 import { plural } from "../text/plural.ts";
 import { describe } from "./commits/commit.ts";
 import type { Graph, Layer, Patch } from "./graph.ts";
-import { changesOf, currentLayer, numberedPatches, stackOf } from "./queries.ts";
+import { changesOf, layersAtHead, numberedPatches, stackOf } from "./queries.ts";
 import { StackError } from "./stack-error.ts";
 
 export interface Selection {
@@ -25,7 +25,7 @@ export function selectPatches(patches: readonly Patch[]): Selection {
 
 export function pullNumberIn(selector: string): number | undefined {
   const digits =
-    /^(?:[#!]|https?:\/\/\S+\/(?:pulls?|merge_requests|pull-requests|pullrequest)\/)(\d{1,9})(?:\/(?:overview)?|\?\S*)?$/.exec(
+    /^(?:[#!]|https?:\/\/\S+\/(?:pulls?|merge_requests|pull-requests|pullrequest)\/)(\d{1,9})(?:\/(?:overview|files|commits|diffs?)?|\?\S*)?$/.exec(
       selector,
     )?.[1];
   return digits === undefined ? undefined : Number(digits);
@@ -43,8 +43,7 @@ export function select(graph: Graph, selector: string): Selection | undefined {
   const named =
     graph.layers.find(({ name }) => name === selector || `refs/heads/${name}` === selector) ??
     graph.layers.find((layer) => layer.reviewBranch === selector);
-  const current = currentLayer(graph);
-  const indexed = numberedPatches(current ? stackOf(graph, [current]) : []);
+  const indexed = numberedPatches(stackOf(graph, layersAtHead(graph)));
   if (first !== undefined) {
     const [from, to] = [Number(first), Number(last)];
     const isIndex = from >= 1 && from <= to && to <= indexed.length;

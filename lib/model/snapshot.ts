@@ -1,3 +1,4 @@
+import type { Combination } from "./combination.ts";
 import type { Commit } from "./commits/commit.ts";
 import type { CommitId, PatchId } from "./commits/ids.ts";
 import type { ReflogEntry } from "./refs/reflog.ts";
@@ -119,6 +120,8 @@ export interface Snapshot {
   /** Trunks and bases. The first is the default. */
   readonly trunks: readonly [Trunk, ...Trunk[]];
   readonly head: Position;
+  /** These are not among the branches. */
+  readonly combinations?: readonly Combination[];
   readonly branches: readonly Branch[];
   /** Local branches that were not looked into, being in no stack that matters. Their names are taken all the same. */
   readonly unread?: readonly string[];

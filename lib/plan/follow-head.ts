@@ -47,7 +47,7 @@ function following(graph: Graph, snapshot: Snapshot, plan: Plan): Plan {
 }
 
 /** For a commit under a branch that moves: its new version, or that of the nearest patch below which has one. */
-function counterpart(
+export function counterpart(
   { lineageOf }: Graph,
   { commits }: Snapshot,
   { steps }: Plan,

@@ -1,5 +1,5 @@
 import type { Graph, Layer } from "../model/graph.ts";
-import { currentLayer, downstack, movedBy, reaches, stackOf } from "../model/queries.ts";
+import { downstack, layersAtHead, movedBy, reaches, stackOf } from "../model/queries.ts";
 import type { Snapshot } from "../model/snapshot.ts";
 import { type Plan, type Target, withoutBranches } from "./plan.ts";
 import { standingOnMerged } from "./sync/scope.ts";
@@ -13,7 +13,7 @@ export function leaving(
   { keepGoing, selector }: { keepGoing?: boolean; selector?: string },
 ): MayLeave {
   if (keepGoing !== undefined || selector !== undefined) return () => keepGoing ?? false;
-  const current = [currentLayer(graph) ?? []].flat();
+  const current = layersAtHead(graph);
   const here = stackOf(graph, [...current, ...standingOnMerged(graph, stackOf(graph, current))]);
   return (layer) => !here.includes(layer);
 }

@@ -12,6 +12,8 @@ export type Place = Slot | CommitId;
 export interface Slot {
   commit: Commit;
   below: Place;
+  /** It sits on this commit, whatever the list that it is in would put under it. */
+  staysOn?: CommitId;
   /** What its trailers should say. Absent where they are left as they are. */
   stamp?: Stamp & { id: PatchId };
   /** Rewrite it if the trailers say anything else. Otherwise only a commit that moves is stamped. */

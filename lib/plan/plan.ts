@@ -69,6 +69,12 @@ export interface Plan {
   readonly restages?: TreeId;
   /** Branches whose own patches change, so that the plan is wrong without them. */
   readonly essential?: readonly string[];
+  /** The combinations among its branches. They hold nothing of their own but resolutions. */
+  readonly remade?: readonly string[];
+  /** Combinations that are not to follow their parts. */
+  readonly leaves?: readonly string[];
+  /** Those that follow are merged without their old resolutions. */
+  readonly mergesAnew?: boolean;
   /** It also moves stacks to trunk's tip. */
   readonly isOntoTrunk?: boolean;
   readonly facts?: Tag["facts"];

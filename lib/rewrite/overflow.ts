@@ -23,6 +23,8 @@ const RANKS = [
   "consumed",
   "over",
   "made",
+  "under",
+  "on",
   "patch",
   "onto",
   "for",

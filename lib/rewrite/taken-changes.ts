@@ -38,7 +38,8 @@ export function takenBy(repo: Repository, plan: Plan, head: CommitId, target: Ta
   const taker = steps.findLastIndex(({ fixups, isNew }) => fixups || isNew);
   if (taker < 0) return { commit, into: "stop" };
   const holds = (tip: Target | undefined): boolean =>
-    typeof tip === "number" && (tip === taker || holds(steps[tip]?.onto));
+    typeof tip === "number" &&
+    (tip === taker || [steps[tip]?.onto, ...(steps[tip]?.merges ?? [])].some(holds));
   const [nearest] = holds(target)
     ? []
     : moves.filter(({ to }) => holds(to)).sort((a, b) => Number(a.to) - Number(b.to));

@@ -19,6 +19,7 @@ import type { Prepared } from "./prepare.ts";
 import { prepare } from "./prepare.ts";
 import type { LayerConflict } from "./report.ts";
 import type { Session } from "./session.ts";
+import { placeOfStop } from "./stop-place.ts";
 import { reportStop } from "./stopped.ts";
 import type { View } from "./view.ts";
 
@@ -47,7 +48,12 @@ export async function apply(session: Session, prepared: Prepared): Promise<void>
         ]
       : [];
   });
-  const rewrites = written.flatMap(({ from, to }): Rewrite[] => (from && to ? [[from, to]] : []));
+  const { commits } = prepared.view.loader.snapshot;
+  const rewrites = plan.steps.flatMap(({ commit, isNew, onto, fixups = [] }, index) => {
+    const to = results[index];
+    const sources = [...(isNew ? [] : [commit]), ...fixups.filter((oid) => commits.has(oid))];
+    return to && to !== resolveTarget(onto, results) ? sources.map((from): Rewrite => [from, to]) : [];
+  });
   const { before, after, updates, reflogMessage, overflow, worktrees } = prepared.transaction;
   const { checkout, moves } = plan;
   const target =
@@ -62,7 +68,15 @@ export async function apply(session: Session, prepared: Prepared): Promise<void>
     const { commit, subject } = plan.steps[stop.step] as Step;
     report.commits.push(...written.filter(({ to }) => !to));
     if (session.dryRun) {
-      report.conflict = { commit, subject, files: stop.conflicts ?? [] };
+      const toCome = plan.steps.flatMap((step, index) =>
+        index > stop.step && !results[index] && !step.merges ? step.commit : [],
+      );
+      report.conflict = await placeOfStop(
+        repo,
+        prepared.view.graph,
+        { commit, subject, files: stop.conflicts ?? [] },
+        toCome,
+      );
       return emptied.forEach(session.note);
     }
     const ending = { target, branch: after.branch, reflogMessage, taken, worktrees };

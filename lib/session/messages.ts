@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { pathSetting } from "../git/config.ts";
-import { runCommitHook } from "../git/hooks.ts";
+import { hasHook, runCommitHook } from "../git/hooks.ts";
 import { identity } from "../git/objects/commit-writer.ts";
 import type { Repository } from "../git/repository.ts";
 import { toBytes, toText } from "../model/commits/ids.ts";
@@ -88,6 +88,17 @@ export async function checkedMessage(
 ): Promise<string> {
   await written(session, text, options);
   return passed(session, options, false);
+}
+
+/** For a message that is ours to word: the commit-msg hook may refuse it, but what it would change is not taken. */
+export async function requireAccepted(
+  session: Session,
+  message: string,
+  { verify = true }: Pick<MessageOptions, "verify">,
+): Promise<void> {
+  if (!verify || session.dryRun || !hasHook(session.repo, "commit-msg")) return;
+  writeFileSync(messagePath(session), message);
+  await runHook(session, "commit-msg", messagePath(session));
 }
 
 async function written(session: Session, text: string, options: MessageOptions): Promise<string> {

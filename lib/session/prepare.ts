@@ -3,6 +3,7 @@ import { otherWorktrees } from "../git/worktree/other-worktrees.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { movedBy } from "../model/queries.ts";
 import type { Branch } from "../model/snapshot.ts";
+import { withCombinations } from "../plan/combinations.ts";
 import { leftBehind, withHeadPlaced } from "../plan/follow-head.ts";
 import { requireUtf8Name } from "../plan/garbled-names.ts";
 import { holdingBack, layerOfStep, type MayLeave } from "../plan/hold-back.ts";
@@ -17,6 +18,7 @@ import { auditPlan } from "./audited.ts";
 import { layersInConflict } from "./jj-conflicts.ts";
 import { requireNoMergeInTheWay } from "./merge-in-the-way.ts";
 import { requireDistinctInCase } from "./naming.ts";
+import { aroundConflicts, combinationsToRemake } from "./remake.ts";
 import type { LayerConflict } from "./report.ts";
 import type { Session } from "./session.ts";
 import { findBusy, skipping } from "./skip-busy.ts";
@@ -45,7 +47,14 @@ export async function prepare(
 ): Promise<Prepared> {
   const { repo } = session;
   const worktrees = await otherWorktrees(repo);
-  const plan = withHeadPlaced(view.graph, view.loader.snapshot, given, (name) => worktrees.has(name));
+  const isHeld = (name: string) => worktrees.has(name);
+  const combined = withCombinations(
+    view.graph,
+    view.loader.snapshot,
+    given,
+    combinationsToRemake(session, view.graph, given, isHeld),
+  );
+  const plan = withHeadPlaced(view.graph, view.loader.snapshot, combined.plan, isHeld);
   for (const { branch, from } of plan.moves) requireUtf8Name(branch, from);
   requireDistinctInCase(
     repo,
@@ -56,7 +65,11 @@ export async function prepare(
   if (inConflict.length > 0) return prepareWithout(session, view, given, inConflict, mayLeave);
   const onStep = (done: number) => session.progress(`Writing commit ${done + 1} of ${plan.steps.length}`);
   const steps = await withResolutions(repo, plan.steps, view.graph.lineageOf);
-  const audit = auditPlan(session, view, { ...plan, steps });
+  const audit = auditPlan(session, view, {
+    ...plan,
+    steps,
+    moves: plan.moves.filter(({ branch }) => !plan.remade?.includes(branch)),
+  });
   const replayed = await replay(repo, steps, { signing: signingIn(session), twins: plan.twins, onStep });
   const stops = replayed.stops.flatMap(({ step, conflicts: files = [] }) => {
     const [layer, { commit, subject }] = [layerOfStep(view.graph, plan, step), steps[step] as Step];
@@ -74,6 +87,8 @@ export async function prepare(
     const rest = await prepare(session, view, skipped.plan, mayLeave);
     return { ...rest, left: [...skipped.left, ...rest.left] };
   }
+  const other = aroundConflicts(session, view.graph, given, plan, replayed);
+  if (other) return prepare(session, view, other, mayLeave);
   await requireNoMergeInTheWay(repo, view.graph, { ...plan, steps }, replayed);
   const resolve = (target: Plan["moves"][number]["to"]) =>
     target === undefined ? undefined : resolveTarget(target, replayed.results);
@@ -87,7 +102,10 @@ export async function prepare(
   const target =
     "detached" in checkout ? checkout.detached : plan.moves.find((move) => move.branch === branch)?.to;
   const oid =
-    resolve(target) ?? view.loader.snapshot.branches.find((each) => each.name === branch)?.tip ?? before.oid;
+    resolve(target) ??
+    [...view.loader.snapshot.branches, ...view.graph.combinations].find((each) => each.name === branch)
+      ?.tip ??
+    before.oid;
   const after = { branch, oid };
   const facts = [
     ...(plan.facts ?? []),
@@ -103,7 +121,11 @@ export async function prepare(
     conflicts: mayLeave && stops.map(({ conflict }) => conflict),
     left: [],
     replayed,
-    notes: [...(await audit(replayed.results)), ...headNotes(view.graph, given, plan, after, worktrees)],
+    notes: [
+      ...(await audit(replayed.results)),
+      ...combined.notes,
+      ...headNotes(view.graph, given, plan, after, worktrees),
+    ],
     transaction: { updates, before, after, files, worktrees, reflogMessage, overflow },
   };
 }
@@ -166,10 +188,18 @@ export function branchesAfter(
 /** The graph that applying would give, so that what follows can be checked before anything moves. */
 export function graphAfter({
   view: { loader, graph, options },
+  plan,
   transaction,
 }: Prepared): Promise<Graph> | Graph {
   const { updates, reflogMessage } = transaction;
   return updates.length === 0
     ? graph
-    : loader.graph(options, branchesAfter(loader.snapshot.branches, updates, reflogMessage));
+    : loader.graph(
+        options,
+        branchesAfter(
+          loader.snapshot.branches,
+          updates.filter(({ branch }) => !plan.remade?.includes(branch)),
+          reflogMessage,
+        ),
+      );
 }

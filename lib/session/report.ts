@@ -36,6 +36,11 @@ export interface Conflict {
   readonly commit: string;
   readonly subject: string;
   readonly files: readonly string[];
+  /** Where a stop is in its stack: the patch's index, and how many patches there are. */
+  readonly index?: number;
+  readonly count?: number;
+  /** The patches to come that touch those files. */
+  readonly later?: readonly Conflict[];
 }
 
 export interface LayerConflict extends Conflict {

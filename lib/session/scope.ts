@@ -3,7 +3,17 @@ import { short } from "../model/commits/ids.ts";
 import { describeLoose } from "../model/detached.ts";
 import type { Graph, Layer } from "../model/graph.ts";
 import { pullOf } from "../model/pull-request.ts";
-import { currentLayer, downstack, patchLike, rootOf, stackOf, upstack, withBases } from "../model/queries.ts";
+import {
+  combinationAtHead,
+  currentLayer,
+  downstack,
+  layersAtHead,
+  patchLike,
+  rootOf,
+  stackOf,
+  upstack,
+  withBases,
+} from "../model/queries.ts";
 import {
   pullNumberIn,
   type Selection,
@@ -13,6 +23,7 @@ import {
   unknownSelector,
 } from "../model/selectors.ts";
 import { StackError } from "../model/stack-error.ts";
+import { inWords } from "../text/listed.ts";
 import { shellQuote } from "../text/shell-quote.ts";
 import { ForgeSession } from "./forge-session.ts";
 import type { Session } from "./session.ts";
@@ -39,8 +50,7 @@ export function aimHintsAt(session: Session, graph: Graph, layers: readonly Laye
 }
 
 function isElsewhere(graph: Graph, layer: Layer): boolean {
-  const current = currentLayer(graph);
-  return !current || rootOf(current) !== rootOf(layer);
+  return !layersAtHead(graph).some((each) => rootOf(each) === rootOf(layer));
 }
 
 async function find(session: Session, graph: Graph, selector: string): Promise<Selection> {
@@ -100,7 +110,7 @@ export async function resolveScope(
   const { selector } = options;
   const from =
     selector === undefined
-      ? [requireCurrent(session, graph)]
+      ? requireLayersAtHead(session, graph)
       : (await resolveSelector(session, graph, selector)).layers;
   if (!options.downstack && !options.upstack)
     return selector !== undefined && reach === "bases" ? withBases(from) : stackOf(graph, from);
@@ -111,10 +121,30 @@ export async function resolveScope(
   return graph.layers.filter((layer) => chosen.has(layer));
 }
 
+/** The current layer, or every part of the combination that is checked out. */
+export function requireLayersAtHead(session: Session, graph: Graph): Layer[] {
+  return combinationAtHead(graph) ? layersAtHead(graph) : [requireCurrent(session, graph)];
+}
+
 export function requireCurrent({ command }: Session, graph: Graph): Layer {
   const { branch } = graph.head;
   const layer = currentLayer(graph);
   if (layer) return layer;
+  if (combinationAtHead(graph)) {
+    const names = layersAtHead(graph).map(({ name }) => name);
+    const naming =
+      {
+        commit: "commit --to",
+        create: "create --onto",
+        up: "checkout",
+        down: "checkout",
+        top: "checkout",
+        bottom: "checkout",
+      }[command] ?? command;
+    throw new StackError("no-stack", `${branch} combines ${inWords(names)}, and is no layer itself.`, [
+      `Name one: \`git stack ${naming} ${shellQuote(names[0] ?? "")}\`.`,
+    ]);
+  }
   const copy = graph.leftAlone.find((each) => each.branch === branch && each.isReviewCopy);
   if (copy) {
     throw new StackError("no-stack", `${branch} is only a copy of a review branch, to look at.`, [

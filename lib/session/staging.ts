@@ -7,12 +7,17 @@ import { StackError } from "../model/stack-error.ts";
 import { Picker } from "../rewrite/picker.ts";
 import { requireNoJjEdit } from "./jj.ts";
 import type { Session } from "./session.ts";
+import { stagePart } from "./stage-part.ts";
 
 export interface StageOptions {
   /** First stage all changes to tracked files. */
   readonly all?: boolean;
   /** First stage those and untracked files. */
   readonly includeUntracked?: boolean;
+  /** Take only these, as they are in the files. Whatever else is staged stays so. */
+  readonly paths?: readonly string[];
+  /** Ask which hunks to take. */
+  readonly patch?: boolean;
   readonly verify?: boolean;
   /** No change counts as a change. */
   readonly allowEmpty?: boolean;
@@ -30,19 +35,23 @@ export const NOTHING_STAGED = "Nothing is staged. Stage changes with `git add`, 
 export async function withStaged<Result>(
   session: Session,
   head: CommitId,
-  { all, includeUntracked, verify = true, allowEmpty }: StageOptions,
+  options: StageOptions,
   work: (staged: Staged | undefined) => Promise<Result>,
 ): Promise<Result> {
   const { repo, dryRun } = session;
+  const { all, includeUntracked, paths, patch, verify = true, allowEmpty } = options;
   if (!repo.workTree)
     throw new StackError("no-repository", "This needs a working tree, and the repository is bare.", [
       "Run it in a worktree.",
     ]);
   const add = includeUntracked ? ["--all"] : all ? ["--update"] : undefined;
-  const restore = add && saveIndex(repo);
+  const isPartial = paths !== undefined || patch;
+  const restore = add || isPartial ? saveIndex(repo) : undefined;
   try {
-    if (add && !dryRun) await repo.git.bytes(["add", ...add]);
-    const read = async () => (add && dryRun ? await treeAfterAdding(repo, add) : await stagedTree(repo));
+    if (add && !isPartial && !dryRun) await repo.git.bytes(["add", ...add]);
+    const part = isPartial ? await stagePart(session, head, options) : undefined;
+    const read = async () =>
+      part ? part() : add && dryRun ? await treeAfterAdding(repo, add) : await stagedTree(repo);
     const [first, committed] = await Promise.all([
       read().catch(unmerged(session)),
       new Picker(repo).treeOf(head),

@@ -2,6 +2,7 @@ import type { Outcome } from "../git/git.ts";
 import { readReflog } from "../git/refs/reflogs.ts";
 import { listRefs, refsUnder, resolveCommit } from "../git/refs/refs.ts";
 import type { Repository } from "../git/repository.ts";
+import { SnapshotLoader } from "../git/snapshot/snapshot-loader.ts";
 import { isAmending } from "../git/worktree/head-reflog.ts";
 import { conflictedFiles, type Rebase, readRebase } from "../git/worktree/rebase-state.ts";
 import { DROPPING } from "../git/worktree/sequencer.ts";
@@ -13,6 +14,7 @@ import { type StoppedLine, stoppedLine } from "../rewrite/stopped-line.ts";
 import { droppedLine, emptiedLines } from "./emptied.ts";
 import { isColocated, JJ_ENDS_REBASES } from "./jj.ts";
 import type { Session } from "./session.ts";
+import { describePlace, placeOfStop } from "./stop-place.ts";
 
 /** What a skip leaves out at this stop. */
 function skipMeans({ patch, applying, own, awaits }: StoppedLine): string {
@@ -52,11 +54,23 @@ export async function conflictError(
         "Stopped at a conflict in",
         "Resolve it, stage the files with `git add`, then run `git stack continue`.",
       ];
+  const toCome = rebase.todo.flatMap(({ command, argument }) =>
+    /^(pick|edit)$/.test(command) && /^[0-9a-f]{40,}$/.test(argument) ? (argument as CommitId) : [],
+  );
+  const plain = { commit, subject, files };
+  // The conflict has to be reported whatever state the rest is in.
+  const conflict = await SnapshotLoader.open(repo, { currentBranch: rebase.branch })
+    .then(async (loader) => placeOfStop(repo, await loader.graph(), plain, toCome))
+    .catch(() => plain);
   return new StackError(
     "conflict",
-    [`${what} ${short(commit)} "${subject}":`, ...files.map((file) => `  ${file}`)].join("\n"),
+    [
+      `${what} ${short(commit)} "${subject}":`,
+      ...files.map((file) => `  ${file}`),
+      ...describePlace(conflict),
+    ].join("\n"),
     [next, ...waysOut(rebase, line), ...(isColocated(repo) ? [JJ_ENDS_REBASES] : [])],
-    { conflict: { commit, subject, files } },
+    { conflict },
   );
 }
 

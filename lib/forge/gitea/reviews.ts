@@ -1,5 +1,6 @@
 import { groupBy } from "../../collections/group-by.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
+import { StackError } from "../../model/stack-error.ts";
 import { aFewAtOnce } from "../rest/client.ts";
 import {
   type Discussion,
@@ -11,7 +12,7 @@ import {
   type Verdict,
 } from "../reviews.ts";
 import type { RepositoryApi } from "./api.ts";
-import type { User } from "./json.ts";
+import type { ReviewJson, User } from "./json.ts";
 
 const VERDICTS: Record<string, Summary["verdict"]> = {
   APPROVED: "approved",
@@ -41,7 +42,7 @@ export class GiteaReviews implements Reviews {
     private readonly viewer: () => string | undefined,
   ) {}
 
-  /** The comments on one line are one thread, whichever reviews they came with. */
+  /** The comments on one line of one head are one thread, whichever reviews they came with. */
   async discussions(number: number, onLines: boolean): Promise<Discussion[]> {
     const { api } = this;
     const get = (path: string) => api.client.get<CommentJson[]>(`${api.path}/${path}/comments`);
@@ -63,7 +64,7 @@ export class GiteaReviews implements Reviews {
     );
     const threads = groupBy(
       lists.flat().sort((a, b) => a.id - b.id),
-      ({ path, position, original_position }) => `${position} ${original_position} ${path}`,
+      ({ path, position, original_position, head }) => `${head} ${position} ${original_position} ${path}`,
     );
     return [
       ...Array.from(threads.values(), (thread): Discussion => {
@@ -95,14 +96,14 @@ export class GiteaReviews implements Reviews {
     });
   }
 
-  reply(
-    { number }: PullRequest,
+  async reply(
+    pull: PullRequest,
     { path, line, isRemoved, head }: Discussion,
     body: string,
   ): Promise<unknown> {
-    if (path === undefined) return this.api.request("POST", `issues/${number}/comments`, { body });
+    if (path === undefined) return this.api.request("POST", `issues/${pull.number}/comments`, { body });
     const comments = [{ path, body, [isRemoved ? "old_position" : "new_position"]: line }];
-    return this.api.request("POST", `pulls/${number}/reviews`, {
+    return this.#submit(pull, {
       event: "COMMENT",
       commit_id: head,
       comments,
@@ -115,9 +116,9 @@ export class GiteaReviews implements Reviews {
     if (status >= 400) throw onlyOnTheWeb(this.name, "resolve a thread", pull);
   }
 
-  give({ number, headOid }: PullRequest, verdict: Verdict, body: string): Promise<unknown> {
+  give(pull: PullRequest, verdict: Verdict, body: string): Promise<unknown> {
     const event = verdict === "approved" ? "APPROVED" : "REQUEST_CHANGES";
-    return this.api.request("POST", `pulls/${number}/reviews`, { event, body, commit_id: headOid });
+    return this.#submit(pull, { event, body, commit_id: pull.headOid });
   }
 
   /** The numbers of the open pull requests that ask for the user's review, or that have had it. */
@@ -134,6 +135,18 @@ export class GiteaReviews implements Reviews {
         each.repository.full_name.toLowerCase() === repository.toLowerCase() ? each.number : [],
       ),
     );
+  }
+
+  /** Any review takes the user's unsent one along. Only its author is shown that, and an administrator. */
+  async #submit({ number, url }: PullRequest, review: object): Promise<unknown> {
+    const all = await this.api.all<ReviewJson>(`pulls/${number}/reviews?`);
+    if (all.some(({ state, user }) => state === "PENDING" && user?.login === this.viewer()))
+      throw new StackError(
+        "refused",
+        `You have an unsent review of #${number}, which ${this.name} would publish with this.`,
+        [`Nothing was posted. Finish it or delete it at ${url}/files.`],
+      );
+    return this.api.request("POST", `pulls/${number}/reviews`, review);
   }
 
   readonly #remark = ({ id, user, body, created_at }: CommentJson): Remark => ({

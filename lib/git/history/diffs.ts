@@ -139,3 +139,14 @@ export async function pathsMatching(
     .bytes(["diff-tree", "-r", "-z", "--no-renames", "--name-only", from, to, "--", ...pathspecs]);
   return output.toString("latin1").split("\0").filter(Boolean) as Bytes[];
 }
+
+/** The old and the new path of each file that a change moves. */
+export async function renamesIn({ objects }: Repository, { from, to }: Span): Promise<[Bytes, Bytes][]> {
+  const output = await objects
+    .gitSeeing([from, to])
+    .bytes(["diff-tree", "-r", "-M", "-z", "--name-status", "--diff-filter=R", from, to]);
+  return Array.from(output.toString("latin1").matchAll(/R\d+\0([^\0]*)\0([^\0]*)\0/g), ([, old, fresh]) => [
+    old as Bytes,
+    fresh as Bytes,
+  ]);
+}

@@ -1,5 +1,6 @@
-import type { CommitId } from "../../model/commits/ids.ts";
+import { type CommitId, toText } from "../../model/commits/ids.ts";
 import type { Repository } from "../repository.ts";
+import { renamesIn } from "./diffs.ts";
 
 // Lines are counted from 1 here, as people count them.
 
@@ -22,7 +23,9 @@ export async function followLine(
 ): Promise<{ path: string; line?: number; fate?: "same" | "edited" | "gone" }> {
   const path = (await linesOf(repo, to, oldPath))
     ? oldPath
-    : ((await renamedTo(repo, from, to, oldPath)) ?? oldPath);
+    : ((await renamesIn(repo, { from, to }))
+        .map((ends) => ends.map((end) => toText(end)))
+        .find(([old]) => old === oldPath)?.[1] ?? oldPath);
   const [old, fresh] = await Promise.all([linesOf(repo, from, oldPath), linesOf(repo, to, path)]);
   if (!fresh) return { path, fate: "gone" };
   if (!old || line === undefined) return { path };
@@ -57,18 +60,6 @@ function mostAlike(text: string, lines: readonly string[]): number {
   const words = new Set(text.match(/\w+/g));
   const scores = lines.map((line) => new Set(line.match(/\w+/g)?.filter((word) => words.has(word))).size);
   return scores.indexOf(scores.reduce((a, b) => Math.max(a, b)));
-}
-
-async function renamedTo(
-  { git }: Repository,
-  from: CommitId,
-  to: CommitId,
-  path: string,
-): Promise<string | undefined> {
-  const fields = (
-    await git.text(["diff-tree", "-r", "-M", "-z", "--name-status", "--diff-filter=R", from, to])
-  ).split("\0");
-  return fields.find((_, index) => index % 3 === 2 && fields[index - 1] === path);
 }
 
 /** The commit above `base` that last changed a line, if any did. */

@@ -21,6 +21,8 @@ export interface CommitChanges {
   /** Other commits that it is made of. */
   readonly fixups?: readonly CommitId[];
   readonly origin?: CommitId;
+  /** It is another change than its source, so jj's ID for that is left out. */
+  readonly isAnother?: boolean;
 }
 
 /** `kept` signs a new version of what the user had signed, and nothing else. */
@@ -73,6 +75,7 @@ export class CommitWriter {
     const encoding = reworded ? headerValues(raw, "encoding")[0] : undefined;
     const kept = raw.headers
       .filter((header) => !STALE_HEADERS.test(header) && !(encoding && header.startsWith("encoding ")))
+      .filter((header) => !(changes.isAnother && header.startsWith("change-id ")))
       .map((header) => (encoding ? toBytes(toText(header, encoding)) : header));
     const headers = [
       `tree ${tree}`,

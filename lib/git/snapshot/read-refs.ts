@@ -47,6 +47,7 @@ export type Refs = Pick<
   | "trunks"
   | "head"
   | "branches"
+  | "combinations"
   | "unread"
   | "tooLarge"
   | "ignored"

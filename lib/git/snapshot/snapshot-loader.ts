@@ -1,8 +1,10 @@
+import { asCombination, partNamedIn } from "../../model/combination.ts";
 import type { Commit } from "../../model/commits/commit.ts";
 import type { CommitId, PatchId } from "../../model/commits/ids.ts";
 import { stampOf } from "../../model/commits/stamp.ts";
 import { type DeriveOptions, derive } from "../../model/derive.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
+import { firstParentLine } from "../../model/queries.ts";
 import type { ReflogEntry } from "../../model/refs/reflog.ts";
 import type { Signs } from "../../model/roles/role-table.ts";
 import type { Branch, Fit, Snapshot, Trunk, Wants } from "../../model/snapshot.ts";
@@ -202,6 +204,7 @@ export class SnapshotLoader {
     for (const trunk of trunks.filter(({ oid }) => !parents.has(oid)))
       this.#settled.set(trunk.oid, undefined);
     await this.#add([...tips, ...pushed.filter(isStack)], parents);
+    this.#setCombinationsAside();
     const onTrunk = tips.filter((tip) => !parents.has(tip));
     for (const commit of await Promise.all(onTrunk.map((tip) => this.repo.reader.commit(tip)))) {
       this.#settled.set(commit.oid, commit);
@@ -211,6 +214,21 @@ export class SnapshotLoader {
         ...this.refs,
         head: await withLooseCommits(this.repo, this.snapshot, (oid) => parents.has(oid)),
       };
+  }
+
+  #setCombinationsAside(): void {
+    const [{ branches, unread = [] }, commits] = [this.refs, this.#commits];
+    if (![...commits.values()].some(partNamedIn)) return;
+    const combinations = branches.flatMap(
+      ({ name, tip }) => asCombination(name, firstParentLine(commits, tip), commits) ?? [],
+    );
+    const names = combinations.map(({ name }) => name);
+    this.refs = {
+      ...this.refs,
+      combinations,
+      branches: branches.filter(({ name }) => !names.includes(name)),
+      unread: [...unread, ...names],
+    };
   }
 
   async #add(tips: readonly CommitId[], parents: ReadonlyMap<CommitId, CommitId[]>): Promise<void> {

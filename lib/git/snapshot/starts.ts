@@ -68,7 +68,9 @@ export async function withStarts(
       typed === "HEAD"
         ? switches.get(`${firstNameOf(branch)} ${first?.to} ${first?.time}`)
         : (typed?.slice(remote ? remote.length + 1 : 0) ??
-          (tagOf(branch)?.command === "create" ? factsOf(tagOf(branch), "left")[0] : undefined));
+          (tagOf(branch)?.command === "create"
+            ? ["on", "left"].flatMap((key) => factsOf(tagOf(branch), key))[0]
+            : undefined));
     return { ...branch, startedOn };
   });
 }

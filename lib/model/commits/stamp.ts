@@ -57,6 +57,11 @@ export function idsIn(message: string): PatchId[] {
   );
 }
 
+/** Without the IDs of any tool, and the branch of stack-pr. */
+export function withoutIds(text: string): string {
+  return text.replace(new RegExp(`${ID_LINE.source}\\n?|^stack-info: .*\\n?`, "gim"), "");
+}
+
 export function isOurId(id: string): boolean {
   return /^[k-z]{16}$/.test(id);
 }

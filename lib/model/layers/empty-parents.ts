@@ -27,8 +27,26 @@ export function emptyParentOf(
   const isOn = (upper: LocalBranch, lower: LocalBranch) =>
     upper !== lower && stayedOn(upper, lower, cuts, evidence);
   const start = startedOnEmpty(local, siblings, cuts, evidence);
-  const below = [...emptied.filter((each) => isOn(local, each)), ...(start ? [start] : [])];
+  const slipped = siblings.filter((each) => wasPutUnder(each, local));
+  const below = [
+    ...slipped.sort((a, b) => createdAt(b) - createdAt(a)),
+    ...emptied.filter((each) => isOn(local, each)),
+    ...(start ? [start] : []),
+  ];
   return below.find((each) => !below.some((other) => isOn(other, each)));
+}
+
+const createdAt = ({ branch }: LocalBranch) => branch.reflog[0]?.time ?? 0;
+
+/** `create --below` started it empty under the other, which has not been moved since. */
+function wasPutUnder(lower: LocalBranch, upper: LocalBranch): boolean {
+  const { reflog, formerNames = [] } = upper.branch;
+  const [name] = factsOf(parseTag(lower.branch.reflog[0]?.message ?? ""), "under");
+  const isMoved = (entry: ReflogEntry) =>
+    entry.time > createdAt(lower) && (isMove(entry, upper) || isMoveByGit(entry));
+  // As when it has landed.
+  const hasLeft = ({ top } = lower) => top && upper.history.held(top) && upper.indexOf(top) < 0;
+  return [upper.name, ...formerNames].includes(name ?? "") && !reflog.some(isMoved) && !hasLeft();
 }
 
 /** By a command of ours here, or in another clone that a sync has followed. */

@@ -3,8 +3,8 @@ import { changedLines, spanOf } from "../../git/history/diffs.ts";
 import { scratchCommit } from "../../git/objects/merge-tree.ts";
 import { type Commit, isMerge, subjectOf } from "../../model/commits/commit.ts";
 import { type Piece, piecesOf } from "../../model/commits/hunks.ts";
-import { toText } from "../../model/commits/ids.ts";
-import { changesOf, firstParentLine, stackOf } from "../../model/queries.ts";
+import { type CommitId, toText } from "../../model/commits/ids.ts";
+import { changesOf, combinationAtHead, firstParentLine, layersAtHead, stackOf } from "../../model/queries.ts";
 import { place } from "../../plan/edits/absorb.ts";
 import { withPieces } from "../../rewrite/partial-tree.ts";
 import { layerAtHead, openEdit, saveEdit } from "../../session/editing.ts";
@@ -27,26 +27,38 @@ export async function absorb(session: Session, options: StageOptions): Promise<A
   const { repo } = session;
   const view = await lookToChange(session, {}, focusOf({}));
   const { graph } = view;
-  const patches = stackOf(graph, [layerAtHead(session, graph)]).flatMap((layer) =>
-    layer.locked ? [] : changesOf(layer),
-  );
-  const chain = firstParentLine(view.loader.snapshot.commits, graph.head.oid);
+  const parts = combinationAtHead(graph) ? layersAtHead(graph) : [layerAtHead(session, graph)];
+  const patches = stackOf(graph, parts).flatMap((layer) => (layer.locked ? [] : changesOf(layer)));
+  const tips = combinationAtHead(graph)?.sides.keys();
+  const chains = (tips ? Array.from(tips, ({ parents }) => parents[1] as CommitId) : [graph.head.oid])
+    .map((tip) => firstParentLine(view.loader.snapshot.commits, tip))
+    .filter(({ length }) => length > 0);
   const patchOf = (commit: Commit) =>
     isMerge(commit) ? undefined : patches.find((patch) => patch.lineage === graph.lineageOf(commit));
 
   return withStaged(session, graph.head.oid, options, async (staged) => {
     if (!staged) session.note(NOTHING_STAGED);
     if (!staged) return { ...session.report, hunks: [] };
+    // What the other parts of a combination add lies between each part and HEAD, as one more patch would.
+    const spans = chains.map((chain) => [
+      ...chain.map(spanOf),
+      ...(tips ? [{ from: (chain.at(-1) as Commit).oid, to: graph.head.oid }] : []),
+    ]);
     const [files = [], ...changes] = await changedLines(repo, [
       { from: graph.head.oid, to: staged.commit },
-      ...chain.map(spanOf),
+      ...spans.flat(),
     ]);
-    const history = changes.map((list) => new Map(list.map((file) => [file.path, file])));
+    const histories = spans.map(({ length }) =>
+      changes.splice(0, length).map((list) => new Map(list.map((file) => [file.path, file]))),
+    );
     const outcomes = piecesOf(files).map((piece) => {
-      const placement = place(piece, history);
-      const commit = chain[placement?.patch ?? -1];
-      const patch = commit && patchOf(commit);
-      return { piece, target: placement && commit && patch && { commit, patch, piece: placement.piece } };
+      const found = chains.flatMap((chain, index) => {
+        const placement = place(piece, histories[index] ?? []);
+        const commit = chain[placement?.patch ?? -1];
+        const patch = commit && patchOf(commit);
+        return placement && commit && patch ? { commit, patch, piece: placement.piece } : [];
+      });
+      return { piece, target: found[0] };
     });
 
     const targets = outcomes.flatMap(({ target }) => target ?? []);
@@ -63,7 +75,7 @@ export async function absorb(session: Session, options: StageOptions): Promise<A
       }
       const taken = outcomes.flatMap(({ piece, target }) => (target ? [keepingMode(piece)] : []));
       await saveEdit(session, view, edit, {
-        consumes: await withPieces(repo.objects, (chain.at(-1) as Commit).tree, taken),
+        consumes: await withPieces(repo.objects, await repo.objects.treeOf(graph.head.oid), taken),
       });
     }
     const hunks = outcomes.map(({ piece: { file, hunk }, target }) => ({

@@ -3,9 +3,9 @@ import { ProvisionalBranch } from "../../git/worktree/provisional-branch.ts";
 import { splitMessage } from "../../model/commits/commit.ts";
 import { isAdrift } from "../../model/detached.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
-import { currentLayer } from "../../model/queries.ts";
+import { combinationAtHead, currentLayer } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
-import { layerAtHead, openEdit, saveEdit } from "../../session/editing.ts";
+import { layerAtHead, openEdit, saveEdit, selectedLayer } from "../../session/editing.ts";
 import { composeMessage, givenMessage } from "../../session/messages.ts";
 import { generatedName, requireDistinctInCase, requireFreeName } from "../../session/naming.ts";
 import type { Report } from "../../session/report.ts";
@@ -23,6 +23,8 @@ export interface CreateOptions extends CommitOptions {
   readonly insert?: boolean;
   /** Put it under the current one. */
   readonly below?: boolean;
+  /** Start it on this layer or trunk, and not at HEAD. */
+  readonly onto?: string;
 }
 
 /** Starts a layer at HEAD: a branch, or on a working branch a patch that names it. */
@@ -30,21 +32,25 @@ export async function create(session: Session, options: CreateOptions): Promise<
   const given = givenMessage(session, options);
   const view = await lookToChange(session);
   const { graph, loader } = view;
-  const { name: words = [], insert, below } = options;
+  const { name: words = [], insert, below, onto } = options;
   const named = words.length === 1 ? requireFreeName(view, words[0] as string) : undefined;
   const time = named ? 0 : Number(/> (\d+)/.exec(await identity(session.repo, "AUTHOR"))?.[1]);
   const nameFor = (text = "") =>
     named ?? generatedName(view, words.join(" ") || splitMessage(text).subject, time);
   // Commits that are on no branch become the start of the new layer.
   const current = isAdrift(graph) && !insert ? undefined : currentLayer(graph);
-  if (current && insert) layerAtHead(session, graph);
+  if ((current && insert) || (combinationAtHead(graph) && onto === undefined)) layerAtHead(session, graph);
   const isWorking =
-    current?.kind === "working" || (!current?.patches.length && loader.snapshot.preferences.perCommit);
-  const here = below
-    ? openBelow(view, layerAtHead(session, graph))
-    : isWorking
-      ? openHere(session, view)
-      : openNewBranch(view, insert);
+    onto === undefined &&
+    (current?.kind === "working" || (!current?.patches.length && loader.snapshot.preferences.perCommit));
+  const here =
+    onto !== undefined
+      ? await openOnto(session, view, onto)
+      : below
+        ? openBelow(view, layerAtHead(session, graph))
+        : isWorking
+          ? openHere(session, view)
+          : openNewBranch(view, insert);
 
   // Until an editor has given the subject, the hooks see the name that an empty one gets.
   let name = nameFor(given);
@@ -57,8 +63,7 @@ export async function create(session: Session, options: CreateOptions): Promise<
   requireDistinctInCase(session.repo, view, isWorking ? [] : [name]);
   await provisional?.enter(name);
   return withStaged(session, graph.head.oid, options, async (staged) => {
-    const wantsPatch =
-      isWorking || insert || below || options.signoff || given !== undefined || words.length === 0;
+    const wantsPatch = isWorking || insert || options.signoff || given !== undefined || words.length === 0;
     if (!staged && wantsPatch) throw nothingToCommit();
     const suggestion = named ? "" : words.join(" ");
     const message = staged && (await composeMessage(session, options, { given, suggestion, onEdited }));
@@ -69,7 +74,7 @@ export async function create(session: Session, options: CreateOptions): Promise<
       list.branch = name;
       edit.layout.checkout = { branch: name };
     }
-    if (!staged || !message) return saveEdit(session, view, edit);
+    if (!staged || !message) return saveEdit(session, view, edit, { facts: here.facts });
     const slot = slotForNew(await draftStaged(session, view, staged, message), name);
     edit.put(list, index, [slot], name);
     return saveNewPatch(session, view, here, list, slot);
@@ -91,6 +96,15 @@ function openNewBranch(view: View, insert = false): Here {
   return { edit, list, index: 0 };
 }
 
+async function openOnto(session: Session, view: View, selector: string): Promise<Here> {
+  const { graph } = view;
+  const edit = openEdit(view, []);
+  const trunk = graph.trunks.find(({ name, branch }) => [name, branch].includes(selector));
+  const layer = trunk ? undefined : await selectedLayer(session, graph, selector);
+  const list = edit.add({ slots: [], footing: layer?.tip ?? trunk?.oid ?? graph.head.oid });
+  return { edit, list, index: 0, facts: [["on", layer?.localBranch ?? trunk?.branch ?? ""]] };
+}
+
 /** A place under a layer: on a working branch just under its first patch, and otherwise a list that it stands on. */
 function openBelow(view: View, layer: Layer): Here {
   const edit = openEdit(view, [layer]);
@@ -101,7 +115,15 @@ function openBelow(view: View, layer: Layer): Here {
   }
   const list = edit.add({ slots: [], footing: upper.footing });
   upper.footing = { list };
-  return { edit, list, index: 0 };
+  return {
+    edit,
+    list,
+    index: 0,
+    facts: [
+      ["on", layer.parent?.localBranch ?? layer.trunk.branch],
+      ["under", layer.localBranch],
+    ],
+  };
 }
 
 /** The bottom layer of the one stack of ours on the trunk that is checked out. */

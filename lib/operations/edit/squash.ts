@@ -1,4 +1,7 @@
+import { changedFiles, spanOf } from "../../git/history/diffs.ts";
+import { resolveCommit } from "../../git/refs/refs.ts";
 import { describe } from "../../model/commits/commit.ts";
+import type { CommitId } from "../../model/commits/ids.ts";
 import { textOf } from "../../model/commits/stamp.ts";
 import type { Patch } from "../../model/graph.ts";
 import { numberedPatches, stackOf } from "../../model/queries.ts";
@@ -6,15 +9,18 @@ import { StackError } from "../../model/stack-error.ts";
 import {
   autosquash,
   autosquashTargets,
+  type Clues,
+  currentText,
+  nameInMarker,
   patchesBelow,
   setText,
   squash as squashInto,
 } from "../../plan/edits/squash.ts";
-import { layerAtHead, openEdit, saveEdit, selected, selectedLayer } from "../../session/editing.ts";
+import { openEdit, saveEdit, selected, selectedLayer } from "../../session/editing.ts";
 import type { MessageOptions } from "../../session/messages.ts";
-import { givenMessage, messageFromFlags } from "../../session/messages.ts";
+import { checkedMessage, givenMessage, messageFromFlags } from "../../session/messages.ts";
 import type { Report } from "../../session/report.ts";
-import { resolveSelector } from "../../session/scope.ts";
+import { requireLayersAtHead, resolveSelector } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
 import { lookToChange, type View } from "../../session/view.ts";
 
@@ -38,7 +44,7 @@ export async function squash(session: Session, options: SquashOptions): Promise<
     throw new StackError("usage", "The bottom patch has none below it to go into.", [
       "Give a range, such as 1-2.",
     ]);
-  if (!target || (others.length === 0 && given === undefined)) return session.report;
+  if (!target || (others.length === 0 && given === undefined && !options.signoff)) return session.report;
   if (!others.every((patch, index) => patchesBelow(patch).includes(others[index - 1] ?? target))) {
     throw new StackError("usage", `${options.selector} takes in more than one line of the stack.`, [
       "Squash patches that build on one another.",
@@ -51,19 +57,22 @@ export async function squash(session: Session, options: SquashOptions): Promise<
   const joined = `${[target, ...others].map((patch) => textOf(patch.commit).trim()).join("\n\n")}\n`;
   setText(
     squashInto(edit, target, others),
-    given === undefined ? joined : await messageFromFlags(session, given, options),
+    given === undefined
+      ? await checkedMessage(session, joined, options)
+      : await messageFromFlags(session, given, options),
   );
   return saveEdit(session, view, edit);
 }
 
-async function squashMarked(session: Session, view: View, { selector }: SquashOptions): Promise<Report> {
+async function squashMarked(session: Session, view: View, options: SquashOptions): Promise<Report> {
   const { graph } = view;
+  const { selector } = options;
   const patches =
     selector === undefined
-      ? numberedPatches(stackOf(graph, [layerAtHead(session, graph)]))
+      ? numberedPatches(stackOf(graph, requireLayersAtHead(session, graph)))
       : (await resolveSelector(session, graph, selector)).patches;
   const pairs: [Patch, Patch][] = [];
-  for (const [patch, target] of autosquashTargets(patches)) {
+  for (const [patch, target] of autosquashTargets(patches, await cluesFor(session, patches))) {
     if (target) pairs.push([patch, target]);
     else session.note(`${describe(patch.commit)} names no patch below it, so it stays.`);
   }
@@ -72,7 +81,32 @@ async function squashMarked(session: Session, view: View, { selector }: SquashOp
     pairs.flat().map((patch) => patch.layer),
   );
   for (const [patch, target] of pairs) autosquash(edit, patch, target);
+  for (const target of new Set(pairs.map(([, each]) => each))) {
+    const slot = edit.layout.slotOf(target);
+    if (options.signoff || currentText(slot) !== textOf(target.commit).trim())
+      setText(slot, await checkedMessage(session, currentText(slot), options));
+  }
   return saveEdit(session, view, edit);
+}
+
+async function cluesFor({ repo }: Session, patches: readonly Patch[]): Promise<Clues> {
+  const revisions = new Map<string, CommitId | undefined>();
+  for (const name of new Set(patches.flatMap((patch) => nameInMarker(patch) ?? [])))
+    if (!name.includes(" ")) revisions.set(name, await resolveCommit(repo.git, name));
+  const all = [
+    ...new Set(
+      patches.flatMap((patch) => (nameInMarker(patch) === undefined ? [] : [patch, ...patchesBelow(patch)])),
+    ),
+  ];
+  const changes = await changedFiles(
+    repo,
+    all.map(({ commit }) => spanOf(commit)),
+  );
+  const pathsOf = (patch: Patch) => changes[all.indexOf(patch)]?.map(({ path }) => path) ?? [];
+  return {
+    revision: (name) => revisions.get(name),
+    shareFiles: (a, b) => pathsOf(a).some((path) => pathsOf(b).includes(path)),
+  };
 }
 
 /** Makes a layer's patches part of the layer below. */

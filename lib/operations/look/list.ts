@@ -16,9 +16,13 @@ import {
   currentLayer,
   duplicatesIn,
   inReviewOrder,
+  layersAtHead,
   numberedPatches,
+  partOf,
+  partsOf,
   reviewParent,
   rootOf,
+  stackOf,
 } from "../../model/queries.ts";
 import type { ReflogEntry } from "../../model/refs/reflog.ts";
 import { explainDoubt, explainDuplicates } from "../../plan/doubts.ts";
@@ -38,7 +42,7 @@ export async function list(session: Session, options: ListOptions): Promise<List
   const view = await look(session, options, load);
   const { graph } = view;
   const layers =
-    currentLayer(graph) || !isUnscoped(options)
+    layersAtHead(graph).length > 0 || !isUnscoped(options)
       ? await resolveScope(session, graph, options)
       : everyStack(graph);
   const listing = await listLayers(
@@ -77,7 +81,9 @@ export async function listLayers(
 
   const pulls = forge && (await describePulls(session, forge, graph, layers));
 
-  const stacks = [...groupBy(graph.layers, rootOf).values()];
+  // The stacks of a combination are numbered as one while it is checked out.
+  const here = new Set(stackOf(graph, layersAtHead(graph)));
+  const stacks = [...groupBy(graph.layers, (layer) => here.has(layer) || rootOf(layer)).values()];
   const indexes = new Map(
     stacks.flatMap((stack) => numberedPatches(stack).map((patch, index) => [patch, index + 1] as const)),
   );
@@ -97,6 +103,19 @@ export async function listLayers(
     oid: commit.oid,
     subject: subjectOf(commit),
   }));
+  const combinations = graph.combinations
+    .filter(
+      (each) => each.name === graph.head.branch || partsOf(graph, each).some((part) => layers.includes(part)),
+    )
+    .map((each) => ({
+      name: each.name,
+      oid: each.tip,
+      parts: partsOf(graph, each).map((part) => part.name),
+      current: each.name === graph.head.branch,
+      needsRestack: [...each.sides.keys()].some(
+        (merge) => partOf(graph, each, merge)?.tip !== merge.parents[1],
+      ),
+    }));
   const listing = {
     version: 1 as const,
     trunk: { name, oid },
@@ -127,6 +146,7 @@ export async function listLayers(
       })),
     tooLarge: layers.length === graph.layers.length || !current ? (tooLarge ?? []) : [],
     problems: problems.map(({ message, hints }) => ({ message, hints })),
+    ...(combinations.length > 0 && { combinations }),
     ...(rebase && { rebase }),
     ...(!rebase && (isAdrift(graph) || loose.length > 0) && { adrift: { commits: loose } }),
   };

@@ -97,6 +97,14 @@ export interface Listing {
   }[];
   /** Branches that are too far from trunk to be read as a stack, or that share no history with it. */
   readonly tooLarge: readonly string[];
+  /** The local branches that merge some of these layers. Absent if there are none. */
+  readonly combinations?: readonly {
+    readonly name: string;
+    readonly oid: string;
+    readonly parts: readonly string[];
+    readonly current: boolean;
+    readonly needsRestack: boolean;
+  }[];
   /** Patches that were pushed to these remote branches, and that no local branch has any more. Absent if there are none. */
   readonly lost?: readonly { readonly branch: string; readonly oid: string; readonly subject: string }[];
   /** HEAD is detached at no patch: at these commits that are on no branch or, with none, at another version of one. */

@@ -2,7 +2,7 @@ import { findSite } from "../../forge/site.ts";
 import { findRemotes } from "../../git/refs/remotes.ts";
 import type { Repository } from "../../git/repository.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
-import { currentLayer, isOnlyInTeammates, rootOf, upstack } from "../../model/queries.ts";
+import { isOnlyInTeammates, layersAtHead, rootOf, upstack } from "../../model/queries.ts";
 import { readyToSend } from "../../plan/send/ready.ts";
 import { busyLayers } from "../../session/busy.ts";
 import type { ListedLayer, Listing } from "./listing.ts";
@@ -11,14 +11,13 @@ import type { ListedLayer, Listing } from "./listing.ts";
 export async function nextStep(
   repo: Repository,
   graph: Graph,
-  { layers, rebase, problems }: Omit<Listing, "next">,
+  { layers, rebase, problems, combinations }: Omit<Listing, "next">,
 ): Promise<string[] | null> {
   if (rebase) return ["continue"];
   if (problems.length > 0) return null;
   const listed = new Map(layers.map((layer) => [layer.name, layer]));
   const shown = (layer: Layer) => listed.get(layer.name) as ListedLayer;
-  const current = currentLayer(graph);
-  const isHere = (layer: Layer) => current !== undefined && rootOf(layer) === rootOf(current);
+  const isHere = (layer: Layer) => layersAtHead(graph).some((each) => rootOf(layer) === rootOf(each));
   const rank = (layer: Layer) =>
     isHere(layer) ? Number.MAX_SAFE_INTEGER : (shown(rootOf(layer))?.touched ?? 0);
   const own = graph.layers.filter((layer) => listed.has(layer.name) && !shown(layer).worktree);
@@ -49,7 +48,11 @@ export async function nextStep(
     layer && (isHere(layer) ? [command] : [command, layer.name]);
 
   const isDone = (layer: Layer) => upstack(graph, [layer]).every((each) => listed.get(each.name)?.merged);
-  if (!current && graph.head.branch && open.some((layer) => shown(layer).merged && isDone(layer)))
+  if (
+    layersAtHead(graph).length === 0 &&
+    graph.head.branch &&
+    open.some((layer) => shown(layer).merged && isDone(layer))
+  )
     return ["sync", "--all"];
   const step =
     on(
@@ -61,6 +64,7 @@ export async function nextStep(
       open.filter((layer) => layer.needsRestack && !layer.foreign),
     );
   if (step) return step;
+  if (combinations?.some(({ current, needsRestack }) => current && needsRestack)) return ["restack"];
 
   const ready = new Set(readyToSend(graph, open).layers);
   const unsent = open.filter((layer) => ready.has(layer) && !layer.foreign && needsSending(shown(layer)));

@@ -1,7 +1,7 @@
 import { readRebase } from "../../git/worktree/rebase-state.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
-import { currentLayer, stackOf } from "../../model/queries.ts";
+import { layersAtHead, stackOf } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { BranchUpdate } from "../../rewrite/transaction.ts";
 import { branchesAfter } from "../../session/prepare.ts";
@@ -40,7 +40,12 @@ async function viewAfter(session: Session, { branches, checkedOut }: Report): Pr
     ({ name, from, to }) => ({ branch: name, from: from ?? undefined, to: to ?? undefined }) as BranchUpdate,
   );
   const message = session.planned?.transaction.reflogMessage ?? "";
-  const after = branchesAfter(loader.snapshot.branches, updates, message);
+  const remade = graph.combinations.map(({ name }) => name);
+  const after = branchesAfter(
+    loader.snapshot.branches,
+    updates.filter(({ branch }) => !remade.includes(branch)),
+    message,
+  );
   const branch = after.find(({ name }) => name === (checkedOut ?? graph.head.branch));
   const head = branch
     ? { branch: branch.name, oid: branch.tip }
@@ -55,9 +60,9 @@ function touchedBy({ branches, pushes, pulls, conflicts = [] }: Report, graph: G
     ...[...pushes, ...pulls].map(({ branch }) => branch),
     ...conflicts.map(({ layer }) => layer),
   ]);
-  const current = currentLayer(graph);
+  const here = layersAtHead(graph);
   const touched = graph.layers.filter(
-    (layer) => layer === current || names.has(layer.localBranch) || names.has(layer.reviewBranch),
+    (layer) => here.includes(layer) || names.has(layer.localBranch) || names.has(layer.reviewBranch),
   );
   return touched.length > 0 ? stackOf(graph, touched) : everyStack(graph);
 }

@@ -1,13 +1,20 @@
 import { ScratchWorktree } from "../../git/worktree/scratch-worktree.ts";
+import type { Combination } from "../../model/combination.ts";
+import type { Commit } from "../../model/commits/commit.ts";
 import { describe, subjectOf } from "../../model/commits/commit.ts";
 import type { CommitId, TreeId } from "../../model/commits/ids.ts";
 import type { Layer, Patch } from "../../model/graph.ts";
-import { changesOf, numberedPatches, stackOf, withBases } from "../../model/queries.ts";
+import { changesOf, combinationAtHead, numberedPatches, stackOf, withBases } from "../../model/queries.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { applyAlone } from "../../rewrite/layer-change.ts";
-import { layerAtHead, openEdit, saveEdit } from "../../session/editing.ts";
+import { openEdit, saveEdit } from "../../session/editing.ts";
 import type { Report } from "../../session/report.ts";
-import { resolveScope, resolveSelector, type ScopeOptions } from "../../session/scope.ts";
+import {
+  requireLayersAtHead,
+  resolveScope,
+  resolveSelector,
+  type ScopeOptions,
+} from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
 import { look, lookToChange, type View } from "../../session/view.ts";
 import { withDependencies } from "../../session/with-dependencies.ts";
@@ -57,6 +64,8 @@ export async function run(session: Session, options: RunOptions): Promise<RunRep
       "Leave out --isolated and --layers.",
     ]);
   const view = await (fix ? lookToChange(session) : look(session));
+  const combination = isWhole(options) ? combinationAtHead(view.graph) : undefined;
+  if (combination) return runOn(session, combination, options);
   const patches = await patchesToRun(session, view, options);
   const stale = patches.find((patch) => patch.layer.needsRestack);
   if (fix && stale)
@@ -81,6 +90,26 @@ export async function run(session: Session, options: RunOptions): Promise<RunRep
   return { ...session.report, results };
 }
 
+const isWhole = ({ selector, all, upstack, downstack, fix, isolated, layers }: RunOptions) =>
+  selector === undefined && !(all || upstack || downstack || fix || isolated || layers);
+
+/** Once, on all its parts together. */
+async function runOn(
+  session: Session,
+  { name, tip, line }: Combination,
+  options: RunOptions,
+): Promise<RunReport> {
+  const result: RunResult = {
+    id: "",
+    oid: tip,
+    layer: name,
+    subject: subjectOf(line.at(-1) as Commit),
+    outcome: "planned",
+  };
+  if (!session.dryRun) await runJobs(session, [{ result, commit: tip }], options);
+  return { ...session.report, results: [result] };
+}
+
 async function patchesToRun(
   session: Session,
   { graph }: View,
@@ -91,7 +120,9 @@ async function patchesToRun(
   const chosen =
     selector !== undefined && !isWide ? (await resolveSelector(session, graph, selector)).patches : undefined;
   const layers = async () =>
-    isWide ? await resolveScope(session, graph, options) : stackOf(graph, [layerAtHead(session, graph)]);
+    isWide
+      ? await resolveScope(session, graph, options)
+      : stackOf(graph, requireLayersAtHead(session, graph));
   const patches = chosen ?? numberedPatches(await layers());
   if (!options.layers && !options.isolated) return patches;
   return [...new Set(patches.map((patch) => patch.layer))].flatMap((layer) => changesOf(layer).slice(-1));
@@ -124,7 +155,7 @@ function withWhatItDeclares(layer: Layer): Patch[] {
 
 async function runJobs(
   session: Session,
-  jobs: readonly Job[],
+  jobs: readonly (Omit<Job, "patch"> & Partial<Job>)[],
   { command, fix, setup, jobs: width = 1 }: RunOptions,
 ): Promise<void> {
   const { repo } = session;
@@ -146,7 +177,7 @@ async function runJobs(
       const { status, output } = await runOn(job.commit as CommitId, command, env);
       job.tree = fix && status === 0 ? await worktree.tree() : undefined;
       const outcome =
-        status !== 0 ? "failed" : job.tree && job.tree !== patch.commit.tree ? "fixed" : "passed";
+        status !== 0 ? "failed" : job.tree && job.tree !== patch?.commit.tree ? "fixed" : "passed";
       Object.assign(
         result,
         { outcome, status, seconds: (Date.now() - started) / 1000 },

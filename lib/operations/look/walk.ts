@@ -142,7 +142,7 @@ export async function checkout(
   const { layer, destination } = absent
     ? await bring(session, absent, worktree)
     : await chooseDestination(session, graph, selector);
-  if (session.report.checkedOut) return session.report;
+  if (session.report.checkedOut || (absent && !worktree && "branch" in destination)) return session.report;
   if (!worktree) return goTo(session, graph, destination);
   return { ...session.report, worktree: await inWorktree(session, layer, destination) };
 }

@@ -28,7 +28,10 @@ export async function branchesBehind(session: Session, typed: string): Promise<s
     throw new StackError(
       "usage",
       `${forge.nameOf(pull)} comes from a fork, whose branches this remote does not have.`,
-      [`Bring its commits into your stack with \`git stack pick '#${number}'\`.`],
+      [
+        `Look at it with \`git stack checkout '#${number}'\`.`,
+        `Bring its commits into your stack with \`git stack pick '#${number}'\`.`,
+      ],
     );
   }
   const names = [pull.head];

@@ -2,7 +2,7 @@ import { worktreeId } from "../../git/worktree/other-worktrees.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { hasLandedWork, isMerged } from "../../model/landing.ts";
 import { pullOf } from "../../model/pull-request.ts";
-import { currentLayer, downstack } from "../../model/queries.ts";
+import { currentLayer, downstack, layersAtHead } from "../../model/queries.ts";
 import { requireSettled } from "../../plan/doubts.ts";
 import { leaving } from "../../plan/hold-back.ts";
 import type { Plan } from "../../plan/plan.ts";
@@ -149,7 +149,7 @@ function noteClosed(session: Session, forge: ForgeSession, graph: Graph, layers:
 }
 
 async function layersToSync(session: Session, graph: Graph, options: SyncOptions): Promise<Layer[]> {
-  if (!currentLayer(graph) && isUnscoped(options)) return everyStack(graph);
+  if (layersAtHead(graph).length === 0 && isUnscoped(options)) return everyStack(graph);
   const layers = await resolveScope(session, graph, options);
   return [...layers, ...standingOnMerged(graph, layers)];
 }

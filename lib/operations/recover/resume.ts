@@ -17,15 +17,18 @@ import {
 } from "../../git/worktree/sequencer.ts";
 import { leaveUncommitted } from "../../git/worktree/todo-progress.ts";
 import { withIndexCopy } from "../../git/worktree/working-files.ts";
+import { partNamedIn } from "../../model/combination.ts";
 import { type CommitId, short } from "../../model/commits/ids.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { pickAhead } from "../../rewrite/pick-ahead.ts";
 import { restOfStep, type StoppedLine, stoppedLine } from "../../rewrite/stopped-line.ts";
 import { auditPicks } from "../../session/audited.ts";
+import { carryOut } from "../../session/carry-out.ts";
 import { giveBack } from "../../session/give-back.ts";
 import type { Report } from "../../session/report.ts";
 import type { Session } from "../../session/session.ts";
 import { conflictError, reportStop, withSubmodules } from "../../session/stopped.ts";
+import { look } from "../../session/view.ts";
 import { keepEdits, nameCommits } from "./discards.ts";
 
 async function nothingStopped(session: Session): Promise<Report> {
@@ -116,6 +119,16 @@ export async function resume(session: Session, options: ResumeOptions): Promise<
   const ending = readRebase(repo) as Rebase;
   await reportStop(session, () => goOn(session, ending, skip), notes);
   if (taken?.into === "patches" && !readRebase(repo)) await giveBack(session, ending, taken);
+
+  // A combination has waited for its parts.
+  if (
+    !readRebase(repo) &&
+    partNamedIn(await repo.reader.commit((await resolveCommit(repo.git, "HEAD")) as CommitId))
+  ) {
+    // That listing is from before the rebase ended.
+    await repo.takeRefs();
+    await carryOut(session, await look(session), { steps: [], moves: [] });
+  }
 
   const wanted = rebase.todo
     .map((line) => /'git-stack (submit|push|land) /.exec(line.rest)?.[1])

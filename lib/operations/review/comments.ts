@@ -5,7 +5,7 @@ import { subjectOf } from "../../model/commits/commit.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import type { Graph, Layer } from "../../model/graph.ts";
 import { type PullRequest, pullOf } from "../../model/pull-request.ts";
-import { currentLayer, inReviewOrder, numberedPatches, stackOf } from "../../model/queries.ts";
+import { inReviewOrder, layersAtHead, numberedPatches, stackOf } from "../../model/queries.ts";
 import { obtainCommit } from "../../session/fetch.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import { everyStack, resolveSelector } from "../../session/scope.ts";
@@ -25,6 +25,8 @@ export interface ListedThread {
   /** Where it was made. */
   readonly path?: string;
   readonly line?: number;
+  /** The pull request removes that line, so its number counts in the base. */
+  readonly isRemoved?: true;
   /** The line as it was then, after the few before it. */
   readonly code?: string;
   /** Where that is in this clone. Absent for a pull request with no layer here. */
@@ -48,6 +50,7 @@ export interface Conversation {
   readonly number: number;
   readonly url: string;
   readonly title: string;
+  readonly state: PullRequest["state"];
   readonly reviews: readonly (Pick<Summary, "author" | "verdict" | "body"> & {
     readonly isOfEarlierHead: boolean;
   })[];
@@ -72,7 +75,7 @@ export async function listComments(
   { selector, all }: { selector?: string; all?: boolean },
 ): Promise<Conversations> {
   const { graph } = await look(session);
-  const absent = await absentPull(session, graph, selector);
+  const absent = await absentPull(session, graph, selector, "any");
   const forge = absent?.forge ?? (await ForgeSession.open(session));
   const layers = absent ? [] : inReviewOrder(await layersIn(session, graph, selector));
   await forge.read({
@@ -95,8 +98,8 @@ async function layersIn(
   selector: string | undefined,
 ): Promise<readonly Layer[]> {
   if (selector !== undefined) return (await resolveSelector(session, graph, selector)).layers;
-  const current = currentLayer(graph);
-  return current ? stackOf(graph, [current]) : everyStack(graph);
+  const here = layersAtHead(graph);
+  return here.length > 0 ? stackOf(graph, here) : everyStack(graph);
 }
 
 class Reader {
@@ -147,7 +150,7 @@ class Reader {
           summary ===
             summaries.findLast(({ author, verdict }) => author === summary.author && verdict !== "commented");
     return {
-      ...{ layer: layer?.name ?? null, number, url, title },
+      ...{ layer: layer?.name ?? null, number, url, title, state: pull.state },
       reviews: summaries.filter(isStanding).map(({ author, verdict, body, head = headOid }) => ({
         author,
         verdict,
@@ -176,7 +179,7 @@ class Reader {
       .split("\n")
       .filter((each) => (isRemoved ? /^[ -]/ : /^[ +]/).test(each) && !/^(\+\+\+|---) /.test(each));
     const code = (upToIt ?? inHunk?.map((each) => each.slice(1)))?.slice(-LINES_OF_CODE);
-    const then = { path, line, code: code?.join("\n") || undefined };
+    const then = { path, line, isRemoved: isRemoved || undefined, code: code?.join("\n") || undefined };
     if (!layer) return then;
     const { patch, ...now } = await locate(repo, graph, layer, { path, line, commit, text: code?.at(-1) });
     const index = patch ? numberedPatches(stackOf(graph, [patch.layer])).indexOf(patch) + 1 : 0;

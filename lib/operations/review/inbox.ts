@@ -12,6 +12,7 @@ import { obtainCommit } from "../../session/fetch.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import type { Session } from "../../session/session.ts";
 import { look } from "../../session/view.ts";
+import { fitByGit } from "../land/fit.ts";
 import { fetchPull, ownCommits, withoutKeeping } from "./pull-commits.ts";
 
 /** Of the user's own, and of those that they have reviewed, only so many of the newest are looked into. */
@@ -69,7 +70,7 @@ export async function inbox(session: Session): Promise<Inbox> {
   const due = new Map<OpenPull, Due | undefined>();
   for (const pull of theirs) due.set(pull, await dueToReview(session, forge, pull, seen.includes(pull)));
   for (const pull of own)
-    due.set(pull, dueToAuthor((await forge.byNumber(pull.number)) as PullWithStatus, graph));
+    due.set(pull, await dueToAuthor(session, (await forge.byNumber(pull.number)) as PullWithStatus, graph));
   const inStacks = (pulls: OpenPull[]) =>
     Array.from(
       groupBy(
@@ -141,14 +142,29 @@ async function isOnlyRestacked(
   }
 }
 
-function dueToAuthor(pull: PullWithStatus, { layers, trunks }: Graph): Due | undefined {
+/** Where the forge does not say, Git's own merge does. */
+async function hasConflict(session: Session, pull: PullWithStatus, trunkTip?: CommitId): Promise<boolean> {
+  const { fit, baseTip = trunkTip } = pull.status;
+  if (fit !== "checking" && fit !== "untold") return fit === "conflict";
+  const { repo } = withoutKeeping(session);
+  const obtain = (oid?: CommitId) => oid && obtainCommit(repo, requireRemotes(repo).upstream, oid);
+  const [base, head] = [await obtain(baseTip), await obtain(pull.headOid)];
+  return Boolean(base && head && (await fitByGit(repo, pull, base, undefined)).conflicts);
+}
+
+async function dueToAuthor(
+  session: Session,
+  pull: PullWithStatus,
+  { layers, trunks }: Graph,
+): Promise<Due | undefined> {
   const { status, number, base, headOid } = pull;
   const layer = layers.find(({ reviewBranch }) => reviewBranch === pull.head);
   const comments = ["comments", `#${number}`];
   const on = (...words: string[]) => (layer ? [...words, layer.name] : ["get", `#${number}`]);
   if (reviewSummary(status) === "changes-requested") return { reason: "changes-requested", next: comments };
   if (checksSummary(status) === "failing") return { reason: "checks-failing", next: comments };
-  if (status.fit === "conflict") return { reason: "conflict", next: on("sync", "--push") };
+  if (await hasConflict(session, pull, trunks.find(({ name }) => name === base)?.oid))
+    return { reason: "conflict", next: on("sync", "--push") };
   if (!trunks.some(({ name }) => name === base) || pull.isArmed || pull.queued) return undefined;
   const { step, blocker } = mayMerge(pull, { head: headOid, trunk: base }, { auto: status.rules.usesQueue });
   // Where no approval is required, one that has had none still waits for its reviewers.

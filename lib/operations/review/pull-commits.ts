@@ -5,7 +5,7 @@ import type { Repository } from "../../git/repository.ts";
 import { type Commit, subjectOf } from "../../model/commits/commit.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import { stampOf } from "../../model/commits/stamp.ts";
-import type { Graph } from "../../model/graph.ts";
+import type { Graph, Layer } from "../../model/graph.ts";
 import type { PullRequest } from "../../model/pull-request.ts";
 import { firstParentLine } from "../../model/queries.ts";
 import { pullNumberIn } from "../../model/selectors.ts";
@@ -71,19 +71,21 @@ export async function fetchToRead(
   return fetchPull(session, forge, pull);
 }
 
-/** The pull request that a selector names by its number, unless this clone has its layer. */
+/** The pull request that a selector names by its number, unless this clone has its layer: in any version, or only as it is now. */
 export async function absentPull(
   session: Session,
   { layers }: Graph,
   selector = "",
+  version: "any" | "present" = "present",
 ): Promise<{ forge: ForgeSession; pull: PullRequest } | undefined> {
   const number = pullNumberIn(selector);
   if (number === undefined) return undefined;
   const forge = await ForgeSession.open(session);
   const pull = await forge.byNumber(number);
-  return !pull.fromElsewhere && layers.some(({ reviewBranch }) => reviewBranch === pull.head)
-    ? undefined
-    : { forge, pull };
+  const isIt = ({ reviewBranch, remote }: Layer) =>
+    reviewBranch === pull.head &&
+    (version === "any" || pull.state !== "open" || (remote.tip === pull.headOid && remote.state !== "ahead"));
+  return !pull.fromElsewhere && layers.some(isIt) ? undefined : { forge, pull };
 }
 
 /** By number, by layer or by branch. With no selector, that of the current layer. */

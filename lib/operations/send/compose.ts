@@ -3,16 +3,16 @@ import { STACK_FOLLOWS, STACK_VERIFIED, SUPERSEDES, stampOf, TICKET } from "../.
 import { withTrailers } from "../../model/commits/trailers.ts";
 import type { Layer } from "../../model/graph.ts";
 import { type PullRequest, pullOf } from "../../model/pull-request.ts";
-import { changesOf, numberedPatches, stackOf } from "../../model/queries.ts";
+import { changesOf, numberedPatches, stackOf, withBases } from "../../model/queries.ts";
 import { pullNumberIn, selectLayer } from "../../model/selectors.ts";
 import { StackError } from "../../model/stack-error.ts";
 import { planStamps } from "../../plan/send/stamps.ts";
 import { apply, carryOut } from "../../session/carry-out.ts";
-import { layerAtHead, selectedLayer } from "../../session/editing.ts";
+import { selectedLayer } from "../../session/editing.ts";
 import { ForgeSession } from "../../session/forge-session.ts";
 import { requireFreeName } from "../../session/naming.ts";
 import type { Report } from "../../session/report.ts";
-import { resolveSelector } from "../../session/scope.ts";
+import { requireLayersAtHead, resolveSelector } from "../../session/scope.ts";
 import type { Session } from "../../session/session.ts";
 import { lookToChange, type View } from "../../session/view.ts";
 import { commitsIn } from "../edit/pick.ts";
@@ -70,6 +70,16 @@ export async function compose(session: Session, options: ComposeOptions): Promis
     ]);
   }
 
+  for (const layer of layers) {
+    const lacking = withBases([layer]).filter((each) =>
+      changesOf(each).some((patch) => !parts.includes(patch)),
+    );
+    if (lacking.length > 0)
+      session.note(
+        `${name} leaves out ${lacking.map((each) => each.name).join(", ")}, which ${layer.name} builds on. Name that too if it is needed.`,
+      );
+  }
+
   await forge?.read({ branches: layers.map((layer) => layer.reviewBranch) });
   const openPullOf = (layer: Layer) =>
     [pullOf(layer, forge?.pulls ?? [], graph) ?? []].flat().filter((pull) => pull.state === "open");
@@ -114,7 +124,7 @@ async function gather(
   selectors: readonly string[] | undefined,
 ): Promise<Gathered> {
   if (!selectors) {
-    const stack = stackOf(graph, [layerAtHead(session, graph)]);
+    const stack = stackOf(graph, requireLayersAtHead(session, graph));
     return {
       parts: numberedPatches(stack),
       layers: stack.filter((layer) => layer.patches.length > 0),

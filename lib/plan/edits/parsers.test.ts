@@ -37,7 +37,12 @@ for (const [name, letter] of [
   layers.push(layer);
 }
 const patches = layers.flatMap((layer) => layer.patches);
-const graph = { layers, head: { branch: "main" }, heads: [{ branch: "main", layer: layers[2] }] };
+const graph = {
+  layers,
+  combinations: [],
+  head: { branch: "main" },
+  heads: [{ branch: "main", layer: layers[2] }],
+};
 const context = { patches, trunk: "main", taken: new Set(["main"]) };
 
 const tokens = [
@@ -140,9 +145,15 @@ tap.test("the revisions comment stays within the limit, and keeps every version'
     const revision = {
       from: `${version}`.repeat(40),
       to: `${version + 1}`.repeat(40),
+      date: "2026-03-02",
       diff: `+line ${version}\n`.repeat(9000),
     };
-    [{ body }] = revisionEdit({ comments: body ? [{ id: "1", body }] : [] }, revision, longest);
+    [{ body }] = revisionEdit(
+      { comments: body ? [{ id: "1", body }] : [] },
+      revision,
+      "https://example.com",
+      longest,
+    );
     t.ok(body.length <= longest);
   }
   t.same(

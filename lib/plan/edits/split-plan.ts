@@ -1,3 +1,4 @@
+import { type ParseError, parse, printParseErrorCode } from "jsonc-parser";
 import { StackError } from "../../model/stack-error.ts";
 import { closest } from "../../text/closest.ts";
 
@@ -26,12 +27,15 @@ function badPlan(fault: string, hint = `A plan is a list of parts, bottom first:
 }
 
 export function parseSplitPlan(text: string): PlannedPart[] {
-  let value: unknown;
-  try {
-    value = JSON.parse(text);
-  } catch (error) {
-    throw badPlan(`The plan is not JSON: ${(error as Error).message}.`);
-  }
+  // A model's answer may have a fence around the plan, and prose around that.
+  const [, , json = text] = /^ *(`{3,}|~{3,})[^\n]*\n(.*?)^ *\1/ms.exec(text) ?? [];
+  const errors: ParseError[] = [];
+  const value: unknown = parse(json, errors, { allowTrailingComma: true });
+  const [error] = errors;
+  if (error)
+    throw badPlan(
+      `The plan is not JSON: ${printParseErrorCode(error.error)} on line ${json.slice(0, error.offset).split("\n").length}.`,
+    );
   const parts = isObject(value) ? value.parts : value;
   if (!Array.isArray(parts) || parts.length < 2) throw badPlan("The plan needs at least two parts.");
   return parts.map((part, index) => readPart(part, `Part ${index + 1} of the plan`));

@@ -1,4 +1,5 @@
 import { describe, isMerge, splitMessage, subjectOf } from "../../model/commits/commit.ts";
+import type { CommitId } from "../../model/commits/ids.ts";
 import { type Bytes, short } from "../../model/commits/ids.ts";
 import { inheriting, inUtf8, reworded, textOf } from "../../model/commits/stamp.ts";
 import type { Patch } from "../../model/graph.ts";
@@ -20,7 +21,7 @@ export function setText(slot: Slot, text: string): void {
   editMessage(slot, (message) => reworded(message, text));
 }
 
-function currentText(slot: Slot): string {
+export function currentText(slot: Slot): string {
   return textOf(slot.reworded && slot.message ? { message: slot.message } : slot.commit).trim();
 }
 
@@ -66,21 +67,39 @@ export function squash(edit: StackEdit, target: Patch, others: readonly Patch[])
 
 const MARKER = /^(fixup|squash|amend)! /;
 
-/** Each `fixup!`, `squash!` or `amend!` patch and the patch that it means, by subject, commit or ID. */
-export function autosquashTargets(patches: readonly Patch[]): Map<Patch, Patch | undefined> {
-  const marked = patches.filter((patch) => MARKER.test(subjectOf(patch.commit)));
+/** What a marked patch's subject names. */
+export function nameInMarker({ commit }: Patch): string | undefined {
+  const subject = subjectOf(commit);
+  return MARKER.test(subject) ? subject.replace(/^((fixup|squash|amend)! +)+/, "") : undefined;
+}
+
+export interface Clues {
+  /** The commit that Git takes a name for. */
+  revision(name: string): CommitId | undefined;
+  shareFiles(a: Patch, b: Patch): boolean;
+}
+
+/** Each `fixup!`, `squash!` or `amend!` patch and the patch that it means, in Git's order: by subject, by revision or ID, or by the start of a subject. */
+export function autosquashTargets(patches: readonly Patch[], clues: Clues): Map<Patch, Patch | undefined> {
+  const targetOf = (patch: Patch): Patch | undefined => {
+    const name = nameInMarker(patch);
+    if (name === undefined) return patch;
+    const all = patchesBelow(patch);
+    const below = all.filter((each) => nameInMarker(each) === undefined);
+    // A split puts a few words in brackets after each part's subject.
+    const isPart = (each: Patch) =>
+      subjectOf(each.commit).startsWith(`${name} (`) && clues.shareFiles(each, patch);
+    const target =
+      below.findLast((each) => subjectOf(each.commit) === name) ??
+      all.find(
+        ({ commit, id }) => commit.oid === clues.revision(name) || (name.length >= 4 && id.startsWith(name)),
+      ) ??
+      below.findLast(isPart) ??
+      below.findLast((each) => subjectOf(each.commit).startsWith(name));
+    return target && targetOf(target);
+  };
   return new Map(
-    marked.map((patch) => {
-      const name = subjectOf(patch.commit).replace(/^((fixup|squash|amend)! +)+/, "");
-      const below = patchesBelow(patch).filter((each) => !MARKER.test(subjectOf(each.commit)));
-      const target =
-        below.findLast((each) => subjectOf(each.commit) === name) ??
-        below.find(
-          (each) => name.length >= 4 && (each.commit.oid.startsWith(name) || each.id.startsWith(name)),
-        ) ??
-        below.findLast((each) => subjectOf(each.commit).startsWith(name));
-      return [patch, target];
-    }),
+    patches.filter((patch) => nameInMarker(patch) !== undefined).map((patch) => [patch, targetOf(patch)]),
   );
 }
 

@@ -142,7 +142,7 @@ export class StackEdit {
     for (const list of this.all) {
       this.#requireNotAboveItself(list);
       let below = this.#placeOf(list.footing);
-      for (const slot of list.slots) [slot.below, below] = [below, slot];
+      for (const slot of list.slots) [slot.below, below] = [slot.staysOn ?? below, slot];
       // A layer with no branch exists only under another, so one that ends up on top needs its own.
       const isBare = list.slots.length > 0 && this.childrenOf(list).length === 0;
       const branch = list.branch ?? (isBare ? list.layer : undefined);

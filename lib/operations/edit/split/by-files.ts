@@ -1,20 +1,22 @@
 import { groupBy } from "../../../collections/group-by.ts";
-import { changedFiles, spanOf } from "../../../git/history/diffs.ts";
+import { findSite } from "../../../forge/site.ts";
+import { changedFiles, renamesIn, spanOf } from "../../../git/history/diffs.ts";
 import { entryAt } from "../../../git/objects/read-file.ts";
 import type { Repository } from "../../../git/repository.ts";
 import { subjectOf } from "../../../model/commits/commit.ts";
 import { type CommitId, toText } from "../../../model/commits/ids.ts";
+import { subjectWith } from "../../../model/commits/split-message.ts";
 import { textOf } from "../../../model/commits/stamp.ts";
 import type { Layer, Patch } from "../../../model/graph.ts";
 import { StackError } from "../../../model/stack-error.ts";
-import { byFolder, byOwners, type Grouper } from "../../../plan/edits/file-groups.ts";
+import { byFolder, type Grouper } from "../../../plan/edits/file-groups.ts";
+import { byOwners, type Dialect, OWNERS_FOLDERS } from "../../../plan/edits/owners.ts";
 import { withPieces } from "../../../rewrite/partial-tree.ts";
 import { generatedName } from "../../../session/naming.ts";
 import type { View } from "../../../session/view.ts";
 import { decodeText } from "../../../text/decode-text.ts";
+import { inWords } from "../../../text/listed.ts";
 import type { Part } from "./parts.ts";
-
-const OWNERS_FOLDERS = [".github/", "", "docs/", ".gitlab/"];
 
 /** A layer for each group of files. Each patch is divided among them, so that every message and author stays. */
 export async function partsByFiles(
@@ -29,7 +31,11 @@ export async function partsByFiles(
     patches.map(({ commit }) => spanOf(commit)),
   );
   const paths = new Set(lists.flat().map(({ path }) => toText(path)));
-  const groupOfPath = (by === "dir" ? byFolder : await ownersOf(repo, layer))([...paths]);
+  const grouper = (by === "dir" ? byFolder : await ownersOf(repo, layer))([...paths]);
+  // A moved file goes whole to the group of its last path.
+  const renames = (await Promise.all(patches.map(({ commit }) => renamesIn(repo, spanOf(commit))))).flat();
+  const groupOfPath = (path: string) =>
+    grouper(renames.reduce((now, [old, fresh]) => (toText(old) === now ? toText(fresh) : now), path));
   // A file and the folder that takes its place have to change together.
   const groupOf = (path: string) =>
     groupOfPath(
@@ -67,7 +73,9 @@ export async function partsByFiles(
         tree,
         text:
           files.length < (lists[index]?.length ?? 0)
-            ? textOf(commit).replace(/\S(?=\s*?(\n\s*\n|$))/, (last) => `${last} (${group})`)
+            ? textOf(commit).replace(/^[\s\S]*?\S(?=\s*?(\n\s*\n|$))/, (subject) =>
+                subjectWith(subject, group),
+              )
             : undefined,
         name: startsLayer
           ? generatedName(view, `${group} ${subjectOf(commit)}`, commit.author.time, taken)
@@ -78,15 +86,22 @@ export async function partsByFiles(
   return parts;
 }
 
-/** Trunk's file is the one that the forge goes by. */
+/** Trunk's file is the one that the forge goes by. On any other forge, its folder tells how to read it. */
 async function ownersOf(repo: Repository, { trunk, tip }: Layer): Promise<Grouper> {
+  const kind = repo.config.get("stack.forge")?.toLowerCase() ?? (await findSite(repo))?.kind;
+  const all = Object.keys(OWNERS_FOLDERS) as Dialect[];
+  const places = (all.includes(kind as Dialect) ? [kind as Dialect] : all).flatMap((dialect) =>
+    OWNERS_FOLDERS[dialect].map((folder) => ({ dialect, path: `${folder}CODEOWNERS` })),
+  );
   for (const commit of [trunk.oid, tip]) {
-    for (const folder of OWNERS_FOLDERS) {
-      const entry = await entryAt(repo, commit, `${folder}CODEOWNERS`);
-      if (entry?.type === "blob") return byOwners(decodeText(await repo.objects.read(entry.oid)));
+    for (const { dialect, path } of places) {
+      const entry = await entryAt(repo, commit, path);
+      if (entry?.type === "blob") return byOwners(decodeText(await repo.objects.read(entry.oid)), dialect);
     }
   }
-  throw new StackError("usage", "There is no CODEOWNERS file: at the top, or in .github, docs or .gitlab.", [
-    "Use `--by dir` instead.",
-  ]);
+  throw new StackError(
+    "usage",
+    `There is no CODEOWNERS file at ${inWords([...new Set(places.map(({ path }) => path))])}.`,
+    ["Use `--by dir` instead."],
+  );
 }

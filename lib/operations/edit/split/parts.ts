@@ -2,7 +2,8 @@ import { spanOf } from "../../../git/history/diffs.ts";
 import { CommitWriter } from "../../../git/objects/commit-writer.ts";
 import { subjectOf } from "../../../model/commits/commit.ts";
 import { type CommitId, patchIdFrom, type TreeId } from "../../../model/commits/ids.ts";
-import { inheriting, inUtf8, reworded } from "../../../model/commits/stamp.ts";
+import { textOfPart } from "../../../model/commits/split-message.ts";
+import { inheriting, inUtf8, reworded, textOf } from "../../../model/commits/stamp.ts";
 import { branchAtHead } from "../../../model/detached.ts";
 import type { Layer, Patch } from "../../../model/graph.ts";
 import { StackError } from "../../../model/stack-error.ts";
@@ -10,6 +11,7 @@ import type { StackEdit } from "../../../plan/edits/stack-edit.ts";
 import { joinLayer } from "../../../plan/edits/stack-edit.ts";
 import type { Slot } from "../../../plan/layout.ts";
 import { openEdit, saveEdit } from "../../../session/editing.ts";
+import { checkedMessage, type MessageOptions } from "../../../session/messages.ts";
 import { generatedName, requireFreeName } from "../../../session/naming.ts";
 import type { Report } from "../../../session/report.ts";
 import type { Session } from "../../../session/session.ts";
@@ -21,8 +23,30 @@ export interface Part {
   readonly tree: TreeId;
   /** Absent to keep the source's message. */
   readonly text?: string;
+  /** The user gave the text, and the hooks have seen it. */
+  readonly isChecked?: boolean;
   /** It starts a layer of this name. */
   readonly name?: string;
+}
+
+export interface PartOptions extends MessageOptions {
+  /** The part, counted from 1, that keeps its patch's ID and closes its issues. */
+  readonly keepId?: number;
+  /** Each part is a layer. */
+  readonly layers?: boolean;
+}
+
+/** Nothing if the source's own message will do. */
+async function textFor(
+  session: Session,
+  { source, text, isChecked }: Part,
+  isHeir: boolean,
+  options: PartOptions,
+): Promise<string | undefined> {
+  const original = textOf(source.commit);
+  const result = textOfPart(text ?? original, original, isHeir);
+  if (text === undefined && result === original && isHeir && !options.signoff) return undefined;
+  return isChecked && result === text ? text : checkedMessage(session, result, options);
 }
 
 /** Puts parts in the place of some patches in a row. The last part has the tree of the last patch. */
@@ -31,6 +55,7 @@ export async function replaceWithParts(
   view: View,
   patches: readonly Patch[],
   parts: readonly Part[],
+  options: PartOptions,
 ): Promise<Report> {
   const { repo } = session;
   const { layer, commit: bottom } = patches[0] as Patch;
@@ -44,7 +69,16 @@ export async function replaceWithParts(
   const names = new Map<Slot, string>();
   const slots: Slot[] = [];
   let below = bottom.parents[0] as CommitId;
-  for (const { source, tree, text, name } of parts) {
+  const { keepId = 1 } = options;
+  if (keepId < 1 || keepId > parts.length)
+    throw new StackError("usage", `There is no part ${keepId}: they go from 1 to ${parts.length}.`, [
+      "Give --keep-id one of those.",
+    ]);
+  for (const part of parts) {
+    const { source, tree, name } = part;
+    const siblings = parts.filter((each) => each.source === source);
+    const isHeir = part === (siblings[keepId - 1] ?? siblings.at(-1));
+    const text = await textFor(session, part, isHeir, options);
     const old = edit.layout.slotOf(source);
     const { oid, message: original } = source.commit;
     const message =
@@ -52,16 +86,21 @@ export async function replaceWithParts(
         ? undefined
         : inheriting(reworded(original, text), slots.length === 0 ? sourceless : []);
     const commit = await repo.reader.commit(
-      await writer.rewrite(oid, { tree, parents: [below], message, reworded: text !== undefined }),
+      await writer.rewrite(oid, {
+        tree,
+        parents: [below],
+        message,
+        reworded: text !== undefined,
+        isAnother: !isHeir,
+      }),
     );
     const made = { commit, below, isNew: true, origin: oid };
-    const slot = slots.includes(old)
+    const slot = !isHeir
       ? { ...made, stamp: { id: patchIdFrom(commit.oid), layer: layer.reviewBranch } }
       : Object.assign(old, made);
     // On a working branch, a patch that was a layer by itself becomes several that are.
     const isAlone =
-      layer.kind === "working" &&
-      layer.patches.length === 1 &&
+      (options.layers || (layer.kind === "working" && layer.patches.length === 1)) &&
       slots.length > 0 &&
       parts.every((part) => !part.name);
     const given =

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import tap from "tap";
 import { runs } from "../../../../fixtures/property.ts";
 import { lines, onGitHub, pullsOn, scenario } from "../../../../fixtures/scenario.ts";
-import { byOwners } from "../../../plan/edits/file-groups.ts";
+import { byOwners } from "../../../plan/edits/owners.ts";
 
 const changed = (repo, range) => repo.git("diff", "--name-only", "--no-renames", range).replaceAll("\n", " ");
 
@@ -65,6 +65,7 @@ scenario("--by owner follows CODEOWNERS", async ({ t, repo, refuses }) => {
 tap.test("CODEOWNERS patterns", async (t) => {
   const ownerOf = byOwners(
     "* @all\ndocs/* @flat\napps/ @apps\n/apps/gen\n**/logs @logs\nmy\\ file @spaced\n[Backend][2] @back\n*.rb\n!old/*.rb",
+    "gitlab",
   )([]);
   t.same(
     ["x", "docs/a", "docs/deep/a", "x/apps/a", "apps/gen/a", "a/b/logs/c", "my file", "a.rb", "old/a.rb"].map(

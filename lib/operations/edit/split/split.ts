@@ -1,5 +1,6 @@
 import { describe, isMerge, splitMessage, subjectOf } from "../../../model/commits/commit.ts";
 import type { CommitId } from "../../../model/commits/ids.ts";
+import { subjectWith } from "../../../model/commits/split-message.ts";
 import { textOf } from "../../../model/commits/stamp.ts";
 import type { Layer, Patch } from "../../../model/graph.ts";
 import { changesOf } from "../../../model/queries.ts";
@@ -7,9 +8,11 @@ import { StackError } from "../../../model/stack-error.ts";
 import { type Claim, type PlannedPart, parseSplitPlan } from "../../../plan/edits/split-plan.ts";
 import { requirePlain, requireUnblended } from "../../../plan/edits/squash.ts";
 import type { Slot } from "../../../plan/layout.ts";
+import { Change } from "../../../rewrite/change.ts";
 import { openEdit, saveEdit, selected, selectedLayer, selectedPatch } from "../../../session/editing.ts";
-import { givenMessage, type MessageOptions, messageFromFlags } from "../../../session/messages.ts";
+import { givenMessage, messageFromFlags } from "../../../session/messages.ts";
 import { generatedName, requireFreeName } from "../../../session/naming.ts";
+import { pickShares } from "../../../session/pick-shares.ts";
 import type { Report } from "../../../session/report.ts";
 import type { Prompts, Session } from "../../../session/session.ts";
 import { readTyped } from "../../../session/typed-text.ts";
@@ -17,12 +20,11 @@ import { lookToChange, type View } from "../../../session/view.ts";
 import { listed } from "../../../text/listed.ts";
 import { shellQuote } from "../../../text/shell-quote.ts";
 import { partsByFiles } from "./by-files.ts";
-import { Change } from "./change.ts";
+import type { PartOptions } from "./parts.ts";
 import { cutLayers, type Part, replaceWithParts } from "./parts.ts";
-import { pickShares } from "./picker.ts";
 
 /** The claim is that of the first of two parts. */
-export interface SplitOptions extends MessageOptions, Claim {
+export interface SplitOptions extends PartOptions, Claim {
   readonly selector?: string;
   readonly list?: boolean;
   /** Work on all that the layer changes, not on one patch. */
@@ -47,11 +49,12 @@ export async function split(session: Session, options: SplitOptions): Promise<Sp
   const plan =
     given === undefined
       ? undefined
-      : parseSplitPlan(/^\s*[[{]/.test(given) ? given : readTyped(session, given));
+      : parseSplitPlan(/^\s*([[{`]|\/[/*])|\n/.test(given) ? given : readTyped(session, given));
   const view = await lookToChange(session);
   if (at !== undefined)
     return splitAt(session, view, await selectedPatch(session, view.graph, at), options.name);
-  if (by) return splitBy(session, view, await selectedLayer(session, view.graph, options.selector), by);
+  if (by)
+    return splitBy(session, view, await selectedLayer(session, view.graph, options.selector), by, options);
 
   const patches = await patchesToSplit(session, view, options, plan);
   const [{ commit: bottom }, { commit: top }] = [patches[0] as Patch, patches.at(-1) as Patch];
@@ -74,7 +77,7 @@ export async function split(session: Session, options: SplitOptions): Promise<Sp
   const parts = planned
     ? await partsAsPlanned(session, change, source, planned, options)
     : await partsAsPicked(session, prompts as Prompts, change, source, options);
-  return replaceWithParts(session, view, patches, parts);
+  return replaceWithParts(session, view, patches, parts, options);
 }
 
 /** A plan is for a whole layer, unless a patch is named. Hunks' numbers have to mean what `--list` showed. */
@@ -115,7 +118,7 @@ function inARow(patches: readonly Patch[]): readonly Patch[] {
 }
 
 function laterText({ commit }: Patch, index: number): string {
-  return `${subjectOf(commit)} (part ${index + 1})\n`;
+  return `${subjectWith(subjectOf(commit), `part ${index + 1}`)}\n`;
 }
 
 async function partsAsPlanned(
@@ -142,7 +145,7 @@ async function partsAsPlanned(
           ? laterText(source, index)
           : undefined
         : await messageFromFlags(session, message, options);
-    parts.push({ source, tree, text, name });
+    parts.push({ source, tree, text, name, isChecked: message !== undefined });
   }
   if (change.rest.length === 0) return parts;
   const labels = await Promise.all(change.rest.map((share) => change.labelOf(share)));
@@ -167,7 +170,15 @@ async function partsAsPicked(
     const index = parts.length;
     const isLast =
       index > 0 && (change.rest.length === 1 || !(await prompts.confirm("Divide the rest further?")));
-    const tree = await change.take(isLast ? change.rest : await pickShares(prompts, change, index + 1));
+    const tree = await change.take(
+      isLast
+        ? change.rest
+        : await pickShares(
+            prompts,
+            change,
+            `Which hunks go in part ${index + 1}?${index > 0 ? " Choose all to finish." : ""}`,
+          ),
+    );
     if (index === 0 && change.rest.length === 0) break;
     const typed =
       (index === 1 && given) ||
@@ -179,6 +190,7 @@ async function partsAsPicked(
     parts.push({
       source,
       tree,
+      isChecked: true,
       text: index === 0 && typed === subject ? undefined : await messageFromFlags(session, message, options),
     });
   }
@@ -193,6 +205,7 @@ async function splitBy(
   view: View,
   layer: Layer,
   by: NonNullable<SplitOptions["by"]>,
+  options: PartOptions,
 ): Promise<Report> {
   if (by !== "commit")
     return replaceWithParts(
@@ -200,6 +213,7 @@ async function splitBy(
       view,
       inARow(patchesOf(layer)),
       await partsByFiles(session.repo, view, layer, by),
+      options,
     );
   const starts = changesOf(layer)
     .slice(1)

@@ -1,8 +1,8 @@
 import { join, relative, sep } from "node:path";
-import { memoized } from "../../../collections/memoized.ts";
-import { changedLines, pathsMatching, type Span } from "../../../git/history/diffs.ts";
-import { realPath } from "../../../git/paths.ts";
-import type { Repository } from "../../../git/repository.ts";
+import { memoized } from "../collections/memoized.ts";
+import { changedLines, pathsMatching, renamesIn, type Span } from "../git/history/diffs.ts";
+import { realPath } from "../git/paths.ts";
+import type { Repository } from "../git/repository.ts";
 import {
   type FileChange,
   type FileVersion,
@@ -10,11 +10,12 @@ import {
   type Piece,
   piecesOf,
   splitLines,
-} from "../../../model/commits/hunks.ts";
-import { type TreeId, toText } from "../../../model/commits/ids.ts";
-import { StackError } from "../../../model/stack-error.ts";
-import { type Claim, parseLines, rangesIn } from "../../../plan/edits/split-plan.ts";
-import { withPieces } from "../../../rewrite/partial-tree.ts";
+} from "../model/commits/hunks.ts";
+import type { Bytes } from "../model/commits/ids.ts";
+import { type TreeId, toText } from "../model/commits/ids.ts";
+import { StackError } from "../model/stack-error.ts";
+import { type Claim, parseLines, rangesIn } from "../plan/edits/split-plan.ts";
+import { withPieces } from "./partial-tree.ts";
 
 /** A hunk or a whole file, or one line of either. */
 export interface Share extends Piece {
@@ -31,16 +32,18 @@ export class Change {
     private readonly repo: Repository,
     private readonly span: Span,
     readonly hunks: readonly Share[],
+    private readonly renames: readonly (readonly Bytes[])[],
   ) {
     this.#rest = [...hunks];
   }
 
   static async read(repo: Repository, span: Span): Promise<Change> {
-    const [files = []] = await changedLines(repo, [span]);
+    const [[files = []], renames] = await Promise.all([changedLines(repo, [span]), renamesIn(repo, span)]);
     return new Change(
       repo,
       span,
       piecesOf(files).map((piece, index) => ({ ...piece, number: index + 1 })),
+      renames,
     );
   }
 
@@ -48,17 +51,22 @@ export class Change {
     return this.#rest;
   }
 
+  /** These, and what has to go with them: a moved file's other end, and a file that a folder takes the place of. */
+  withCompanions(shares: readonly Share[]): Share[] {
+    const clashes = ({ file: a }: Share, { file: b }: Share) =>
+      a.path.startsWith(`${b.path}/`) || b.path.startsWith(`${a.path}/`);
+    const paths = new Set(shares.map(({ file }) => file.path));
+    const moved = this.renames.filter((ends) => ends.some((path) => paths.has(path))).flat();
+    const goesAlong = (each: Share) =>
+      (moved.includes(each.file.path) && !paths.has(each.file.path)) ||
+      (!each.file.after && shares.some((share) => clashes(share, each)));
+    return [...new Set([...shares, ...this.#rest.filter(goesAlong)])];
+  }
+
   /** Gives these to the next part, and returns its tree. */
   async take(shares: readonly Share[]): Promise<TreeId> {
     const { objects } = this.repo;
-    // A file that becomes a folder cannot be both in between.
-    const clashes = ({ file: a }: Share, { file: b }: Share) =>
-      a.path.startsWith(`${b.path}/`) || b.path.startsWith(`${a.path}/`);
-    const isTaken = new Set(shares);
-    const removals = this.#rest.filter(
-      (each) => !each.file.after && shares.some((share) => clashes(share, each)),
-    );
-    for (const share of removals) isTaken.add(share);
+    const isTaken = new Set(this.withCompanions(shares));
     for (const share of isTaken) this.#taken.push(share);
     this.#rest = this.#rest.filter((share) => !isTaken.has(share));
     if (this.#rest.length === 0) return objects.treeOf(this.span.to);

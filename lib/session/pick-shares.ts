@@ -1,10 +1,18 @@
-import type { Prompts } from "../../../session/session.ts";
-import type { Change, Share } from "./change.ts";
+import { StackError } from "../model/stack-error.ts";
+import type { Change, Share } from "../rewrite/change.ts";
+import type { Prompts, Session } from "./session.ts";
 
 const MOST_LINES = 40;
 
-/** Shows what is left, and asks what of it the next part takes. */
-export async function pickShares(prompts: Prompts, change: Change, part: number): Promise<Share[]> {
+export function requirePrompts({ prompts }: Session): Prompts {
+  if (prompts) return prompts;
+  throw new StackError("usage", "-p needs a terminal to ask on.", [
+    "Name paths after `--`, or stage the hunks with `git apply --cached`.",
+  ]);
+}
+
+/** Shows what is left, and asks what of it to take. */
+export async function pickShares(prompts: Prompts, change: Change, question: string): Promise<Share[]> {
   const labelled = (shares: readonly Share[]) =>
     Promise.all(shares.map(async (value) => ({ value, label: await change.labelOf(value) })));
   const hunks = await labelled(change.rest);
@@ -21,7 +29,6 @@ export async function pickShares(prompts: Prompts, change: Change, part: number)
     }),
   );
   const byLines = { value: undefined, label: "Only some lines of those" };
-  const question = `Which hunks go in part ${part}?${part > 1 ? " Choose all to finish." : ""}`;
   const answer = await prompts.chooseSome<Share | undefined>(question, [...hunks, byLines]);
   const chosen = answer.filter((share) => share !== undefined);
   if (!answer.includes(undefined)) return chosen;

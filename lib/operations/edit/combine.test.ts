@@ -1,0 +1,93 @@
+import { onGitHub, pullsOn, scenario } from "../../../fixtures/scenario.ts";
+
+/** The stacks a and b, and desk, which combines them. */
+async function desk(repo) {
+  repo.branches("a");
+  repo.git("switch", "main");
+  repo.branches("b");
+  await repo.stack("create", "desk", "--combine", "a", "--combine", "b");
+}
+
+const partsIn = (repo) =>
+  repo
+    .git("log", "--first-parent", "--reverse", "--format=%P", "origin/main..desk")
+    .split("\n")
+    .map((line) => line.split(" ")[1]);
+
+onGitHub("on a combination, every command reaches its parts", async ({ t, repo, remote, forge, refuses }) => {
+  await desk(repo);
+  const isFresh = (what) =>
+    t.same([partsIn(repo), repo.git("status", "-sb")], [[repo.tip("a"), repo.tip("b")], "## desk"], what);
+  isFresh("create");
+  t.match(await repo.stack("ls"), /^● desk {2}combines a, b\n/);
+  t.equal(await repo.shape(), "a<main:A b<main:B");
+  repo.stage({ "B.txt": "amended\n" });
+  await repo.stack("amend", "2");
+  isFresh("amend");
+  repo.stage({ "A.txt": "absorbed\n", "B.txt": "absorbed\n" });
+  await repo.stack("absorb");
+  isFresh("absorb");
+  t.same([repo.git("show", "a:A.txt"), repo.git("show", "b:B.txt")], ["absorbed", "absorbed"]);
+  repo.stage({ "A2.txt": "new\n" });
+  await refuses(repo, ["commit", "-m", "A2"], 2, /git stack commit --to a/);
+  await repo.stack("commit", "--to", "a", "-m", "A2");
+  isFresh("commit --to");
+  await repo.stack("undo");
+  await repo.stack("redo");
+  isFresh("undo and redo");
+  await repo.stack("submit");
+  isFresh("submit");
+  t.same([pullsOn(forge), remote.localBranches()], ["1:a>main 2:b>main", "a b main"]);
+  t.match(await repo.json("run", "--", "test -e A2.txt -a -e B.txt"), {
+    results: { length: 1, 0: { layer: "desk", outcome: "passed" } },
+  });
+
+  forge.squashMerge(1);
+  t.match(await repo.stack("sync"), /desk no longer combines a/);
+  t.same(
+    [partsIn(repo), repo.read("A2.txt"), repo.localBranches()],
+    [[repo.tip("b")], "new\n", "b desk main"],
+  );
+});
+
+scenario("a resolution lasts, until the lines that it settled change again", async ({ t, repo, world }) => {
+  for (const name of ["a", "b"]) {
+    repo.git("switch", "-c", name, "main");
+    repo.commit(name.toUpperCase(), { shared: `${name}\n` });
+  }
+  t.equal((await repo.attempt("create", "desk", "--combine", "a", "--combine", "b")).status, 3);
+  repo.stage({ shared: "both\n" });
+  await repo.stack("continue");
+  world.commitOnRemote("main", "T");
+  await repo.stack("sync");
+  t.same([repo.read("shared"), repo.read("T.txt")], ["both\n", "T\n"]);
+
+  repo.amend("a", { other: "new\n" });
+  repo.git("switch", "desk");
+  t.same((await repo.json("ls")).next, ["restack"]);
+  await repo.stack("restack");
+  t.same([repo.read("shared"), repo.read("other")], ["both\n", "new\n"]);
+
+  repo.amend("a", { shared: "changed\n" });
+  world.commitOnRemote("main", "T2");
+  t.match(await repo.stack("sync"), /Left desk as it is, for a conflict/);
+  repo.git("switch", "desk");
+  t.equal((await repo.attempt("restack")).status, 3);
+  repo.stage({ shared: "again\n" });
+  await repo.stack("continue");
+  t.same([repo.git("show", "desk:shared"), partsIn(repo)], ["again", [repo.tip("a"), repo.tip("b")]]);
+});
+
+scenario("it follows once a conflict in a part is resolved", async ({ t, repo, world }) => {
+  await desk(repo);
+  world.commitOnRemote("main", "T", { "A.txt": "theirs\n" });
+  t.equal((await repo.attempt("sync")).status, 3);
+  repo.stage({ "A.txt": "both\n" });
+  await repo.stack("continue");
+  t.same([partsIn(repo), repo.read("A.txt")], [[repo.tip("a"), repo.tip("b")], "both\n"]);
+});
+
+scenario("compose says what it leaves out", async ({ t, repo }) => {
+  repo.branches("a", "b");
+  t.match(await repo.stack("compose", "both", "b", "--no-submit"), /both leaves out a, which b builds on/);
+});
