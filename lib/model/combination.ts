@@ -1,9 +1,9 @@
 import type { Commit } from "./commits/commit.ts";
-import { type CommitId, toText } from "./commits/ids.ts";
-import { trailerValues } from "./commits/trailers.ts";
+import { type Bytes, type CommitId, toBytes, toText } from "./commits/ids.ts";
+import { trailerValues, withTrailers } from "./commits/trailers.ts";
 
 /** On each merge of a combination: the layer that it brings in. */
-export const STACK_COMBINES = "Stack-Combines";
+const STACK_COMBINES = "Stack-Combines";
 
 /**
  * A local branch that merges several layers, to work on them together. It is no layer itself.
@@ -24,6 +24,11 @@ export interface Combination {
 export function partNamedIn({ parents, message }: Commit): string | undefined {
   const [name] = parents.length === 2 ? trailerValues(message, STACK_COMBINES) : [];
   return name && toText(name);
+}
+
+/** A merge's message, with this layer as its part. */
+export function naming(message: Bytes, part: string): Bytes {
+  return withTrailers(message, { [STACK_COMBINES]: [toBytes(part)] });
 }
 
 /** The branch as a combination, if it is one. `line` is what it has above trunk. */

@@ -91,3 +91,36 @@ scenario("compose says what it leaves out", async ({ t, repo }) => {
   repo.branches("a", "b");
   t.match(await repo.stack("compose", "both", "b", "--no-submit"), /both leaves out a, which b builds on/);
 });
+
+for (const args of [
+  ["fold", "a2"],
+  ["split", "a2", "--by", "commit"],
+  ["rename", "a2", "other"],
+]) {
+  scenario(`a combination keeps its files through ${args[0]} of a part`, async ({ t, repo }) => {
+    repo.branches("a", "a2");
+    repo.commit("A3");
+    repo.git("switch", "main");
+    repo.branches("b");
+    await repo.stack("create", "desk", "--combine", "a2", "--combine", "b");
+    const files = repo.git("rev-parse", "desk^{tree}");
+    await repo.stack(...args);
+    t.equal(repo.git("rev-parse", "desk^{tree}"), files);
+    repo.git("switch", "desk");
+    await repo.stack("restack");
+    t.equal(repo.git("rev-parse", "desk^{tree}"), files, "and when it is next made anew");
+  });
+}
+
+onGitHub("its own commits stay local once every part has landed", async ({ t, repo, remote, forge }) => {
+  await desk(repo);
+  repo.commit("Local");
+  await repo.stack("submit");
+  forge.squashMerge(1);
+  forge.squashMerge(2);
+  t.match(await repo.stack("sync"), /desk has no part left/);
+  t.match(await repo.stack("ls"), /desk/);
+  await repo.attempt("push");
+  t.notMatch(remote.localBranches(), /desk/);
+  t.equal(repo.read("Local.txt"), "Local\n");
+});

@@ -1,7 +1,6 @@
 import { draftCommit } from "../../git/objects/commit-writer.ts";
-import { STACK_COMBINES } from "../../model/combination.ts";
+import { naming } from "../../model/combination.ts";
 import { toBytes } from "../../model/commits/ids.ts";
-import { withTrailers } from "../../model/commits/trailers.ts";
 import type { Layer } from "../../model/graph.ts";
 import { StackError } from "../../model/stack-error.ts";
 import type { Step } from "../../plan/plan.ts";
@@ -39,7 +38,7 @@ export async function combine(
   const steps: Step[] = [];
   for (const { name: part, reviewBranch, tip } of parts) {
     const subject = `Merge ${part} into ${name}`;
-    const message = withTrailers(toBytes(`${subject}\n`), { [STACK_COMBINES]: [toBytes(reviewBranch)] });
+    const message = naming(toBytes(`${subject}\n`), reviewBranch);
     const { oid: commit } = await draftCommit(
       repo,
       await new Picker(repo).treeOf(first.base),

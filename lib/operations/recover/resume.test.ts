@@ -113,12 +113,17 @@ scenario(
   },
 );
 
-for (const args of [["create", "x", "--below"], ["create", "x", "--insert"], ["commit"]]) {
+for (const args of [
+  ["create", "x", "--below"],
+  ["create", "x", "--insert"],
+  ["commit", "--to", "a"],
+]) {
+  const goesBelow = !args.includes("--insert");
   scenario(`skipping the new patch of ${args.join(" ")} changes nothing`, async ({ t, repo }) => {
     repo.branches("a", "b", "c");
-    if (!args.includes("--below")) repo.amend("a", { "A.txt": "amended\n" });
+    if (!goesBelow) repo.amend("a", { "A.txt": "amended\n" });
     repo.git("switch", "b");
-    repo.stage({ [args.includes("--below") ? "B.txt" : "A.txt"]: "staged\n" });
+    repo.stage({ [goesBelow ? "B.txt" : "A.txt"]: "staged\n" });
     const before = repo.state();
     const stop = await repo.attempt(...args, "-m", "New");
     t.match(stop.stderr, /--skip` makes no commit, and gives your changes back/);
