@@ -13,7 +13,8 @@ export function withCombinations(
   snapshot: Snapshot,
   plan: Plan,
   combinations: readonly Combination[],
-): { plan: Plan; notes: string[] } {
+): { plan: Plan; notes: string[]; dropped: CommitId[] } {
+  const dropped: CommitId[] = [];
   const [steps, moves, notes] = [[...plan.steps], [...plan.moves], [] as string[]];
   const below = (place: Target) =>
     typeof place === "number" ? plan.steps[place]?.onto : snapshot.commits.get(place)?.parents[0];
@@ -66,9 +67,11 @@ export function withCombinations(
     for (const [index, commit] of line.entries()) {
       const [part, end, heir] = [partNamedIn(commit), ends[index], heirs[index]];
       const parents = [onto, ...(part ? [end] : commit.parents.slice(1))] as Target[];
-      if (part && end === undefined)
-        notes.push(`${name} no longer combines ${part}, which has landed or is gone.`);
-      else if (!heir && parents.every((parent, place) => parent === commit.parents[place])) onto = commit.oid;
+      if (part && end === undefined) {
+        notes.push(`${name} no longer combines ${part}, which has landed or has no patch left.`);
+        dropped.push(commit.oid);
+      } else if (!heir && parents.every((parent, place) => parent === commit.parents[place]))
+        onto = commit.oid;
       else {
         const step: Step = {
           commit: commit.oid,
@@ -83,6 +86,6 @@ export function withCombinations(
     if (onto !== tip) moves.push({ branch: name, from: tip, to: onto });
   }
   const remade = moves.slice(plan.moves.length).map(({ branch }) => branch);
-  if (remade.length === 0) return { plan, notes };
-  return { plan: { ...plan, steps, moves, remade }, notes };
+  if (remade.length === 0) return { plan, notes, dropped };
+  return { plan: { ...plan, steps, moves, remade }, notes, dropped };
 }

@@ -18,7 +18,7 @@ import { auditPlan } from "./audited.ts";
 import { layersInConflict } from "./jj-conflicts.ts";
 import { requireNoMergeInTheWay } from "./merge-in-the-way.ts";
 import { requireDistinctInCase } from "./naming.ts";
-import { aroundConflicts, combinationsToRemake } from "./remake.ts";
+import { aroundConflicts, combinationsToRemake, editsLeftIn } from "./remake.ts";
 import type { LayerConflict } from "./report.ts";
 import type { Session } from "./session.ts";
 import { findBusy, skipping } from "./skip-busy.ts";
@@ -124,6 +124,7 @@ export async function prepare(
     notes: [
       ...(await audit(replayed.results)),
       ...combined.notes,
+      ...(await editsLeftIn(session, combined.dropped)),
       ...headNotes(view.graph, given, plan, after, worktrees),
     ],
     transaction: { updates, before, after, files, worktrees, reflogMessage, overflow },

@@ -1,4 +1,5 @@
 import type { Combination } from "../model/combination.ts";
+import { type CommitId, short } from "../model/commits/ids.ts";
 import type { Graph } from "../model/graph.ts";
 import { partsOf } from "../model/queries.ts";
 import type { Plan } from "../plan/plan.ts";
@@ -49,4 +50,25 @@ export function aroundConflicts(
     );
   if (left.length > 0) return { ...given, leaves: [...(given.leaves ?? []), ...left] };
   return stuck.length > 0 && !given.mergesAnew ? { ...given, mergesAnew: true } : undefined;
+}
+
+/** Names each of these merges that has something which Git would not have put there. */
+export async function editsLeftIn({ repo }: Session, merges: readonly CommitId[]): Promise<string[]> {
+  const notes: string[] = [];
+  for (const merge of merges) {
+    const files = await repo.git.bytes([
+      "log",
+      "-1",
+      "--remerge-diff",
+      "--no-show-signature",
+      "--format=",
+      "--name-only",
+      merge,
+    ]);
+    if (files.toString().trim() !== "")
+      notes.push(
+        `What was changed by hand in the merge ${short(merge)} goes with it. \`git show --remerge-diff ${short(merge)}\` shows that, and \`git stack undo\` brings it back.`,
+      );
+  }
+  return notes;
 }

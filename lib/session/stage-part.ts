@@ -38,7 +38,9 @@ export async function stagePart(
   const files = (await diffTrees(objects, base, wanted)).filter(({ path }) => matching?.has(path) ?? true);
   if (paths && files.length === 0)
     throw new StackError("usage", `Nothing is changed at ${paths.join(", ")}.`, [
-      "`git status` shows what is.",
+      includeUntracked
+        ? "`git status` shows what is."
+        : "`git status` shows what is. `-A` takes the new files in a folder too.",
     ]);
   let tree = await withPieces(
     objects,

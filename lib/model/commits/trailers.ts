@@ -48,6 +48,14 @@ function startOfBlock(lines: string[], end: number): number {
   return trailers > 0 && (others === 0 || (generated && trailers * 3 >= others)) ? start : end;
 }
 
+/** A message cut at the block that Git reads as trailers. A folded trailer is one entry. */
+export function splitAtTrailers(message: string): { prose: string; trailers: string[] } {
+  const lines = splitLines(`${message.trimEnd()}\n`);
+  const start = startOfBlock(lines, lines.length);
+  const block = lines.slice(start).join("").trimEnd();
+  return { prose: lines.slice(0, start).join("").trim(), trailers: block ? block.split(/\n(?![ \t])/) : [] };
+}
+
 /** The values of `key` anywhere below the subject line: a squash buries trailers mid-message. */
 export function trailerValues(message: string, key: string): string[] {
   const wanted = key.toLowerCase();

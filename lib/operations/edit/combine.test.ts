@@ -124,3 +124,15 @@ onGitHub("its own commits stay local once every part has landed", async ({ t, re
   t.notMatch(remote.localBranches(), /desk/);
   t.equal(repo.read("Local.txt"), "Local\n");
 });
+
+onGitHub("an edit in the merge of a landed part is named as it goes", async ({ t, repo, forge }) => {
+  await desk(repo);
+  repo.stage({ glue: "glue\n" });
+  repo.git("commit", "--amend", "--no-edit");
+  await repo.stack("submit");
+  forge.squashMerge(1);
+  t.notMatch(await repo.stack("sync"), /changed by hand/);
+  forge.squashMerge(2);
+  const [, merge] = /changed by hand in the merge (\w+)/.exec(await repo.stack("sync"));
+  t.equal(repo.git("show", `${merge}:glue`), "glue");
+});

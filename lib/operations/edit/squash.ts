@@ -2,6 +2,7 @@ import { changedFiles, spanOf } from "../../git/history/diffs.ts";
 import { resolveCommit } from "../../git/refs/refs.ts";
 import { describe } from "../../model/commits/commit.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
+import { joinMessages } from "../../model/commits/join-messages.ts";
 import { textOf } from "../../model/commits/stamp.ts";
 import type { Patch } from "../../model/graph.ts";
 import { numberedPatches, stackOf } from "../../model/queries.ts";
@@ -54,7 +55,7 @@ export async function squash(session: Session, options: SquashOptions): Promise<
     view,
     [target, ...others].map((patch) => patch.layer),
   );
-  const joined = `${[target, ...others].map((patch) => textOf(patch.commit).trim()).join("\n\n")}\n`;
+  const joined = joinMessages([target, ...others].map((patch) => textOf(patch.commit)));
   setText(
     squashInto(edit, target, others),
     given === undefined

@@ -1,6 +1,7 @@
 import { describe, isMerge, splitMessage, subjectOf } from "../../model/commits/commit.ts";
 import type { CommitId } from "../../model/commits/ids.ts";
 import { type Bytes, short } from "../../model/commits/ids.ts";
+import { joinMessages } from "../../model/commits/join-messages.ts";
 import { inheriting, inUtf8, reworded, textOf } from "../../model/commits/stamp.ts";
 import type { Patch } from "../../model/graph.ts";
 import { oidOf } from "../../model/queries.ts";
@@ -107,5 +108,5 @@ export function autosquash(edit: StackEdit, patch: Patch, target: Patch): void {
   const { subject, body } = splitMessage(textOf(patch.commit));
   const slot = squash(edit, target, [patch]);
   if (body === "" || subject.startsWith("fixup")) return;
-  setText(slot, subject.startsWith("amend") ? `${body}\n` : `${currentText(slot)}\n\n${body}\n`);
+  setText(slot, subject.startsWith("amend") ? `${body}\n` : joinMessages([currentText(slot), `\n\n${body}`]));
 }

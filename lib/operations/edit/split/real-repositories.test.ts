@@ -138,3 +138,23 @@ scenario("a plan may have a fence, comments and trailing commas", async ({ t, re
   );
   t.same([filesByPatch(repo), repo.subjects("main..")], [["y", "x"], "Both,See http://a//b"]);
 });
+
+scenario("a squash has one block of trailers, and one ID", async ({ t, repo }) => {
+  repo.git("switch", "-c", "a");
+  for (const [name, digit] of [
+    ["O", "1"],
+    ["P", "2"],
+  ]) {
+    repo.stage({ [name]: "x\n" });
+    const trailers = `Co-authored-by: ${name} <${name}@example.com>\nTested-by: CI\nChange-Id: I${digit.repeat(40)}`;
+    repo.git("commit", "-m", `By ${name}`, "-m", trailers);
+  }
+  await repo.stack("squash", "1-2");
+  const values = (key) => repo.git("log", "-1", `--format=%(trailers:key=${key},valueonly,separator=|)`);
+  t.same(["Co-authored-by", "Tested-by", "Change-Id"].map(values), [
+    "O <O@example.com>|P <P@example.com>",
+    "CI",
+    `I${"1".repeat(40)}`,
+  ]);
+  t.match(repo.git("log", "-1", "--format=%B"), /^By O\n\nBy P\n\nCo-authored-by/);
+});
