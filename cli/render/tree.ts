@@ -73,10 +73,21 @@ export function renderTree(
   const tree = draw(roots, "", []).reverse();
   const advice = renderRemarks(listing);
   const base = roots.length === 1 ? (roots[0]?.parent ?? trunk.name) : trunk.name;
-  const combinations = (listing.combinations ?? []).map(({ name, parts, current, needsRestack }) => {
-    const title = current ? kleur.green().bold(`● ${printable(name)}`) : `◇ ${kleur.bold(printable(name))}`;
-    return `${title}  ${kleur.dim(printable(`combines ${parts.join(", ")}`))}${needsRestack ? ` · ${kleur.yellow("needs restack")}` : ""}`;
-  });
+  const combinations = (listing.combinations ?? []).flatMap(
+    ({ name, parts, leavesOut, commits, current, needsRestack }) => {
+      const without = leavesOut.length > 0 ? `, without ${leavesOut.join(", ")}` : "";
+      const title = current ? kleur.green().bold(`● ${printable(name)}`) : `◇ ${kleur.bold(printable(name))}`;
+      return [
+        `${title}  ${kleur.dim(printable(`combines ${parts.join(", ") || "nothing"}${without}`))}${needsRestack ? ` · ${kleur.yellow("needs restack")}` : ""}`,
+        ...commits
+          .toReversed()
+          .map(
+            ({ oid, subject }) =>
+              `     ${kleur.dim(oid.slice(0, 8))} ${printable(subject)}  ${kleur.dim("never pushed")}`,
+          ),
+      ];
+    },
+  );
   return [
     ...combinations,
     ...tree,

@@ -72,6 +72,12 @@ export function partsOf(graph: Graph, combination: Combination): Layer[] {
   return [...combination.sides.keys()].flatMap((merge) => partOf(graph, combination, merge) ?? []);
 }
 
+/** The layers of its parts' stacks whose changes it does not have. */
+export function leftOutOf(graph: Graph, combination: Combination): Layer[] {
+  const held = partsOf(graph, combination).flatMap(downstack);
+  return stackOf(graph, held).filter((layer) => !held.includes(layer));
+}
+
 export function combinationAtHead({ combinations, head }: Graph): Combination | undefined {
   return combinations.find(({ name }) => name === head.branch);
 }

@@ -76,6 +76,15 @@ async function find(session: Session, graph: Graph, selector: string): Promise<S
   if (!oid) throw unknownSelector(graph, selector);
   const patch = patchLike(graph, await session.repo.reader.commit(oid));
   if (patch && !patch.catchUp) return selectPatches([patch]);
+  const holder = graph.combinations.find(({ line }) =>
+    line.some((commit) => commit.oid === oid && commit.parents.length === 1),
+  );
+  if (holder)
+    throw new StackError(
+      "usage",
+      `${selector} (${short(oid)}) is on the combination ${holder.name}, and in no layer.`,
+      [`Check out a layer, and copy it there with \`git stack pick ${short(oid)}\`.`],
+    );
   throw new StackError("usage", `${selector} (${short(oid)}) is in no stack.`, [
     "`git stack ls --all` shows the stacks.",
   ]);

@@ -136,3 +136,17 @@ onGitHub("an edit in the merge of a landed part is named as it goes", async ({ t
   const [, merge] = /changed by hand in the merge (\w+)/.exec(await repo.stack("sync"));
   t.equal(repo.git("show", `${merge}:glue`), "glue");
 });
+
+scenario("ls shows a combination's own commits, and what it leaves out", async ({ t, repo, refuses }) => {
+  await desk(repo);
+  repo.commit("Local");
+  const own = repo.tip("desk").slice(0, 8);
+  repo.git("switch", "a");
+  repo.branches("above");
+  repo.git("switch", "desk");
+  t.match(await repo.stack("ls"), `combines a, b, without above\n     ${own} Local  never pushed\n`);
+  await refuses(repo, ["amend", "1", "--from", "HEAD"], 5, new RegExp(`git stack pick ${own}`));
+  repo.git("switch", "b");
+  await repo.stack("pick", own);
+  t.equal(repo.git("show", "b:Local.txt"), "Local");
+});

@@ -102,6 +102,10 @@ export interface Listing {
     readonly name: string;
     readonly oid: string;
     readonly parts: readonly string[];
+    /** The layers above or beside its parts, which it does not have. */
+    readonly leavesOut: readonly string[];
+    /** What was committed on it with plain Git, bottom first. */
+    readonly commits: readonly { readonly oid: string; readonly subject: string }[];
     readonly current: boolean;
     readonly needsRestack: boolean;
   }[];
